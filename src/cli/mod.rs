@@ -1,0 +1,110 @@
+//! The command line: one file for each command.
+
+mod convert;
+mod generate;
+mod info;
+mod input;
+mod launch;
+mod logging;
+mod manual;
+mod output;
+mod sensors;
+mod sliced;
+mod solve;
+mod verify;
+mod warm_start;
+mod whatif;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::{Error, Result};
+
+/// Exact maximum flows and minimum cuts, on one core or under MPI
+#[derive(Parser)]
+#[command(
+    name = "tsdpa",
+    version,
+    arg_required_else_help = true,
+    after_help = "`solve` is the default command: mpirun -n 16 tsdpa net.max"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    verbosity: logging::Verbosity,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find the maximum flow of a network
+    Solve(solve::Args),
+    /// Check that a solution is a maximum flow of a network
+    Verify(verify::Args),
+    /// Write a network of a test family
+    Generate(generate::Args),
+    /// Rewrite a network in another format
+    Convert(convert::Args),
+    /// Describe a network, and say whether more ranks will help
+    Info(info::Args),
+    /// Place the fewest sensors that see every route into an area
+    Sensors(sensors::Args),
+    /// Find the maximum flow after failures and other changes
+    Whatif(whatif::Args),
+    /// Write the man pages and shell completions
+    #[command(hide = true)]
+    Manual(manual::Args),
+}
+
+/// Runs the `tsdpa` command. This is the binary's entry point, and no part of the library.
+pub fn run_command_line() -> ExitCode {
+    let cli = Cli::parse_from(with_default_command(std::env::args_os().collect()));
+    logging::start(&cli.verbosity);
+    exit_code(match &cli.command {
+        Command::Solve(args) => solve::run(args),
+        Command::Verify(args) => launch::once(|| verify::run(args)),
+        Command::Generate(args) => launch::once(|| generate::run(args)),
+        Command::Convert(args) => launch::once(|| convert::run(args)),
+        Command::Info(args) => launch::once(|| info::run(args)),
+        Command::Sensors(args) => sensors::run(args),
+        Command::Whatif(args) => whatif::run(args),
+        Command::Manual(args) => manual::run(args, Cli::command()),
+    })
+}
+
+fn with_default_command(mut words: Vec<OsString>) -> Vec<OsString> {
+    let is_verbosity = |word: &str| {
+        let letters = word.strip_prefix('-').unwrap_or("?");
+        let is_short = !letters.is_empty() && letters.chars().all(|it| "vq".contains(it));
+        is_short || ["--verbose", "--quiet"].contains(&word)
+    };
+    let texts = words.iter().skip(1).map(|word| word.to_string_lossy());
+    let needs_one = texts
+        .into_iter()
+        .find(|word| !is_verbosity(word))
+        .is_some_and(|word| {
+            !Command::has_subcommand(&word)
+                && !["help", "-h", "--help", "-V", "--version"].contains(&&*word)
+        });
+    if needs_one {
+        words.insert(1, "solve".into());
+    }
+    words
+}
+
+fn exit_code(result: Result<()>) -> ExitCode {
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            if !matches!(error, Error::OtherRank { .. }) {
+                eprintln!("tsdpa: {error}");
+            }
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Steps that several ranks take together. Trees keep each to a logarithmic number of hops.
+
+use bytemuck::Pod;
+
+use super::{Comm, Message};
+use crate::{Error, Result};
+
+impl Comm<'_> {
+    /// Rank 0's `items`, on every rank.
+    pub fn broadcast<T: Pod>(&self, items: &[T]) -> Vec<T> {
+        let items = match self.parent() {
+            Some(parent) => self.receive(parent).to_vec(),
+            None => items.to_vec(),
+        };
+        for child in self.children().rev() {
+            self.send(child, &items);
+        }
+        items
+    }
+
+    /// Every rank's `item` in rank order on rank 0, and nothing elsewhere.
+    pub fn gather_one<T: Pod>(&self, item: T) -> Vec<T> {
+        self.gather_joined(&[item])
+    }
+
+    /// Every rank's `items` end to end in rank order on rank 0, and nothing elsewhere.
+    pub fn gather_joined<T: Pod>(&self, items: &[T]) -> Vec<T> {
+        let mut items = items.to_vec();
+        for child in self.children() {
+            items.extend_from_slice(self.receive(child).items());
+        }
+        if let Some(parent) = self.parent() {
+            self.send(parent, &std::mem::take(&mut items));
+        }
+        items
+    }
+
+    /// Every rank's `item` in rank order, on every rank.
+    pub fn all_gather<T: Pod>(&self, item: T) -> Vec<T> {
+        self.broadcast(&self.gather_one(item))
+    }
+
+    /// Every rank's `item`, combined in rank order, on every rank.
+    pub fn all_reduce<T: Pod>(&self, mut item: T, combine: impl Fn(T, T) -> T) -> T {
+        for child in self.children() {
+            item = combine(item, self.receive(child).items()[0]);
+        }
+        if let Some(parent) = self.parent() {
+            self.send(parent, &[item]);
+        }
+        self.broadcast(&[item])[0]
+    }
+
+    /// Whether `flag` is set on any rank.
+    pub fn any(&self, flag: bool) -> bool {
+        self.all_reduce(u8::from(flag), u8::max) > 0
+    }
+
+    /// Waits until every rank has come this far.
+    pub fn barrier(&self) {
+        self.any(false);
+    }
+
+    /// Sends `batches[i]` to `neighbours[i]` and returns what each sent back. Only they are
+    /// waited for, and each must name this rank in turn. A rank may be its own neighbour.
+    pub fn exchange<T: Pod>(&self, neighbours: &[usize], batches: &[Vec<T>]) -> Vec<Message> {
+        let pairs = || neighbours.iter().copied().zip(batches);
+        for (neighbour, batch) in pairs().filter(|pair| pair.0 != self.rank) {
+            self.post(neighbour, batch);
+        }
+        pairs()
+            .map(|(neighbour, batch)| match neighbour == self.rank {
+                true => Message::copy_of(batch),
+                false => self.receive(neighbour),
+            })
+            .collect()
+    }
+
+    /// Sends `batches[r]` to rank `r` and returns what each rank sent here.
+    pub fn all_to_all<T: Pod>(&self, batches: &[Vec<T>]) -> Vec<Message> {
+        self.exchange(&Vec::from_iter(0..self.size), batches)
+    }
+
+    /// Fails on every rank if `result` is an error on any. The lowest failing rank keeps its
+    /// error, to report it; the others get [`Error::OtherRank`].
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        const FINE: [u64; 2] = [u64::MAX; 2];
+        let own = match &result {
+            // A rank that merely heard of a failure yields to one that holds the cause.
+            Err(Error::OtherRank { bad_input }) => [self.size as u64, (*bad_input).into()],
+            Err(error) => [self.rank as u64, error.is_bad_input().into()],
+            Ok(_) => FINE,
+        };
+        match self.all_reduce(own, Ord::min) {
+            first if first == own => result,
+            [_, bad_input] => Err(Error::OtherRank {
+                bad_input: bad_input > 0,
+            }),
+        }
+    }
+
+    /// Runs `step` on rank 0 alone, and fails on every rank if it does.
+    pub fn on_root<T>(&self, step: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        self.agree(self.is_root().then(step).transpose())
+    }
+
+    /// The binomial tree: a rank's parent is the rank without its lowest set bit.
+    fn parent(&self) -> Option<usize> {
+        (self.rank > 0).then(|| self.rank & (self.rank - 1))
+    }
+
+    fn children(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.rank.trailing_zeros().min(u32::BITS))
+            .map(|bit| self.rank + (1 << bit))
+            .filter(|&child| child < self.size)
+    }
+}
+
+/// Of the results of all ranks: the error that holds a failure's cause, or else rank 0's result.
+pub(crate) fn first_cause<T>(mut results: Vec<Result<T>>) -> Result<T> {
+    let holds_cause = |result: &Result<T>| !matches!(result, Ok(_) | Err(Error::OtherRank { .. }));
+    results.swap_remove(results.iter().position(holds_cause).unwrap_or(0))
+}

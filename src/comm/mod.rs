@@ -1,0 +1,132 @@
+//! Messages between ranks: one small trait, three back ends, and collectives written once.
+//!
+//! Messages from one rank to another arrive in the order they were sent, and every receive names
+//! its sender. A distributed algorithm is therefore deterministic, on any back end.
+
+mod collective;
+mod local;
+mod message;
+mod mpi;
+#[cfg(test)]
+mod tests;
+
+use std::cell::Cell;
+use std::time::Instant;
+
+use bytemuck::Pod;
+
+pub(crate) use self::collective::first_cause;
+pub(crate) use self::local::{Link, run_simulated, run_threads};
+pub(crate) use self::message::Message;
+pub(crate) use self::mpi::{Communicator, api as mpi_api, run_mpi, run_on};
+
+/// What a back end provides.
+trait Transport {
+    /// Sends `bytes`. It may wait until `to` receives them.
+    fn send(&self, to: usize, bytes: &[u8]);
+    /// Sends a copy of `bytes` without waiting for `to`.
+    fn post(&self, to: usize, bytes: &[u8]);
+    /// Waits for the next message from `from`.
+    fn receive(&self, from: usize) -> Message;
+    /// This rank's virtual clock, if it has one.
+    fn virtual_seconds(&self) -> Option<f64> {
+        None
+    }
+    fn has_a_process_per_rank(&self) -> bool {
+        false
+    }
+}
+
+/// One rank's connection to the others.
+pub(crate) struct Comm<'a> {
+    /// `None` for a rank that is alone.
+    transport: Option<&'a dyn Transport>,
+    rank: usize,
+    size: usize,
+    start: Instant,
+    messages_and_bytes: Cell<[u64; 2]>,
+}
+
+impl<'a> Comm<'a> {
+    fn new(transport: Option<&'a dyn Transport>, rank: usize, size: usize) -> Self {
+        Self {
+            transport,
+            rank,
+            size,
+            start: Instant::now(),
+            messages_and_bytes: Cell::default(),
+        }
+    }
+
+    /// A job of one rank.
+    pub fn alone() -> Self {
+        Self::new(None, 0, 1)
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.virtual_seconds().is_some()
+    }
+
+    pub fn has_a_process_per_rank(&self) -> bool {
+        self.transport.is_none_or(Transport::has_a_process_per_rank)
+    }
+
+    /// Seconds since this rank started. Time everything by this clock: it is virtual in a
+    /// simulation.
+    pub fn now(&self) -> f64 {
+        self.virtual_seconds()
+            .unwrap_or_else(|| self.start.elapsed().as_secs_f64())
+    }
+
+    /// What this rank has sent so far.
+    pub fn messages_and_bytes(&self) -> [u64; 2] {
+        self.messages_and_bytes.get()
+    }
+
+    /// Sends `items` to another rank without copying them first. It may wait until they are
+    /// received, so two ranks must not `send` to each other at once.
+    pub fn send<T: Pod>(&self, to: usize, items: &[T]) {
+        self.count(size_of_val(items));
+        self.link_to(to).send(to, bytemuck::cast_slice(items));
+    }
+
+    /// Sends a copy of `items` to another rank, and never waits for it.
+    pub fn post<T: Pod>(&self, to: usize, items: &[T]) {
+        self.count(size_of_val(items));
+        self.link_to(to).post(to, bytemuck::cast_slice(items));
+    }
+
+    /// Waits for the next message from another rank.
+    pub fn receive(&self, from: usize) -> Message {
+        self.link_to(from).receive(from)
+    }
+
+    fn virtual_seconds(&self) -> Option<f64> {
+        self.transport?.virtual_seconds()
+    }
+
+    fn count(&self, new_bytes: usize) {
+        let [messages, bytes] = self.messages_and_bytes.get();
+        self.messages_and_bytes
+            .set([messages + 1, bytes + new_bytes as u64]);
+    }
+
+    fn link_to(&self, other: usize) -> &dyn Transport {
+        match self.transport {
+            Some(transport) if other != self.rank && other < self.size => transport,
+            _ => panic!("rank {} has no link to rank {other}", self.rank),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Exact maximum flows and minimum cuts, on one core or under MPI.
+#![allow(dead_code)]
+
+mod amount;
+mod cli;
+mod comm;
+mod edmonds_karp;
+mod error;
+mod formats;
+mod generate;
+mod geo;
+mod memory;
+mod network;
+mod options;
+mod partition;
+mod planar;
+mod problem;
+mod progress;
+mod pulse;
+mod quantity;
+mod residual;
+mod run;
+mod sensors;
+mod sequential;
+mod sliced;
+mod solution;
+mod solve;
+mod statistics;
+#[cfg(test)]
+mod testing;
+mod two_stage;
+mod verify;
+mod whatif;
+
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use comm::mpi_api::*;
+pub use error::{Error, Result};
+#[allow(unused_imports)]
+pub use formats::api::*;
+pub use network::api::*;
+pub use options::{Algorithm, CutSide, Options, Partitioner};
+pub use quantity::Quantity;
+pub use solution::Solution;
+pub use solve::{solve, solve_on};
+pub use statistics::{Seconds, Statistics};
+#[allow(unused_imports)]
+pub use verify::api::*;
+#[allow(unused_imports)]
+pub use whatif::api::*;

@@ -1,0 +1,5 @@
+//! The `tsdpa` command.
+
+fn main() -> std::process::ExitCode {
+    tsdpa::run_command_line()
+}

@@ -1,0 +1,57 @@
+//! Large arrays on huge pages, and how much memory the process has used.
+//!
+//! Solvers touch their arrays at random. Huge pages spare most page faults and most misses of the
+//! address cache, and many Linux systems give them only to a program that asks.
+
+use bytemuck::Zeroable;
+
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+
+/// An empty vector with room for `capacity` items.
+pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
+    let vector = Vec::with_capacity(capacity);
+    advise_huge_pages(&vector);
+    vector
+}
+
+/// `length` zeros. Pages that are never written cost nothing.
+pub(crate) fn zeroed<T: Zeroable>(length: usize) -> Vec<T> {
+    let vector = bytemuck::zeroed_vec(length);
+    advise_huge_pages(&vector);
+    vector
+}
+
+/// `length` copies of `value`.
+pub(crate) fn filled<T: Clone>(length: usize, value: T) -> Vec<T> {
+    let mut vector = with_capacity(length);
+    vector.resize(length, value);
+    vector
+}
+
+/// The items of `items`, which knows its length.
+pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut vector = with_capacity(items.len());
+    vector.extend(items);
+    vector
+}
+
+fn advise_huge_pages<T>(vector: &Vec<T>) {
+    let start = (vector.as_ptr() as usize).next_multiple_of(HUGE_PAGE_BYTES);
+    let end = vector.as_ptr() as usize + vector.capacity() * size_of::<T>();
+    #[cfg(target_os = "linux")]
+    if start + HUGE_PAGE_BYTES <= end {
+        // SAFETY: the range lies inside the vector's allocation, and the advice changes no byte.
+        unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// The most memory that this process has held, or 0 where the system does not say.
+pub(crate) fn peak_rss_bytes() -> u64 {
+    // `getrusage` would also count what the parent held before it ran this program.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes = status.lines().find_map(|line| {
+        let field = line.strip_prefix("VmHWM:")?.split_whitespace().next()?;
+        field.parse::<u64>().ok()
+    });
+    kibibytes.unwrap_or(0) * 1024
+}

@@ -1,0 +1,3 @@
+//! Divides a network among ranks.
+
+pub(crate) mod metis;

@@ -1,0 +1,125 @@
+//! What the tests of every solver share: random networks, a plain oracle, and the full check.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::amount::INFINITE;
+use crate::problem::{Role, roles};
+use crate::{Algorithm, CutSide, Network, Options, Solution};
+
+mod oracle;
+
+pub(crate) use oracle::oracle;
+
+pub(crate) fn rng(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+/// A small network with everything awkward: loops, parallel arcs, ties, several terminals, stray
+/// nodes, and capacities of every width. Half are long and thin, so that regions form a chain.
+pub(crate) fn random_network(seed: u64) -> Network {
+    let rng = &mut rng(seed);
+    let nodes = rng.random_range(2..70u32);
+    let reach = [nodes, rng.random_range(1..6)][rng.random_range(0..2)];
+    let top: u128 = [1, 4, 100, 100, u32::MAX.into(), 1 << 63, 1 << 100][rng.random_range(0..7)];
+    let infinite_share = [0.0, 0.0, 0.0, 0.2][rng.random_range(0..4)];
+    let arcs: Vec<_> = (0..rng.random_range(0..7 * nodes))
+        .map(|_| {
+            let tail = rng.random_range(0..nodes);
+            let head = rng
+                .random_range(tail.saturating_sub(reach / 2 + 1)..=(tail + reach).min(nodes - 1));
+            let finite = rng.random_range(0..=top);
+            (
+                tail,
+                head,
+                if rng.random_bool(infinite_share) {
+                    INFINITE
+                } else {
+                    finite
+                },
+            )
+        })
+        .collect();
+    let (mut sources, mut sinks) = (vec![0], vec![nodes - 1]);
+    let terminal_share = [0.0, 0.0, 0.05, 0.3][rng.random_range(0..4)];
+    for node in 1..nodes - 1 {
+        if rng.random_bool(terminal_share) {
+            [&mut sources, &mut sinks][rng.random_range(0..2)].push(node);
+        }
+    }
+    sinks.sort_unstable();
+    Network::from_arcs(nodes as usize, &arcs, &sources, &sinks)
+}
+
+/// Solves `network` for the value alone, then for flows and each cut, and checks all of it.
+pub(crate) fn check_algorithm(network: &Network, algorithm: Algorithm, threads: usize) {
+    let options = Options {
+        algorithm,
+        threads,
+        ..Options::default()
+    };
+    check_options(network, &options);
+}
+
+/// [`check_algorithm`] with any other options.
+pub(crate) fn check_options(network: &Network, options: &Options) {
+    let wishes = [
+        (false, None),
+        (true, None),
+        (false, Some(CutSide::Source)),
+        (true, Some(CutSide::Sink)),
+    ];
+    for (flows, cut) in wishes {
+        let options = Options {
+            flows,
+            cut,
+            ..options.clone()
+        };
+        check_solution(network, &options, &crate::solve(network, &options).unwrap());
+    }
+}
+
+/// Compares `solution` with the oracle's, and has the independent checker judge its certificate.
+pub(crate) fn check_solution(network: &Network, options: &Options, solution: &Solution) {
+    let plain = crate::solve::without_node_limits(network).unwrap();
+    let expected = oracle(&plain);
+    assert_eq!(solution.value, expected.value, "{options:?} on {network:?}");
+    let is_finite = expected.value != INFINITE;
+    assert_eq!(solution.flows.is_some(), options.flows && is_finite);
+    assert_eq!(solution.cut.is_some(), options.cut.is_some() && is_finite);
+    if let (Some(cut), Some(side)) = (&solution.cut, options.cut) {
+        let expected = &expected.source_side(side)[..network.node_count()];
+        assert_eq!(cut.source_side, expected, "{options:?} on {network:?}");
+    }
+    if let Some(flows) = &solution.flows {
+        assert_acyclic(network, |arc| flows.get(arc) > 0);
+        if let Err(error) = crate::verify::verify(network, solution) {
+            panic!("{error}: {options:?} on {network:?}");
+        }
+    }
+}
+
+fn assert_acyclic(network: &Network, carries: impl Fn(usize) -> bool) {
+    let roles = roles(network.node_count(), &network.sources, &network.sinks);
+    let mut onward = vec![Vec::new(); roles.len()];
+    let mut entering = vec![0; roles.len()];
+    for arc in (0..network.arc_count()).filter(|&arc| carries(arc)) {
+        let (tail, head) = (network.tails[arc] as usize, network.heads[arc] as usize);
+        assert!(roles[tail] != Role::Sink && roles[head] != Role::Source);
+        onward[tail].push(head);
+        entering[head] += 1;
+    }
+    let mut ready: Vec<usize> = (0..roles.len())
+        .filter(|&node| entering[node] == 0)
+        .collect();
+    while let Some(node) = ready.pop() {
+        for &head in &onward[node] {
+            entering[head] -= 1;
+            ready.extend((entering[head] == 0).then_some(head));
+        }
+    }
+    assert!(
+        entering.iter().all(|&count| count == 0),
+        "a flow cycle in {network:?}"
+    );
+}
