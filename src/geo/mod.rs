@@ -1,6 +1,10 @@
 //! Networks on a map.
 
+mod geography;
+
 use std::path::Path;
+
+pub(crate) use geography::Geography;
 
 use crate::{Network, Result};
 
@@ -16,5 +20,30 @@ pub(crate) fn select(_form: &str, _network: &Network) -> Result<Option<Vec<u32>>
 
 /// The drivable roads of an OpenStreetMap extract, with unit capacities and coordinates.
 pub(crate) fn read_osm(_name: &str, _bytes: &[u8]) -> Result<Network> {
+    todo!()
+}
+
+/// What the numbers in a file of coordinates mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Units {
+    /// Longitude and latitude
+    Degrees,
+    /// Longitude and latitude times a million
+    Microdegrees,
+    /// Any one unit of length on a flat map
+    Plane,
+}
+
+/// Gives the nodes of `network` the positions in the file at `path`.
+pub(crate) fn place_nodes(
+    _network: &mut Network,
+    _path: &Path,
+    _units: Option<Units>,
+) -> Result<()> {
+    todo!()
+}
+
+/// `--undirected` for a network that has streets: every one-way road becomes two-way.
+pub(crate) fn open_both_ways(_network: &mut Network) {
     todo!()
 }
