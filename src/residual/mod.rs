@@ -4,9 +4,18 @@
 //! and a sink arc is negative excess, a deficit, at its tail. Once no excess can reach a deficit,
 //! the maximum flow is the capacity of the source arcs minus the excess that is left.
 
+mod build;
+mod cut;
+mod fold;
+mod recover;
+
 use std::ops::Range;
 
-use crate::amount::Amount;
+pub(crate) use build::Slots;
+pub(crate) use fold::Folded;
+pub(crate) use recover::{cancel_cycles, recover};
+
+use crate::amount::{Amount, Number};
 
 /// One direction of a pair of arcs.
 #[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
@@ -18,6 +27,14 @@ pub(crate) struct Arc<C> {
     pub residual: C,
     /// The residuals of both directions together, which never changes.
     pub total: C,
+}
+
+impl<C: Amount> Arc<C> {
+    /// The residual of the other direction, without a visit to it.
+    #[inline(always)]
+    pub fn reverse_residual(&self) -> C {
+        self.total - self.residual
+    }
 }
 
 /// A residual graph with a pseudoflow on it.
@@ -38,4 +55,50 @@ impl<C: Amount> Residual<C> {
     pub fn arcs_of(&self, node: u32) -> Range<usize> {
         self.first[node as usize] as usize..self.first[node as usize + 1] as usize
     }
+
+    /// Sends `amount` along `arc`, which leaves `tail`, and moves as much excess with it.
+    #[inline(always)]
+    pub fn push(&mut self, tail: u32, arc: usize, amount: C) {
+        send(&mut self.arcs, arc, amount);
+        self.excess[tail as usize] -= amount.widen();
+        self.excess[self.arcs[arc].head as usize] += amount.widen();
+    }
+
+    /// The sum of the positive excesses.
+    pub fn total_excess(&self) -> C::Excess {
+        let positive = self.excess.iter().map(|&it| it.max(Number::ZERO));
+        positive.sum()
+    }
+
+    /// The nodes with positive excess.
+    pub fn excess_nodes(&self) -> impl Iterator<Item = u32> + '_ {
+        let nodes = (0..).zip(&self.excess);
+        nodes.filter_map(|(node, &excess)| (excess > Number::ZERO).then_some(node))
+    }
+
+    /// The nodes with negative excess.
+    pub fn deficit_nodes(&self) -> impl Iterator<Item = u32> + '_ {
+        let nodes = (0..).zip(&self.excess);
+        nodes.filter_map(|(node, &excess)| (excess < Number::ZERO).then_some(node))
+    }
+
+    /// Turns every arc round and swaps excess with deficit. Doing it twice changes nothing.
+    pub fn mirror(&mut self) {
+        for arc in &mut self.arcs {
+            arc.residual = arc.reverse_residual();
+        }
+        for excess in &mut self.excess {
+            *excess = -*excess;
+        }
+    }
+}
+
+/// Takes `amount` from the residual of `arc` and gives it to the other direction.
+#[inline(always)]
+pub(crate) fn send<C: Amount>(arcs: &mut [Arc<C>], arc: usize, amount: C) {
+    let forward = &mut arcs[arc];
+    forward.residual -= amount;
+    // A store alone does not wait for the other direction's cache line.
+    let (reverse, residual) = (forward.reverse, forward.reverse_residual());
+    arcs[reverse as usize].residual = residual;
 }
