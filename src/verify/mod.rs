@@ -31,24 +31,19 @@ pub fn verify(network: &Network, solution: &Solution) -> Result<()> {
     if solution.value == INFINITE {
         return check_unbounded(&rules);
     }
-    let no_flows = Amounts::default();
-    let flows = match &solution.flows {
-        Some(flows) => flows,
-        None if network.arc_count() == 0 => &no_flows,
-        None => {
-            let cause = "a solution without flows proves nothing: solve with --flows";
-            return Err(Error::Invalid(cause.into()));
-        }
-    };
-    let claim = Claim::new(&rules, solution, flows)?;
-    let totals = claim.check_capacities()?;
-    claim.check_nodes(&totals)?;
-    claim.check_value(&totals)?;
+    let claim = Claim::new(&rules, solution)?;
+    let totals = claim.check_feasible()?;
     claim.check_maximality(&totals)?;
     match &solution.cut {
         Some(given) => cut::check(&rules, given, claim.value),
         None => Ok(()),
     }
+}
+
+/// Checks that `solution` holds a flow of its stated value, maximum or not.
+pub(crate) fn check_feasible(network: &Network, solution: &Solution) -> Result<()> {
+    let rules = Rules::new(network, solution.decimals)?;
+    Claim::new(&rules, solution)?.check_feasible().map(drop)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,7 +147,16 @@ struct Totals {
 }
 
 impl<'a> Claim<'a> {
-    fn new(rules: &'a Rules, solution: &Solution, flows: &'a Amounts) -> Result<Self> {
+    fn new(rules: &'a Rules, solution: &'a Solution) -> Result<Self> {
+        static NO_FLOWS: Amounts = Amounts::U32(Vec::new());
+        let flows = match &solution.flows {
+            Some(flows) => flows,
+            None if rules.network.arc_count() == 0 => &NO_FLOWS,
+            None => {
+                let cause = "a solution without flows proves nothing: solve with --flows";
+                return Err(Error::Invalid(cause.into()));
+            }
+        };
         let (given, arcs) = (flows.len(), rules.network.arc_count());
         if given != arcs {
             return Err(Error::Wrong(format!(
@@ -169,6 +173,13 @@ impl<'a> Claim<'a> {
 
     fn flow(&self, arc: usize) -> u128 {
         self.rules.rescale(self.flows.get(arc), self.decimals)
+    }
+
+    fn check_feasible(&self) -> Result<Vec<Totals>> {
+        let totals = self.check_capacities()?;
+        self.check_nodes(&totals)?;
+        self.check_value(&totals)?;
+        Ok(totals)
     }
 
     fn check_capacities(&self) -> Result<Vec<Totals>> {
