@@ -22,6 +22,7 @@ mod residual;
 mod run;
 mod sensors;
 mod sequential;
+mod shard;
 mod sliced;
 mod solution;
 mod solve;

@@ -6,7 +6,7 @@
 mod collective;
 mod local;
 mod message;
-mod mpi;
+pub(crate) mod mpi;
 #[cfg(test)]
 mod tests;
 

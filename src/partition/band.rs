@@ -14,7 +14,7 @@ use crate::problem::Problem;
 /// Long enough to vectorise, short enough that few arcs reach a region that does not need them.
 const BLOCK_ARCS: usize = if cfg!(test) { 4 } else { 1024 };
 /// With fewer levels than this, a search from the sink usually finds better ones.
-const MIN_LEVELS: u32 = if cfg!(test) { 4 } else { 64 };
+const MIN_LEVELS: u32 = if cfg!(test) { 4 } else { 32 };
 
 /// The input arcs in blocks of equal length, with the nodes that each block touches.
 pub(super) struct Blocks {
@@ -68,8 +68,8 @@ impl Blocks {
     }
 }
 
-/// Levels of consecutive ids, if the network has one source and one sink at opposite ends of a
-/// narrow band. It gives up at the first sign that it has not.
+/// Levels of consecutive ids, if the network has one source and one sink, and its other arcs lie in
+/// a narrow band. It gives up at the first sign that it has not.
 pub(super) fn levels<C: Amount>(problem: &Problem<C>) -> Option<Levels> {
     let (&[source], &[sink]) = (problem.sources, problem.sinks) else {
         return None;
@@ -129,19 +129,14 @@ pub(super) fn levels<C: Amount>(problem: &Problem<C>) -> Option<Levels> {
     {
         arcs[(span.least.midpoint(span.greatest) / width) as usize] += BLOCK_ARCS as u64;
     }
-    let level_of = |node: u32| (node / width) as usize;
-    let (last_drained, first_fed) = if fed.least > fed.greatest || drained.least > drained.greatest
-    {
-        return None;
-    } else if drained.greatest < fed.least {
-        (level_of(drained.greatest), level_of(fed.least))
-    } else if fed.greatest < drained.least {
+    let level_of = |node: u32| (node / width).min(count as u32 - 1) as usize;
+    let (last_drained, first_fed) = if fed.greatest < drained.least {
         starts.reverse();
         arcs.reverse();
         let from_the_end = |node| count - 1 - level_of(node);
         (from_the_end(drained.least), from_the_end(fed.greatest))
     } else {
-        return None;
+        (level_of(drained.greatest), level_of(fed.least))
     };
     Some(Levels {
         starts,
