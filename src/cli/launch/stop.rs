@@ -1,0 +1,157 @@
+//! The last words of a process that fails: by an error, a panic, a signal or a lack of memory.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::c_int;
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
+
+use super::{Prefix, rank};
+use crate::{Error, progress};
+
+/// How long other ranks outlive a signal: the first death makes a launcher kill rank 0, which has
+/// something to say first.
+const SIGNAL_GRACE: Duration = Duration::from_millis(500);
+
+/// Set once the job's failure is explained, after which the launcher's signals are no news.
+static EXPLAINED: AtomicBool = AtomicBool::new(false);
+
+/// Prints the cause of a failure, unless another rank holds it.
+pub(super) fn report(error: &Error) {
+    EXPLAINED.store(true, Relaxed);
+    progress::close();
+    if !matches!(error, Error::OtherRank { .. }) {
+        say(format!("tsdpa: {error}"));
+    }
+}
+
+/// Makes panics and signals explain themselves.
+pub(super) fn watch() {
+    let default_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        // The bar stays: the panic may have come from under its lock.
+        EXPLAINED.store(true, Relaxed);
+        say(format!("{Prefix}internal error; please report it"));
+        default_hook(panic);
+    }));
+
+    // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` now fails like any other.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+
+    let start = Instant::now();
+    let wanted = [SIGTERM, SIGINT, SIGHUP].into_iter();
+    let wanted = wanted.filter(|&signal| !is_ignored(signal));
+    // Handlers are added by the thread itself: if it cannot start, signals keep their defaults.
+    drop(std::thread::Builder::new().spawn(move || {
+        if let Ok(mut signals) = Signals::new(wanted)
+            && let Some(signal) = signals.forever().next()
+        {
+            stop(signal, start.elapsed());
+        }
+    }));
+}
+
+/// Whether the parent has asked for `signal` to be ignored, as `nohup` does.
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+fn stop(signal: c_int, elapsed: Duration) {
+    if rank() > 0 {
+        std::thread::sleep(SIGNAL_GRACE);
+    } else if !EXPLAINED.swap(true, Relaxed) {
+        progress::close();
+        let name = signal_name(signal).unwrap_or("a signal");
+        let mut text = format!(
+            "tsdpa: stopped by {name} after {:.1} s",
+            elapsed.as_secs_f64()
+        );
+        let status = progress::status();
+        if let Some(count) = status.count {
+            text += &format!(", with {count} done");
+        } else if status.phase.is_some() {
+            text += &format!(", in phase {status}");
+            if status.bounds.is_none() {
+                text += "; no bounds on the value are known yet";
+            }
+        }
+        say(text);
+    }
+    // REMOVE
+    // Shells and schedulers expect the process to die of the signal.
+    drop(emulate_default_handler(signal));
+    exit(1);
+}
+
+/// Prints a line in one write, so that no other rank's text lands inside it.
+fn say(line: String) {
+    drop(std::io::stderr().write_all((line + "\n").as_bytes()));
+}
+
+/// The system's allocator, but a failure ends the process with a message and exit code 1, where
+/// Rust would abort. The launcher then ends the other ranks.
+pub struct Allocator;
+
+// SAFETY: every call goes to `System` with its arguments unchanged, and none unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        or_exit(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        or_exit(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
+        or_exit(unsafe { System.realloc(block, layout, bytes) }, bytes)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn or_exit(block: *mut u8, bytes: usize) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory(bytes);
+    }
+    block
+}
+
+#[cold]
+fn out_of_memory(bytes: usize) -> ! {
+    static SAID: AtomicBool = AtomicBool::new(false);
+    if !SAID.swap(true, Relaxed) {
+        // On the stack, since the heap is full.
+        let mut line = std::io::Cursor::new([0; 256]);
+        drop(writeln!(
+            line,
+            "{Prefix}out of memory: the system refused {bytes} more bytes; raise the limit \
+             (sbatch --mem, ulimit -v) or put fewer ranks on each node"
+        ));
+        let length = line.position() as usize;
+        drop(std::io::stderr().write_all(&line.get_ref()[..length]));
+        // SAFETY: this only sets a timer. It ends the process if the failed allocation holds the
+        // lock that the next line needs.
+        unsafe { libc::alarm(2) };
+        // REMOVE
+    } else {
+        // Another thread may be in the middle of the above.
+        std::thread::sleep(SIGNAL_GRACE);
+    }
+    exit(1)
+}

@@ -1,0 +1,110 @@
+//! Shows the notes on standard error: a bar on a terminal, and a plain line now and then in a log.
+
+use std::sync::Mutex;
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::{WRITE, lock, status};
+
+/// A run shorter than this shows no bar.
+const FIRST_BAR: Duration = Duration::from_secs(1);
+const REDRAW: Duration = Duration::from_millis(200);
+/// The gaps between lines double from the first to the longest, so that a day's log stays short.
+const FIRST_GAP: Duration = Duration::from_secs(10);
+const LONGEST_GAP: Duration = Duration::from_secs(600);
+const BAR_STEPS: u64 = 1000;
+
+static SCREEN: Mutex<Screen> = Mutex::new(Screen {
+    bar: None,
+    closed: false,
+});
+
+struct Screen {
+    bar: Option<ProgressBar>,
+    closed: bool,
+}
+
+/// Shows the notes from a thread of its own, until [`close`]. `every` fixes the time between
+/// updates.
+pub(crate) fn show(every: Option<Duration>) {
+    let is_log = ProgressDrawTarget::stderr().is_hidden();
+    let display = move || match is_log {
+        true => log_lines(every.unwrap_or(FIRST_GAP), every.unwrap_or(LONGEST_GAP)),
+        false => draw_bar(every.unwrap_or(FIRST_BAR), every.unwrap_or(REDRAW)),
+    };
+    // A run can do without its progress.
+    drop(std::thread::Builder::new().spawn(display));
+}
+
+/// Erases the bar, and shows nothing more.
+pub(crate) fn close() {
+    lock(&SCREEN).closed = true;
+    erase();
+}
+
+/// Runs `print` with the bar out of its way.
+pub(crate) fn suspend(print: impl FnOnce()) {
+    let bar = lock(&SCREEN).bar.clone();
+    match bar {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
+
+pub(super) fn erase() {
+    if let Some(bar) = lock(&SCREEN).bar.take() {
+        bar.finish_and_clear();
+    }
+}
+
+fn log_lines(mut gap: Duration, longest_gap: Duration) {
+    let start = Instant::now();
+    loop {
+        sleep(gap);
+        gap = gap.saturating_mul(2).min(longest_gap);
+        if lock(&SCREEN).closed {
+            return;
+        }
+        let status = status().to_string();
+        if !status.is_empty() {
+            log::info!("[{}] {status}", clock(start.elapsed()));
+        }
+    }
+}
+
+fn draw_bar(delay: Duration, gap: Duration) {
+    let start = Instant::now();
+    sleep(delay);
+    loop {
+        // The status is read under the screen's lock, so no bar follows the erasing for `WRITE`.
+        let mut screen = lock(&SCREEN);
+        let status = status();
+        if screen.closed {
+            return;
+        }
+        if status.count.is_some() || status.phase.is_some_and(|phase| phase != WRITE) {
+            let template = match status.fraction() {
+                Some(_) => "{prefix} [{bar:20}] {wide_msg}",
+                None => "{prefix} {spinner} {wide_msg}",
+            };
+            let style = ProgressStyle::with_template(template).expect("a valid template");
+            let bar = screen
+                .bar
+                .get_or_insert_with(|| ProgressBar::new(BAR_STEPS));
+            bar.set_style(style.progress_chars("=> ").tick_chars("|/-\\ "));
+            bar.set_prefix(clock(start.elapsed()));
+            bar.set_message(status.to_string());
+            bar.set_position((status.fraction().unwrap_or(0.0) * BAR_STEPS as f64) as u64);
+        }
+        drop(screen);
+        sleep(gap);
+    }
+}
+
+fn clock(elapsed: Duration) -> String {
+    let seconds = elapsed.as_secs();
+    let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
+    format!("{hours}:{minutes:02}:{:02}", seconds % 60)
+}
