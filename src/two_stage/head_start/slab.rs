@@ -1,0 +1,232 @@
+//! A region as a network of its own, from its entries to its exits.
+//!
+//! Entries are the arcs that come in from the source's side, and exits those that leave towards the
+//! sink's. One virtual node feeds the entries and another drains the exits. Boundary arcs that point
+//! back towards the source carry nothing until a seam is mended.
+//!
+//! Push-relabel leaves excess stuck behind a bottleneck, and in the source's region that is
+//! harmless: it belongs to the source's side of any cut. The sink's region is solved mirrored, from
+//! the sink backwards, so that it is left with deficits, which are harmless there. Only the regions
+//! in between have to be trimmed.
+
+use rustc_hash::FxHashMap;
+
+use super::sum;
+use crate::amount::{Amount, Number};
+use crate::partition::{Crossing, Region, TerminalArc};
+use crate::residual::{Residual, Slots};
+use crate::{Algorithm, memory, sequential};
+
+/// The engine must move excess only, and leave each deficit where it is.
+const ENGINE: Algorithm = Algorithm::HPrf;
+
+pub(super) struct Slab<'a, C: Amount> {
+    pub region: &'a Region<'a, C>,
+    /// The region's nodes, then the virtual supply, then the virtual demand.
+    pub graph: Residual<C>,
+    /// Whether the graph has every arc turned round, and excess and deficit swapped.
+    pub is_mirrored: bool,
+    slots: Slots,
+    /// The source arcs, or the boundary with the next region towards the source.
+    pub upstream: Ports<C>,
+    /// The sink arcs, or the boundary with the next region towards the sink.
+    pub downstream: Ports<C>,
+}
+
+/// The arcs at one end of a slab.
+pub(super) struct Ports<C> {
+    arcs: Vec<Port<C>>,
+    /// The flow on each, as this slab sees it, once it is trimmed.
+    pub flows: Vec<C>,
+}
+
+#[derive(Clone, Copy)]
+struct Port<C> {
+    arc: u32,
+    node: u32,
+    /// 0 for an arc that points back towards the source.
+    capacity: C,
+}
+
+impl<C: Amount> Ports<C> {
+    fn new(terminal_arcs: &[TerminalArc<C>], crossings: &[Crossing<C>], outgoing: bool) -> Self {
+        let port = |arc, node, capacity| Port {
+            arc,
+            node,
+            capacity,
+        };
+        let terminal = terminal_arcs
+            .iter()
+            .map(|it| port(it.arc, it.node, it.capacity));
+        let crossing = crossings.iter().map(|it| match it.is_outgoing == outgoing {
+            true => port(it.arc, it.node, it.capacity),
+            false => port(it.arc, it.node, C::ZERO),
+        });
+        Self {
+            arcs: terminal.chain(crossing).collect(),
+            flows: Vec::new(),
+        }
+    }
+
+    fn capacity(&self) -> u128 {
+        sum(self.arcs.iter().map(|port| port.capacity))
+    }
+
+    /// Spreads what each node exchanges with `hub`, a virtual node, over that node's arcs.
+    fn read_flows(&mut self, graph: &Residual<C>, hub: u32, hub_supplies: bool) {
+        let mut by_node = FxHashMap::<u32, C::Excess>::default();
+        for arc in &graph.arcs[graph.arcs_of(hub)] {
+            let flow = if hub_supplies {
+                arc.reverse_residual()
+            } else {
+                arc.residual
+            };
+            *by_node.entry(arc.head).or_default() += flow.widen();
+        }
+        let take = |port: &Port<C>| {
+            let left = by_node.entry(port.node).or_default();
+            let flow = port.capacity.at_most(*left);
+            *left -= flow.widen();
+            flow
+        };
+        self.flows = self.arcs.iter().map(take).collect();
+    }
+}
+
+impl<'a, C: Amount> Slab<'a, C> {
+    pub fn new(region: &'a Region<'a, C>) -> Self {
+        let towards_source = region.crossings_with(region.rank + 1);
+        let towards_sink = region.crossings_with(region.rank.wrapping_sub(1));
+        let upstream = Ports::new(&region.source_arcs, towards_source, false);
+        let downstream = Ports::new(&region.sink_arcs, towards_sink, true);
+
+        let is_mirrored = region.rank == 0;
+        let (supply, demand) = (region.node_count() as u32, region.node_count() as u32 + 1);
+        let (fed, drained) = match is_mirrored {
+            true => (&downstream, &upstream),
+            false => (&upstream, &downstream),
+        };
+        let arcs = region
+            .inner_arcs()
+            .map(|(tail, head, capacity)| match is_mirrored {
+                true => (head, tail, capacity),
+                false => (tail, head, capacity),
+            })
+            .chain(
+                fed.arcs
+                    .iter()
+                    .map(|port| (supply, port.node, port.capacity)),
+            )
+            .chain(
+                drained
+                    .arcs
+                    .iter()
+                    .map(|port| (port.node, demand, port.capacity)),
+            );
+        let (graph, slots) = Residual::build(memory::zeroed(region.node_count() + 2), arcs, true);
+        Self {
+            region,
+            graph,
+            is_mirrored,
+            slots,
+            upstream,
+            downstream,
+        }
+    }
+
+    /// Whether positions rise from the sink towards the source.
+    pub fn rises_upstream(&self) -> bool {
+        let ranges = &self.region.map.ranges;
+        ranges[0].end <= ranges[ranges.len() - 1].start
+    }
+
+    /// The smallest capacity of a cut between two consecutive positions. Level cuts are among them.
+    pub fn bound(&self) -> u128 {
+        let nodes = self.region.node_count();
+        // How the capacity of the cut changes when it moves past each node, going downstream.
+        let mut change = memory::zeroed::<C::Excess>(nodes);
+        let rises = self.rises_upstream();
+        self.region.inner_arcs().for_each(|(tail, head, capacity)| {
+            if tail != head && (tail > head) == rises {
+                change[tail as usize] += capacity.widen();
+                change[head as usize] -= capacity.widen();
+            }
+        });
+        for port in &self.upstream.arcs {
+            change[port.node as usize] -= port.capacity.widen();
+        }
+        for port in &self.downstream.arcs {
+            change[port.node as usize] += port.capacity.widen();
+        }
+        if rises {
+            change.reverse();
+        }
+        let mut cut = C::Excess::saturating_from(self.upstream.capacity());
+        let mut least = cut;
+        for change in change {
+            cut += change;
+            least = least.min(cut);
+        }
+        least.to_u128()
+    }
+
+    /// The most that can cross this region, up to `bound`.
+    pub fn guess(&mut self, bound: u128) -> u128 {
+        self.change_amount(C::Excess::saturating_from(bound));
+        sequential::drain(&mut self.graph, ENGINE);
+        let shortfall = -self.graph.excess[self.region.node_count() + 1];
+        bound - shortfall.to_u128()
+    }
+
+    /// Turns the guess for `bound` into a conserved flow of `agreed`, unless this is an end region.
+    pub fn trim(&mut self, bound: u128, agreed: u128) {
+        let is_last = self.region.rank + 1 == self.region.map.ranges.len();
+        if !self.is_mirrored && !is_last && agreed < bound {
+            self.change_amount(-C::Excess::saturating_from(bound - agreed));
+            sequential::drain(&mut self.graph, ENGINE);
+        }
+        let supply = self.region.node_count() as u32;
+        let (fed, drained) = match self.is_mirrored {
+            true => (&mut self.downstream, &mut self.upstream),
+            false => (&mut self.upstream, &mut self.downstream),
+        };
+        fed.read_flows(&self.graph, supply, true);
+        drained.read_flows(&self.graph, supply + 1, false);
+    }
+
+    /// Asks for `change` more to pass from the virtual supply to the virtual demand.
+    fn change_amount(&mut self, change: C::Excess) {
+        let supply = self.region.node_count();
+        self.graph.excess[supply] += change;
+        self.graph.excess[supply + 1] -= change;
+    }
+
+    /// A real excess from the graph's, or the graph's from a real one.
+    pub fn unmirrored(&self, excess: C::Excess) -> C::Excess {
+        if self.is_mirrored { -excess } else { excess }
+    }
+
+    /// What the source arcs of this region carry.
+    pub fn source_flow(&self) -> u128 {
+        let flows = self.upstream.flows.iter().copied();
+        sum(flows.take(self.region.source_arcs.len()))
+    }
+
+    pub fn stuck_excess(&self) -> u128 {
+        let excess = self.graph.excess[..self.region.node_count()].iter();
+        let positive = excess.map(|&excess| self.unmirrored(excess).max(Number::ZERO));
+        positive.sum::<C::Excess>().to_u128()
+    }
+
+    /// The flow on each of the region's arcs.
+    pub fn into_flows(self) -> Vec<C> {
+        let capacities = self.region.inner_arcs().map(|(_, _, capacity)| capacity);
+        let mut flows = self.slots.flows(&self.graph, capacities);
+        for ports in [&self.upstream, &self.downstream] {
+            for (port, &flow) in ports.arcs.iter().zip(&ports.flows) {
+                flows[port.arc as usize] = flow;
+            }
+        }
+        flows
+    }
+}
