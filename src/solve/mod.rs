@@ -70,7 +70,8 @@ pub(crate) fn on(
     Ok(comm.is_root().then_some(solution))
 }
 
-fn unbounded(run: &mut Run) -> Solution {
+/// The solution of a network that [`prepare`] found unbounded.
+pub(crate) fn unbounded(run: &mut Run) -> Solution {
     if run.options.algorithm == Algorithm::Auto {
         run.statistics.algorithm = Algorithm::HPrf;
     }
@@ -82,9 +83,14 @@ fn unbounded(run: &mut Run) -> Solution {
 }
 
 fn in_width<C: Amount>(run: &mut Run, problem: Option<&Problem<C>>) -> Result<Solution> {
-    let (Some(answer), Some(problem)) = (dispatch(run, problem)?, problem) else {
-        return Ok(Solution::default());
-    };
+    Ok(match (problem, dispatch(run, problem)?) {
+        (Some(problem), Some(answer)) => solution_of(problem, answer),
+        _ => Solution::default(),
+    })
+}
+
+/// `answer` with its cut spelled out, still without decimals or statistics.
+pub(crate) fn solution_of<C: Amount>(problem: &Problem<C>, answer: Answer<C>) -> Solution {
     let cut = answer.source_side.map(|source_side| {
         let leaves = |&arc: &u32| {
             source_side[problem.tails[arc as usize] as usize]
@@ -97,12 +103,12 @@ fn in_width<C: Amount>(run: &mut Run, problem: Option<&Problem<C>>) -> Result<So
             nodes: Vec::new(),
         }
     });
-    Ok(Solution {
+    Solution {
         value: answer.value,
         flows: answer.flows.map(C::store),
         cut,
         ..Solution::default()
-    })
+    }
 }
 
 /// Runs the chosen algorithm. Only rank 0 has the problem, and only it gets an answer.

@@ -123,7 +123,7 @@ fn applies<C: Amount>(comm: &Comm, region: &Region<C>) -> bool {
 
 /// Mends in ever wider windows until the lower bound, which it returns, meets `upper`.
 fn mend_seams<C: Amount>(comm: &Comm, mut slab: Option<&mut Slab<C>>, upper: u128) -> u128 {
-    let mut seams = slab.as_ref().map(|slab| seam::Seams::new(slab.region));
+    let mut seams = slab.as_mut().map(|slab| seam::Seams::open(comm, slab));
     let mut lower = 0;
     for attempt in 0..WINDOWS {
         let mut own = [0; 3];

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::slab::Slab;
-use crate::amount::{Amount, Number};
+use crate::amount::Amount;
 use crate::comm::Comm;
 use crate::partition::{Crossing, Region};
 use crate::residual::{self, Residual};
@@ -41,11 +41,26 @@ struct Half<C: Amount> {
 }
 
 impl Seams {
-    pub fn new<C: Amount>(region: &Region<C>) -> Self {
-        Self {
-            upstream_is_open: region.rank + 1 < region.map.ranges.len(),
-            downstream_is_open: region.rank > 0,
+    /// Gives both sides of each boundary the upstream side's view of its arcs.
+    pub fn open<C: Amount>(comm: &Comm, slab: &mut Slab<C>) -> Self {
+        let (region, rank) = (slab.region, comm.rank());
+        let seams = Self {
+            upstream_is_open: rank + 1 < region.map.ranges.len(),
+            downstream_is_open: rank > 0,
+        };
+        if seams.downstream_is_open {
+            comm.post(rank - 1, &slab.downstream.flows);
         }
+        if seams.upstream_is_open {
+            let adopted: Vec<C> = comm.receive(rank + 1).to_vec();
+            for (index, crossing) in region.crossings_with(rank + 1).iter().enumerate() {
+                let gain = adopted[index].widen() - slab.upstream.flows[index].widen();
+                let gain = slab.unmirrored(gain);
+                slab.graph.excess[crossing.node as usize] += gain;
+            }
+            slab.upstream.flows = adopted;
+        }
+        seams
     }
 
     /// Mends the open seams, in windows `depth` times as deep as the boundary arcs reach. Returns
@@ -60,7 +75,7 @@ impl Seams {
         if self.upstream_is_open {
             let (mut own, arcs) = Half::cut_out(slab, End::Upstream, depth);
             let mut borrowed = Half::receive(comm, rank + 1);
-            self.upstream_is_open = cancel(slab, &mut own, &mut borrowed);
+            self.upstream_is_open = cancel(slab.region, &mut own, &mut borrowed);
             borrowed.post_changes(comm, rank + 1);
             comm.post(rank + 1, &[u8::from(self.upstream_is_open)]);
             own.put_back(slab, End::Upstream, &arcs);
@@ -75,8 +90,7 @@ impl Seams {
 }
 
 /// Cancels what it can between the halves, and says whether a wider window might cancel more.
-fn cancel<C: Amount>(slab: &mut Slab<C>, own: &mut Half<C>, borrowed: &mut Half<C>) -> bool {
-    let region = slab.region;
+fn cancel<C: Amount>(region: &Region<C>, own: &mut Half<C>, borrowed: &mut Half<C>) -> bool {
     let crossings = region.crossings_with(region.rank + 1);
     let far_start = region.map.ranges[region.rank + 1].start;
     let offset = own.nodes.len() as u32;
@@ -84,21 +98,10 @@ fn cancel<C: Amount>(slab: &mut Slab<C>, own: &mut Half<C>, borrowed: &mut Half<
     // For each boundary arc that lies wholly in the window: its index, tail and head.
     let mut inside = Vec::new();
     for (index, crossing) in crossings.iter().enumerate() {
-        let change = borrowed.crossing_flows[index].widen() - own.crossing_flows[index].widen();
-        let gain = if crossing.is_outgoing {
-            -change
-        } else {
-            change
-        };
-        if !own.nodes.contains(&crossing.node) {
-            let gain = slab.unmirrored(gain);
-            slab.graph.excess[crossing.node as usize] += gain;
-            continue;
-        }
-        let near = crossing.node - own.nodes.start;
-        own.excess[near as usize] += gain;
-        if borrowed.nodes.contains(&(crossing.far - far_start)) {
-            let far = crossing.far - far_start - borrowed.nodes.start + offset;
+        let far = crossing.far - far_start;
+        if own.nodes.contains(&crossing.node) && borrowed.nodes.contains(&far) {
+            let near = crossing.node - own.nodes.start;
+            let far = far - borrowed.nodes.start + offset;
             inside.push((
                 index,
                 if crossing.is_outgoing {
