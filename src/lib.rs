@@ -34,7 +34,7 @@ mod verify;
 mod whatif;
 
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{Allocator, run_command_line};
 pub use comm::mpi_api::*;
 pub use error::{Error, Result};
 #[allow(unused_imports)]

@@ -48,6 +48,8 @@ impl<'a> Run<'a> {
         if self.comm.is_root() {
             progress::phase(phase.name());
         }
+        #[cfg(debug_assertions)]
+        progress::inject_fault(self.comm.rank(), phase.name());
     }
 
     /// Reports that the value is known to lie from `lower` to `upper`.

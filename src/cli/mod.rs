@@ -20,7 +20,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{Error, Result};
+pub use self::launch::Allocator;
+use crate::Result;
 
 /// Exact maximum flows and minimum cuts, on one core or under MPI
 #[derive(Parser)]
@@ -60,9 +61,13 @@ enum Command {
 
 /// Runs the `tsdpa` command. This is the binary's entry point, and no part of the library.
 pub fn run_command_line() -> ExitCode {
-    let cli = Cli::parse_from(with_default_command(std::env::args_os().collect()));
+    let words = with_default_command(std::env::args_os().collect());
+    launch::main(Cli::try_parse_from(words), run)
+}
+
+fn run(cli: &Cli) -> Result<()> {
     logging::start(&cli.verbosity);
-    exit_code(match &cli.command {
+    match &cli.command {
         Command::Solve(args) => solve::run(args),
         Command::Verify(args) => launch::once(|| verify::run(args)),
         Command::Generate(args) => launch::once(|| generate::run(args)),
@@ -70,8 +75,8 @@ pub fn run_command_line() -> ExitCode {
         Command::Info(args) => launch::once(|| info::run(args)),
         Command::Sensors(args) => sensors::run(args),
         Command::Whatif(args) => whatif::run(args),
-        Command::Manual(args) => manual::run(args, Cli::command()),
-    })
+        Command::Manual(args) => launch::once(|| manual::run(args, Cli::command())),
+    }
 }
 
 fn with_default_command(mut words: Vec<OsString>) -> Vec<OsString> {
@@ -92,19 +97,4 @@ fn with_default_command(mut words: Vec<OsString>) -> Vec<OsString> {
         words.insert(1, "solve".into());
     }
     words
-}
-
-fn exit_code(result: Result<()>) -> ExitCode {
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
-            if !matches!(error, Error::OtherRank { .. }) {
-                eprintln!("tsdpa: {error}");
-            }
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
-        }
-    }
 }

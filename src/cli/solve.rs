@@ -19,7 +19,7 @@ pub(super) struct Args {
     #[command(flatten)]
     method: MethodArgs,
     /// Start from the flows of a saved solution of this network
-    #[arg(long, value_name = "SOLUTION")]
+    #[arg(long, value_name = "SOLUTION", help_heading = "Method")]
     warm_start: Option<PathBuf>,
     #[command(flatten)]
     load: LoadArgs,

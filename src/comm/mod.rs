@@ -18,7 +18,7 @@ use bytemuck::Pod;
 pub(crate) use self::collective::first_cause;
 pub(crate) use self::local::{Link, run_simulated, run_threads};
 pub(crate) use self::message::Message;
-pub(crate) use self::mpi::{Communicator, api as mpi_api, run_mpi, run_on};
+pub(crate) use self::mpi::{Communicator, api as mpi_api, run_on};
 
 /// What a back end provides.
 trait Transport {
