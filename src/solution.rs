@@ -1,7 +1,7 @@
 //! The answer as the user sees it.
 
 use crate::amount::Amounts;
-use crate::{Quantity, Statistics};
+use crate::{Network, NodeId, Quantity, Statistics};
 
 /// A maximum flow's value and, where asked for, the flow itself and a minimum cut.
 ///
@@ -28,10 +28,49 @@ pub(crate) struct Cut {
     pub nodes: Vec<u32>,
 }
 
+impl Cut {
+    /// The nodes of the source side, ascending.
+    pub fn source_nodes(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..)
+            .zip(&self.source_side)
+            .filter_map(|(node, &inside)| inside.then_some(node))
+    }
+}
+
 impl Solution {
     /// The value of the maximum flow.
     pub fn value(&self) -> Quantity {
         Quantity::scaled(self.value, self.decimals)
+    }
+
+    /// The flow on each arc, in the order of [`Network::arcs`].
+    pub fn flows(&self) -> Option<impl ExactSizeIterator<Item = Quantity> + '_> {
+        let flows = self.flows.as_ref()?.iter();
+        Some(flows.map(|units| Quantity::scaled(units, self.decimals)))
+    }
+
+    /// The nodes on the source side of the cut. `network` is the one that was solved.
+    pub fn source_side(&self, network: &Network) -> Option<Vec<NodeId>> {
+        let nodes = self.cut.as_ref()?.source_nodes();
+        Some(nodes.map(|node| network.ids.id(node)).collect())
+    }
+
+    /// The arcs of the cut, as indices for [`Network::arc`].
+    pub fn cut_arcs(&self) -> Option<Vec<usize>> {
+        Some(
+            self.cut
+                .as_ref()?
+                .arcs
+                .iter()
+                .map(|&arc| arc as usize)
+                .collect(),
+        )
+    }
+
+    /// The nodes that are cut at their own capacity. `network` is the one that was solved.
+    pub fn cut_nodes(&self, network: &Network) -> Option<Vec<NodeId>> {
+        let nodes = self.cut.as_ref()?.nodes.iter();
+        Some(nodes.map(|&node| network.ids.id(node)).collect())
     }
 
     /// What ran, and what it cost.

@@ -2,22 +2,178 @@
 
 use std::path::PathBuf;
 
-use crate::{Network, Result};
+use encoding_rs::Encoding;
+
+use crate::formats::{self, Capacity, DecimalMark, Format, ReadOptions};
+use crate::quantity::MAX_DECIMALS;
+use crate::{Error, Network, Result, geo, network};
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {
     /// The network's file, or - for standard input
     pub network: PathBuf,
+    /// The sources, in place of the file's: 7 or 3,9,12, @FILE, within:ID:HOPS, circle:X,Y,RADIUS,
+    /// FILE.geojson or outside:NODES
+    #[arg(
+        long,
+        visible_alias = "from",
+        value_name = "NODES",
+        help_heading = "Input"
+    )]
+    pub source: Option<String>,
+    /// The sinks, in place of the file's, in the same forms
+    #[arg(
+        long,
+        visible_alias = "protect",
+        value_name = "NODES",
+        help_heading = "Input"
+    )]
+    pub sink: Option<String>,
+    /// Where capacities come from [default: file, but unit if it has none or its weights are lengths]
+    #[arg(long, value_name = "FROM", value_enum, help_heading = "Input")]
+    pub capacity: Option<Capacity>,
+    /// Let each listed edge carry its capacity both ways
+    #[arg(long, help_heading = "Input")]
+    pub undirected: bool,
+    /// Limit the flow through nodes, by a table with the columns node and capacity
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub node_capacities: Option<PathBuf>,
+    /// Read the positions of the nodes from this file
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub coordinates: Option<PathBuf>,
+    /// What the numbers of --coordinates mean [default: judged from the file]
+    #[arg(
+        long,
+        value_name = "UNITS",
+        value_enum,
+        requires = "coordinates",
+        help_heading = "Input"
+    )]
+    coordinate_units: Option<geo::Units>,
+    /// Round capacities to this many decimal places
+    #[arg(long, value_name = "DIGITS", help_heading = "Input")]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_DECIMALS)))]
+    pub round: Option<u32>,
+    /// The network's format [default: detected from its content]
+    #[arg(
+        long,
+        value_name = "NAME",
+        value_enum,
+        ignore_case = true,
+        help_heading = "Input"
+    )]
+    pub format: Option<Format>,
+    /// The headings of a table's columns, where they are not the usual ones
+    #[arg(long, value_name = "TAIL,HEAD[,CAPACITY]", value_parser = parse_columns, help_heading = "Input")]
+    columns: Option<Headings>,
+    /// The decimal mark of a table in which 1,234 could be read two ways
+    #[arg(long, value_name = "MARK", value_enum, help_heading = "Input")]
+    decimal: Option<DecimalMark>,
+    /// The code page of text that is neither UTF-8 nor UTF-16 [default: windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding, help_heading = "Input")]
+    encoding: Option<&'static Encoding>,
+}
+
+/// One value to clap, which would take a plain `Vec` for several.
+type Headings = Vec<String>;
+
+fn parse_columns(text: &str) -> std::result::Result<Headings, &'static str> {
+    let headings: Headings = text
+        .split(',')
+        .map(|heading| heading.trim().into())
+        .collect();
+    let is_complete = matches!(headings.len(), 2 | 3) && !headings.iter().any(String::is_empty);
+    is_complete
+        .then_some(headings)
+        .ok_or("expected two or three headings, with commas between them")
+}
+
+fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("expected a name such as windows-1250, iso-8859-2, macintosh, shift_jis or gbk")
 }
 
 impl InputArgs {
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            format: self.format,
+            capacity: self.capacity,
+            undirected: self.undirected,
+            round: self.round,
+            encoding: self.encoding,
+            decimal_mark: self.decimal,
+            columns: self.columns.clone().unwrap_or_default(),
+        }
+    }
+
     /// Reads the network and applies the options. It may lack terminals.
     pub fn load(&self) -> Result<Network> {
-        todo!()
+        Ok(self.load_with_format()?.0)
+    }
+
+    /// [`load`](Self::load), and the format that the file was in.
+    pub fn load_with_format(&self) -> Result<(Network, Format)> {
+        let (network, format) = self.read(&self.read_options())?;
+        let is_sink = |node: &&u32| network.sinks.binary_search(node).is_ok();
+        if let Some(&node) = network.sources.iter().find(is_sink) {
+            let id = network.ids.word(node);
+            return Err(self.error(format!("node {id} is both a source and a sink")));
+        }
+        Ok((network, format))
+    }
+
+    /// [`load`](Self::load), with unit capacities unless the file's are asked for. The terminals
+    /// are not checked, and may overlap.
+    pub fn load_with_unit_default(&self) -> Result<Network> {
+        let capacity = self.capacity.or(Some(Capacity::Unit));
+        Ok(self
+            .read(&ReadOptions {
+                capacity,
+                ..self.read_options()
+            })?
+            .0)
+    }
+
+    fn read(&self, options: &ReadOptions) -> Result<(Network, Format)> {
+        let (mut network, format) = formats::read_network(&self.network, options)?;
+        let (nodes, arcs) = (network.node_count(), network.arc_count());
+        log::debug!("read {nodes} nodes and {arcs} arcs as {format}");
+        if let Some(path) = &self.coordinates {
+            geo::place_nodes(&mut network, path, self.coordinate_units)?;
+        }
+        if let Some(form) = &self.source {
+            network.sources = self.select("--source", form, &network)?;
+        }
+        if let Some(form) = &self.sink {
+            network.sinks = self.select("--sink", form, &network)?;
+        }
+        Ok((network, format))
     }
 
     /// [`load`](Self::load), for a command that needs a source and a sink.
     pub fn load_with_terminals(&self) -> Result<Network> {
-        todo!()
+        let network = self.load()?;
+        match (network.sources.is_empty(), network.sinks.is_empty()) {
+            (true, true) => {
+                Err(self.error("it names no source and no sink; give --source and --sink"))
+            }
+            (true, false) => Err(self.error("it names no source; give --source")),
+            (false, true) => Err(self.error("it names no sink; give --sink")),
+            (false, false) => Ok(network),
+        }
+    }
+
+    fn select(&self, flag: &str, form: &str, network: &Network) -> Result<Vec<u32>> {
+        match network::select(form, network) {
+            Ok(nodes) if nodes.is_empty() => {
+                Err(self.error(format!("{flag} {form} selects no node")))
+            }
+            Err(Error::Invalid(cause)) => Err(self.error(format!("{flag} {form}: {cause}"))),
+            selected => selected,
+        }
+    }
+
+    fn error(&self, cause: impl Into<String>) -> Error {
+        Error::input(formats::name_of(&self.network), None, cause)
     }
 }

@@ -1,37 +1,90 @@
 //! What `tsdpa solve` writes, and where.
 
-use crate::{CutSide, Network, Result, Solution};
+use std::path::PathBuf;
+
+use crate::formats::OutputFile;
+use crate::formats::solution::{self, SolutionFormat, SolutionWriter, Summary};
+use crate::{CutSide, Network, Result, Solution, Statistics, memory};
 
 #[derive(clap::Args)]
-pub(super) struct OutputArgs {}
+pub(super) struct OutputArgs {
+    /// Give the flow on each input arc
+    #[arg(long, help_heading = "Output")]
+    pub flows: bool,
+    /// Give the minimum cut nearest the source (the default) or the sink
+    #[arg(long, value_name = "SIDE", value_enum, help_heading = "Output")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "source")]
+    cut: Option<CutSide>,
+    /// Give the flow as paths from source to sink
+    #[arg(long, help_heading = "Output")]
+    pub paths: bool,
+    /// Write one JSON object instead of text
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Write to this file; .json and .h5 choose the format
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+}
 
 /// Where a solution will go. An earlier file there stays whole until the new one is.
-pub(super) struct Output {}
+pub(super) struct Output {
+    file: OutputFile,
+    format: SolutionFormat,
+    flows: bool,
+    paths: bool,
+}
 
 impl OutputArgs {
     /// Whether the solver must find flows.
     pub fn needs_flows(&self) -> bool {
-        false
+        self.flows || self.paths
     }
 
     pub fn cut(&self) -> Option<CutSide> {
-        None
+        self.cut
     }
 
     /// Fails now, before the solve, if the output cannot be written.
     pub fn open(&self) -> Result<Output> {
-        todo!()
+        let file = OutputFile::create(self.output.as_deref())?;
+        let format = match (file.extension().as_str(), self.json) {
+            ("json", _) | (_, true) => SolutionFormat::Json,
+            _ => SolutionFormat::Text,
+        };
+        Ok(Output {
+            file,
+            format,
+            flows: self.flows,
+            paths: self.paths,
+        })
     }
 }
 
 impl Output {
+    /// Starts a solution that comes in pieces.
+    pub fn begin<'a>(
+        self,
+        summary: Summary<'a>,
+        statistics: &Statistics,
+    ) -> Result<Box<dyn SolutionWriter + 'a>> {
+        solution::begin(self.file, self.format, summary, statistics)
+    }
+
     /// `now` gives `seconds.total`.
     pub fn write(
         self,
-        _network: &Network,
-        _solution: &mut Solution,
-        _now: &dyn Fn() -> f64,
+        network: &Network,
+        solution: &mut Solution,
+        now: &dyn Fn() -> f64,
     ) -> Result<()> {
-        todo!()
+        let (flows, paths) = (self.flows, self.paths);
+        let mut writer = self.begin(Summary::of(network, solution), &solution.statistics)?;
+        solution::write_pieces(&mut *writer, network, solution, flows, paths)?;
+        let statistics = &mut solution.statistics;
+        statistics.seconds.total = now();
+        if let Some(own) = statistics.peak_rss_bytes.first_mut() {
+            *own = memory::peak_rss_bytes().max(*own);
+        }
+        writer.finish(statistics)
     }
 }

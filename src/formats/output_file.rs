@@ -1,0 +1,227 @@
+//! Output that never damages the file it replaces.
+//!
+//! A regular file is written beside its target and renamed over it, so a full disk or a kill leaves
+//! the old one whole. The temporary file exists only while bytes are being written, not during the
+//! solve. Devices, pipes and open descriptors cannot be replaced, and are written directly.
+
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::io::{self, BufWriter, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempPath;
+
+use crate::{Error, Result};
+
+const BUFFER_BYTES: usize = 64 << 10;
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// The temporary files that exist now.
+static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY_FILES
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every unfinished output, for a process that is about to die without unwinding. It takes
+/// a lock, so a signal handler must leave it to a thread.
+pub(crate) fn remove_temporary_files() {
+    temporary_files()
+        .drain(..)
+        .for_each(|path| drop(fs::remove_file(path)));
+}
+
+/// A file that is removed when dropped.
+pub(super) struct Temporary(pub TempPath);
+
+impl Temporary {
+    /// A new file in `folder` with permissions `mode`, less the umask.
+    pub fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
+        let mut listed = temporary_files();
+        let mut options = OpenOptions::new();
+        std::os::unix::fs::OpenOptionsExt::mode(options.write(true).create_new(true), mode);
+        let made = tempfile::Builder::new()
+            .prefix(".tsdpa-")
+            .suffix(".tmp")
+            .make_in(folder, |path| options.open(path));
+        let (file, path) = made?.into_parts();
+        listed.push(path.to_path_buf());
+        Ok((file, Self(path)))
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        let mut listed = temporary_files();
+        let _ = fs::remove_file(&self.0);
+        self.0.disable_cleanup(true);
+        listed.retain(|path| *path != *self.0);
+    }
+}
+
+/// Where a command's result goes. Dropped without [`commit`](Self::commit), it changes no file.
+pub(crate) struct OutputFile {
+    /// As the user named it; `None` for standard output.
+    path: Option<PathBuf>,
+    /// The regular file to replace, with links followed.
+    target: Option<PathBuf>,
+    writer: Option<BufWriter<File>>,
+    temporary: Option<Temporary>,
+}
+
+impl OutputFile {
+    /// Checks now that `path` can be written. `None` and `-` are standard output.
+    pub fn create(path: Option<&Path>) -> Result<Self> {
+        let path = path
+            .filter(|path| *path != Path::new("-"))
+            .map(PathBuf::from);
+        let mut output = Self {
+            path,
+            target: None,
+            writer: None,
+            temporary: None,
+        };
+        match output.prepare() {
+            Ok(()) => Ok(output),
+            Err(error) if error.kind() == io::ErrorKind::StorageFull => Err(output.error(error)),
+            Err(error) => Err(Error::input(
+                output.name(),
+                None,
+                format!("cannot write it: {error}"),
+            )),
+        }
+    }
+
+    fn prepare(&mut self) -> io::Result<()> {
+        let file = match self.path.as_deref().map(follow_links).transpose()? {
+            None => io::stdout().as_fd().try_clone_to_owned()?.into(),
+            Some(path) if is_descriptor(&path) && path.ends_with("1") => {
+                io::stdout().as_fd().try_clone_to_owned()?.into()
+            }
+            Some(path) if is_descriptor(&path) => OpenOptions::new().append(true).open(path)?,
+            Some(path) => match OpenOptions::new().write(true).open(&path) {
+                Ok(file) if !file.metadata()?.is_file() => file,
+                Err(error) if error.kind() != io::ErrorKind::NotFound || !names_a_file(&path) => {
+                    return Err(error);
+                }
+                _ => {
+                    Temporary::create(folder_of(&path), 0o600)?;
+                    self.target = Some(path);
+                    return Ok(());
+                }
+            },
+        };
+        self.writer = Some(BufWriter::with_capacity(BUFFER_BYTES, file));
+        Ok(())
+    }
+
+    fn name(&self) -> String {
+        self.path
+            .as_ref()
+            .map_or("standard output".into(), |path| path.display().to_string())
+    }
+
+    /// The extension of the name that the user gave, in lower case; empty if there is none.
+    pub fn extension(&self) -> String {
+        let extension = self.path.as_deref().and_then(Path::extension);
+        extension
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
+    }
+
+    /// The error for a failed write.
+    pub fn error(&self, source: io::Error) -> Error {
+        Error::io(format!("cannot write {}", self.name()), source)
+    }
+
+    /// Lets `write` write the whole file, then commits it.
+    pub fn fill(mut self, write: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<()> {
+        write(&mut self).map_err(|error| self.error(error))?;
+        self.commit()
+    }
+
+    /// Puts the new file in the place of the old one.
+    pub fn commit(mut self) -> Result<()> {
+        self.replace_target().map_err(|error| self.error(error))
+    }
+
+    fn replace_target(&mut self) -> io::Result<()> {
+        self.writer()?.flush()?;
+        let (Some(writer), Some(temporary), Some(target)) =
+            (&self.writer, &self.temporary, &self.target)
+        else {
+            return Ok(());
+        };
+        let file = writer.get_ref();
+        if let Ok(old) = fs::metadata(target) {
+            // Only root may give a file away, and some file systems have no owners or modes.
+            let _ = std::os::unix::fs::fchown(file, None, Some(old.gid()));
+            let _ = std::os::unix::fs::fchown(file, Some(old.uid()), None);
+            let _ = file.set_permissions(Permissions::from_mode(old.mode() & 0o777));
+        }
+        // A network file system may report a full disk only now.
+        file.sync_data()?;
+        fs::rename(&temporary.0, target)
+    }
+
+    fn writer(&mut self) -> io::Result<&mut BufWriter<File>> {
+        if let (None, Some(target)) = (&self.writer, &self.target) {
+            // The old file may be private, so the new one is until it takes the old one's mode.
+            let mode = if target.exists() { 0o600 } else { 0o666 };
+            let (file, temporary) = Temporary::create(folder_of(target), mode)?;
+            self.temporary = Some(temporary);
+            self.writer = Some(BufWriter::with_capacity(BUFFER_BYTES, file));
+        }
+        Ok(self
+            .writer
+            .as_mut()
+            .expect("an output is either open or has a target"))
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer()?.flush()
+    }
+}
+
+/// What `path` leads to, whether or not that exists, so that a link stays a link.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_path_buf();
+    for _ in 0..MAX_LINKS {
+        match fs::read_link(&path) {
+            Ok(next) if !is_descriptor(&path) => path = folder_of(&path).join(next),
+            _ => return Ok(path),
+        }
+    }
+    Err(io::Error::from_raw_os_error(libc::ELOOP))
+}
+
+/// Whether `path` stands for a file that this process has open, as /dev/stdout does.
+fn is_descriptor(path: &Path) -> bool {
+    path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd")
+}
+
+fn names_a_file(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| {
+        path.as_os_str()
+            .as_encoded_bytes()
+            .ends_with(name.as_encoded_bytes())
+    })
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+}
