@@ -1,0 +1,1 @@
+"""The experiments of `make reproduce`: one file each, with a `run(lab, report)`."""

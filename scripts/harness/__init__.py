@@ -1,0 +1,30 @@
+"""What benchmark suites and experiments share.
+
+A suite is a file in scripts/suites/, and an experiment one in scripts/experiments/:
+
+    '''The title: the first line of the docstring.'''
+
+    from harness import Lab, Report
+
+    ORDER = 50  # its place in the run and on the page
+
+    def run(lab: Lab, report: Report) -> None:
+        rows = []
+        for name in lab.each(["rlg-long", "grid"]):
+            one = lab.solve(lab.network(name)).seconds
+            many = lab.solve(lab.network(name), ranks=16).seconds
+            rows.append([name, one, many])
+            report.target(f"16 ranks against one, {name}", one / many, at_least=2)
+        report.text("`seconds.solve` of `auto`.")
+        report.table(["network", "one rank", "16 ranks"], rows)
+
+`Lab` measures, and remembers each measurement so that it is taken once. A `Figure` knows whether
+it is projected, and `Report` marks it wherever it appears.
+"""
+
+from .figure import Figure, Sample, geometric_mean
+from .lab import Lab
+from .process import RunError
+from .report import Cell, Report
+
+__all__ = ["Cell", "Figure", "Lab", "Report", "RunError", "Sample", "geometric_mean"]

@@ -1,0 +1,247 @@
+"""Makes inputs and takes measurements."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from tqdm import tqdm
+
+from . import machine, peers, process, sweep
+from .figure import Figure, Json, Sample
+from .process import RunError, Word
+from .store import Store
+
+T = TypeVar("T")
+Mode = Literal["auto", "mpi", "simulate", "threads"]
+
+# What the presets shrink to in a quick run.
+QUICK_SIZES = {
+    "rlg-long": {"rows": 8, "columns": 256},
+    "rlg-long-shuffled": {"rows": 8, "columns": 256},
+    "rlg-long-x8": {"rows": 16, "columns": 1024},
+    "rlg-wide": {"rows": 64, "columns": 16},
+    "line-moderate": {"columns": 128, "degree": 8},
+    "genrmf-long": {"side": 5, "frames": 64},
+    "genrmf-long-x8": {"side": 8, "frames": 200},
+    "genrmf-wide": {"side": 8, "frames": 4},
+    "genrmf-wide-large": {"side": 16, "frames": 5},
+    "segmentation": {"side": 12},
+    "grid": {"rows": 40, "columns": 40},
+    "ak": {"nodes": 806},
+    "matching": {"nodes": 4000},
+    "power-law": {"nodes": 2000},
+}
+# Options that change the problem, and so the value that two runs must agree on.
+PROBLEM_OPTIONS = {"--source", "--sink", "--capacity", "--node-capacities", "--round"}
+# A solver this many times as slow as the leader is not run again: noise cannot change its place.
+FAR_BEHIND = 3
+SECONDS_TO_PREPARE = 1800
+
+
+@dataclass(frozen=True)
+class Settings:
+    binary: Path
+    inputs: Path
+    quick: bool
+    ranks: list[int]
+    cores: int
+    limit: float
+    repeats: list[tuple[float, int]]
+    """How many runs to make if the first took at most so many seconds; otherwise one."""
+    corpus: Path | None
+    sweep: Path | None
+    peer_commands: dict[str, str]
+
+
+class Lab:
+    def __init__(self, settings: Settings, store: Store) -> None:
+        self.settings = settings
+        self.binary = settings.binary
+        self.quick = settings.quick
+        """Whether this run only shows that everything works: keep to a few seconds."""
+        self.corpus = settings.corpus
+        """The folder of outside networks, if the user has one."""
+        self.swept = sweep.read(settings.sweep) if settings.sweep else {}
+        self.ranks = settings.ranks
+        """The rank counts for a plot of time against ranks."""
+        self.used_sweep = False
+        self._store = store
+        self._build = hashlib.sha256(self.binary.read_bytes()).hexdigest()
+        self._values: dict[tuple[str, ...], tuple[object, str]] = {}
+
+    def each(self, items: Iterable[T]) -> Iterator[T]:
+        """`items`, with a progress bar on a terminal and a count in a log."""
+        listed = list(items)
+        for done, item in enumerate(tqdm(listed, leave=False, disable=None), 1):
+            if not sys.stderr.isatty() and not self.quick:
+                print(f"[{done}/{len(listed)}]", file=sys.stderr)
+            yield item
+
+    def tsdpa(self, *words: Word) -> str:
+        """Runs tsdpa once, untimed, and returns its output."""
+        return process.run([self.binary, *words], SECONDS_TO_PREPARE).output()
+
+    def network(self, family: str, *, shuffle: bool = False, **sizes: int) -> Path:
+        """The DIMACS file of a preset, or of a family with `sizes` and perhaps a `seed`."""
+        path, words = self._recipe(family, shuffle, sizes)
+        if not path.exists():
+            self.tsdpa(*words, "-o", path)
+        return path
+
+    def coordinates(self, family: str, *, shuffle: bool = False, **sizes: int) -> Path:
+        """The coordinates that belong to the same call of `network`."""
+        path, words = self._recipe(family, shuffle, sizes)
+        if not path.with_suffix(".co").exists():
+            self.tsdpa(*words, "-o", path, "--coordinates", path.with_suffix(".co"))
+        return path.with_suffix(".co")
+
+    def _recipe(self, family: str, shuffle: bool, sizes: dict[str, int]) -> tuple[Path, list[Word]]:
+        if self.quick and not sizes:
+            sizes = QUICK_SIZES.get(family, {})
+        options = [f"{name.replace('_', '-')}={size}" for name, size in sorted(sizes.items())]
+        options += ["shuffle"] * shuffle
+        name = "-".join([family, *options]).replace("=", "")
+        return self.file(f"{name}.max"), ["generate", family, *(f"--{it}" for it in options)]
+
+    def file(self, name: str) -> Path:
+        """A place for an input that a suite makes itself."""
+        self.settings.inputs.mkdir(parents=True, exist_ok=True)
+        return self.settings.inputs / name
+
+    def converted(self, network: Path, suffix: str, *options: Word) -> Path:
+        """`network` after `tsdpa convert` with `options`, in the format of `suffix`."""
+        digest = hashlib.sha256(repr([_identity(network), *options]).encode()).hexdigest()
+        path = self.file(f"{network.stem}-{digest[:8]}{suffix}")
+        if not path.exists():
+            self.tsdpa("convert", network, path, *options)
+        return path
+
+    def solve(
+        self,
+        network: Path,
+        *options: Word,
+        algorithm: str = "auto",
+        ranks: int = 1,
+        mode: Mode = "auto",
+        command: str = "solve",
+        repeats: int | None = None,
+        limit: float | None = None,
+        leader: Figure | None = None,
+    ) -> Sample:
+        """Measures `tsdpa COMMAND NETWORK OPTIONS --json`, and checks a solve's value.
+
+        Mode `auto` runs one rank alone, several under the launcher if each can have a core, and
+        simulates them otherwise. A run far behind `leader` is not repeated.
+        """
+        if mode == "auto" and not options and command == "solve":
+            if sample := self.swept.get((network.stem, algorithm, ranks)):
+                self.used_sweep = True
+                self._check_value(network, (), sample, f"the sweep's {algorithm} on {ranks} ranks")
+                return sample
+        if mode == "auto" and ranks > 1:
+            mode = "mpi" if ranks <= self.settings.cores else "simulate"
+        words: list[Word] = [command, network, *options, "--json"]
+        words += ["--algorithm", algorithm] if algorithm != "auto" else []
+        words += [f"--{mode}", ranks] if mode in ("simulate", "threads") else []
+        start = process.launcher(ranks) if mode == "mpi" else []
+        seconds = limit or self.settings.limit
+
+        def once() -> Sample:
+            outcome = process.run([*start, self.binary, *words], seconds)
+            if outcome.code is None:
+                return Sample()
+            result: Json = json.loads(outcome.output())
+            result.pop("flows", None)
+            result.setdefault("seconds", {})["wall"] = outcome.seconds
+            return Sample([result], mode == "simulate")
+
+        label = " ".join([*start, "tsdpa", *(_short(word) for word in words if word != "--json")])
+        key: list[Word] = [self._build, *start, *(_identity(word) for word in words), seconds]
+        sample = self._measure(label, key, once, repeats, leader)
+        if command == "solve":
+            self._check_value(network, options, sample, label)
+        return sample
+
+    def peer(
+        self, name: str, network: Path, *, limit: float | None = None, leader: Figure | None = None
+    ) -> Sample:
+        """Measures `hpf`, `or-tools`, `bk`, `lemon` or a user's solver on a plain DIMACS file.
+
+        Its value is checked against that of every other run on the file.
+        """
+        command = self.settings.peer_commands.get(name)
+        seconds = limit or self.settings.limit
+
+        def once() -> Sample:
+            if command:
+                return peers.run_command(command, network, seconds)
+            if name == "lemon":
+                return peers.run_lemon(network, seconds)
+            return peers.run_library(name, network, self.file(f"{network.name}.npz"), seconds)
+
+        label = f"{name} {network.name}"
+        sample = self._measure(
+            label, [command or name, _identity(network), seconds], once, None, leader
+        )
+        self._check_value(network, (), sample, label)
+        return sample
+
+    def _measure(
+        self,
+        label: str,
+        key: list[Word],
+        once: Callable[[], Sample],
+        repeats: int | None,
+        leader: Figure | None,
+    ) -> Sample:
+        name = json.dumps([*key, repeats, self.settings.repeats, machine.processor()], default=str)
+        if sample := self._store.get(name):
+            return sample
+        sample = once()
+        if not sample.timed_out:
+            for _ in range(self._count(sample, repeats, leader) - 1):
+                sample.runs.extend(once().runs)
+        self._store.put(name, sample)
+        if not self.quick:
+            took = f"{len(sample.runs)} x {sample.median('seconds.wall')} s".replace("†", "")
+            tqdm.write(f"  {label}: {'out of time' if sample.timed_out else took}", sys.stderr)
+        return sample
+
+    def _count(self, first: Sample, repeats: int | None, leader: Figure | None) -> int:
+        if self.quick:
+            return 1
+        if repeats:
+            return repeats
+        rules = self.settings.repeats
+        is_fixed = rules[0][0] == float("inf")
+        if leader and not is_fixed and (first.seconds / leader).value > FAR_BEHIND:
+            return 1
+        wall = first.first("seconds.wall")
+        return next((count for seconds, count in rules if wall <= seconds), 1)
+
+    def _check_value(
+        self, network: Path, options: Sequence[Word], sample: Sample, who: str
+    ) -> None:
+        texts = [str(option) for option in options]
+        problem = [f"{flag} {value}" for flag, value in pairwise(texts) if flag in PROBLEM_OPTIONS]
+        key = (str(network), *problem, str("--undirected" in texts))
+        for run in sample.runs:
+            value, witness = self._values.setdefault(key, (run["value"], who))
+            if run["value"] != value:
+                raise RunError(f"`{who}` gives {run['value']}, but `{witness}` gives {value}")
+
+
+def _short(word: Word) -> str:
+    return word.name if isinstance(word, Path) else str(word)
+
+
+def _identity(word: Word) -> str:
+    """What tells one input from another, without reading it."""
+    if isinstance(word, Path) and word.is_file():
+        return f"{word.name} ({word.stat().st_size} bytes)"
+    return str(word)

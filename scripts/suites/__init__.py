@@ -1,0 +1,1 @@
+"""The suites of `make bench`: one file each, with a `run(lab, report)`."""
