@@ -2,8 +2,17 @@
 
 use std::path::Path;
 
+/// The variables that choose an MPI library, or show that another has been loaded.
+const SELECTORS: [&str; 5] = [
+    "MPICC",
+    "MPI_PKG_CONFIG",
+    "CRAY_MPICH_DIR",
+    "LOADEDMODULES",
+    "CPATH",
+];
+
 fn main() {
-    for variable in ["MPICC", "MPI_PKG_CONFIG", "CRAY_MPICH_DIR"] {
+    for variable in SELECTORS {
         println!("cargo::rerun-if-env-changed={variable}");
     }
     println!(r#"cargo::rustc-check-cfg=cfg(mpi_handles, values("integers", "pointers"))"#);

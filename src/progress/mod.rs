@@ -118,13 +118,12 @@ impl Status {
 
     /// How much is done, from 0 to 1: of the count, or else of the upper bound.
     fn fraction(&self) -> Option<f64> {
-        let float = |quantity: Quantity| quantity.to_string().parse::<f64>().ok();
         let (part, whole) = match (self.count, self.bounds) {
             (Some(count), _) => (count.done as f64, count.total as f64),
-            (None, Some(bounds)) => (float(bounds.lower)?, float(bounds.upper)?),
+            (None, Some(bounds)) => (bounds.lower.to_f64(), bounds.upper.to_f64()),
             (None, None) => return None,
         };
-        (whole > 0.0).then(|| (part / whole).min(1.0))
+        (whole > 0.0 && whole.is_finite()).then(|| (part / whole).min(1.0))
     }
 }
 

@@ -19,8 +19,8 @@ use crate::{Error, Result, progress};
 
 /// More would exhaust the threads that a process may start.
 const MAX_LOCAL_RANKS: i64 = 4096;
-/// Tasks that MPI has not joined cannot wait for each other. They give task 0 this long to print
-/// its message, since the first of them to exit makes the launcher kill it.
+/// Tasks that MPI has not joined cannot wait for each other. They give one of them this long to
+/// print the message, since the first to exit makes the launcher kill it.
 const HEAD_START: Duration = Duration::from_secs(3);
 
 /// This process's rank: the launcher's word for it, until MPI gives its own.
@@ -86,7 +86,7 @@ pub(super) fn main<Cli>(
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             stop::report(&error);
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            ExitCode::from(stop::exit_code(&error))
         }
     }
 }
@@ -146,9 +146,13 @@ fn under_mpi(
     JOINED.store(true, Relaxed);
     let (launcher, library) = (Launcher::detect(), mpi::library());
     let refuse = |launcher: Launcher, so_far: Result<()>| {
-        if launcher.task > 0 {
+        // Without the number of tasks, task 0 cannot know that it has company.
+        let speaker = usize::from(launcher.tasks.is_none());
+        if launcher.task != speaker {
+            let hearsay = Error::OtherRank { bad_input: true };
+            stop::report(&hearsay);
             std::thread::sleep(HEAD_START);
-            return Err(Error::OtherRank { bad_input: true });
+            return Err(hearsay);
         }
         so_far.and(Err(launcher.mismatch(&library)))
     };

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_int;
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -11,18 +11,23 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
 
 use super::{Prefix, rank};
-use crate::{Error, progress};
+use crate::{Error, formats, progress};
 
 /// How long other ranks outlive a signal: the first death makes a launcher kill rank 0, which has
 /// something to say first.
 const SIGNAL_GRACE: Duration = Duration::from_millis(500);
 
-/// Set once the job's failure is explained, after which the launcher's signals are no news.
-static EXPLAINED: AtomicBool = AtomicBool::new(false);
+/// The exit code, once the job is known to have failed, and 0 until then. From then on the
+/// launcher's signals are no news, and must not change the code.
+static FAILURE: AtomicU8 = AtomicU8::new(0);
+
+pub(super) fn exit_code(error: &Error) -> u8 {
+    if error.is_bad_input() { 2 } else { 1 }
+}
 
 /// Prints the cause of a failure, unless another rank holds it.
 pub(super) fn report(error: &Error) {
-    EXPLAINED.store(true, Relaxed);
+    FAILURE.store(exit_code(error), Relaxed);
     progress::close();
     if !matches!(error, Error::OtherRank { .. }) {
         say(format!("tsdpa: {error}"));
@@ -34,7 +39,7 @@ pub(super) fn watch() {
     let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         // The bar stays: the panic may have come from under its lock.
-        EXPLAINED.store(true, Relaxed);
+        FAILURE.store(1, Relaxed);
         say(format!("{Prefix}internal error; please report it"));
         default_hook(panic);
     }));
@@ -68,7 +73,7 @@ fn is_ignored(signal: c_int) -> bool {
 fn stop(signal: c_int, elapsed: Duration) {
     if rank() > 0 {
         std::thread::sleep(SIGNAL_GRACE);
-    } else if !EXPLAINED.swap(true, Relaxed) {
+    } else if FAILURE.load(Relaxed) == 0 {
         progress::close();
         let name = signal_name(signal).unwrap_or("a signal");
         let mut text = format!(
@@ -86,10 +91,13 @@ fn stop(signal: c_int, elapsed: Duration) {
         }
         say(text);
     }
-    // REMOVE
-    // Shells and schedulers expect the process to die of the signal.
-    drop(emulate_default_handler(signal));
-    exit(1);
+    formats::remove_temporary_files();
+    let code = FAILURE.load(Relaxed);
+    if code == 0 {
+        // Shells and schedulers expect the process to die of the signal.
+        drop(emulate_default_handler(signal));
+    }
+    exit(code.max(1).into());
 }
 
 /// Prints a line in one write, so that no other rank's text lands inside it.
@@ -148,7 +156,7 @@ fn out_of_memory(bytes: usize) -> ! {
         // SAFETY: this only sets a timer. It ends the process if the failed allocation holds the
         // lock that the next line needs.
         unsafe { libc::alarm(2) };
-        // REMOVE
+        formats::remove_temporary_files();
     } else {
         // Another thread may be in the middle of the above.
         std::thread::sleep(SIGNAL_GRACE);

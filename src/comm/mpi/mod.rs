@@ -32,8 +32,8 @@ const PATIENCE: Duration = Duration::from_secs(3);
 #[cfg(any(mpi_handles = "integers", mpi_handles = "pointers"))]
 const _: () = assert!(
     (size_of::<mpi::ffi::MPI_Comm>() == size_of::<i32>()) == cfg!(mpi_handles = "integers"),
-    "the MPI bindings were built for another MPI library: run `cargo clean -p mpi-sys` (with \
-     --release for a release build), or build with `make`, which does that by itself"
+    "the MPI bindings were built for another MPI library: run `cargo clean -p mpi-sys -p tsdpa` \
+     (with --release for a release build), or build with `make`, which does that by itself"
 );
 
 /// The name and version of the MPI library in use. This does not start MPI.

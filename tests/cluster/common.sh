@@ -1,0 +1,55 @@
+# shellcheck shell=bash
+# Shared by the test scripts in this folder.
+set -euo pipefail
+
+# shellcheck disable=SC2034 # for the scripts that include this
+repository=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+export OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+read -ra mpirun <<<"timeout 120 ${MPIRUN:-mpirun}"
+
+fail() {
+    echo "FAILED: $*" >&2
+    exit 1
+}
+
+pass() {
+    echo "ok: $*"
+}
+
+# expect FILE PATTERN: the file has exactly one line that matches.
+expect() {
+    [[ $(grep -Ec -- "$2" "$1") == 1 ]] || fail "expected one line like '$2' in:"$'\n'"$(cat "$1")"
+}
+
+# write_network BINARY FILE: long enough to give each of a few ranks a region.
+write_network() {
+    "$1" generate rlg --rows 8 --columns 300 -o "$2"
+}
+
+# main_job BINARY FOLDER: solves a network on three ranks, and verifies the answer.
+main_job() {
+    write_network "$1" "$2/net.max"
+    "${mpirun[@]}" -n 3 "$1" "$2/net.max" --flows --cut -o "$2/solution.json" </dev/null
+    expect "$2/solution.json" '"ranks": ?3'
+    "$1" verify "$2/net.max" "$2/solution.json" >/dev/null
+}
+
+# isolate ARGUMENTS...: runs the calling script again as process 1 of a machine of its own, with
+# its own mounts, host name and network, which has only loopback. Whatever it starts ends with it.
+isolate() {
+    if [[ -n ${TSDPA_TEST_ISOLATED-} ]]; then
+        hostname localhost
+        ip link set lo up
+        return
+    fi
+    local unshare=(unshare --net --uts --pid --fork --kill-child --mount-proc)
+    ((EUID == 0)) || unshare+=(--map-current-user --keep-caps)
+    if ! "${unshare[@]}" true 2>/dev/null; then
+        echo "skipped: ${0##*/} needs namespaces, and this user may not make them"
+        exit 0
+    fi
+    TSDPA_TEST_ISOLATED=1 PATH=$PATH:/usr/sbin:/sbin \
+        exec timeout --signal=KILL 300 "${unshare[@]}" bash "$0" "$@"
+}
