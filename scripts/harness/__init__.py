@@ -22,9 +22,19 @@ A suite is a file in scripts/suites/, and an experiment one in scripts/experimen
 it is projected, and `Report` marks it wherever it appears.
 """
 
-from .figure import Figure, Sample, geometric_mean
+from .figure import Figure, Sample, geometric_mean, greatest, least
 from .lab import Lab
 from .process import RunError
 from .report import Cell, Report
 
-__all__ = ["Cell", "Figure", "Lab", "Report", "RunError", "Sample", "geometric_mean"]
+__all__ = [
+    "Cell",
+    "Figure",
+    "Lab",
+    "Report",
+    "RunError",
+    "Sample",
+    "geometric_mean",
+    "greatest",
+    "least",
+]

@@ -3,7 +3,6 @@
 import argparse
 import datetime
 import importlib
-import math
 import os
 import pkgutil
 import shlex
@@ -105,7 +104,8 @@ def open_lab(kind: Kind, arguments: argparse.Namespace, results: Path) -> Lab:
         ranks=arguments.ranks or (QUICK_RANKS if arguments.quick else [1, 2, 4, 8, 16]),
         cores=arguments.cores,
         limit=arguments.limit,
-        repeats=[(math.inf, arguments.repeats)] if arguments.repeats else kind.repeats,
+        repeats=kind.repeats,
+        fixed_repeats=arguments.repeats,
         corpus=arguments.corpus,
         sweep=arguments.sweep or (results / "sweep" if kind is REPRODUCE else None),
         peer_commands=dict(arguments.peer),

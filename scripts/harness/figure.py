@@ -80,6 +80,12 @@ def least(figures: Iterable[Figure]) -> Figure:
     return min(known, key=float, default=Figure(math.nan))
 
 
+def greatest(figures: Iterable[Figure]) -> Figure:
+    """The largest of those that have a result."""
+    known = [figure for figure in figures if not figure.is_missing]
+    return max(known, key=float, default=Figure(math.nan))
+
+
 @dataclass(frozen=True)
 class Sample:
     """The repeated runs of one measurement."""
@@ -94,13 +100,15 @@ class Sample:
     def timed_out(self) -> bool:
         return not self.runs
 
-    def median(self, key: str) -> Figure:
-        """The median of a key such as `seconds.read`. A list counts as its largest entry."""
+    def median(self, key: str, *added: str) -> Figure:
+        """The median of a key such as `seconds.read`, or of a sum of keys.
+
+        A list, such as `peak_rss_bytes`, counts as its largest entry.
+        """
         if self.timed_out:
             return Figure(math.nan)
-        values = [_lookup(run, key) for run in self.runs]
-        numbers = [float(max(it) if isinstance(it, list) else it) for it in values]
-        return Figure(statistics.median(numbers), self.projected and key.startswith("seconds."))
+        sums = [sum(_number(_lookup(run, it)) for it in (key, *added)) for run in self.runs]
+        return Figure(statistics.median(sums), self.projected and key.startswith("seconds."))
 
     @property
     def seconds(self) -> Figure:
@@ -119,3 +127,7 @@ def _lookup(run: Json, key: str) -> Any:
     for part in key.split("."):
         found = found[part]
     return found
+
+
+def _number(found: Any) -> float:
+    return float(max(found) if isinstance(found, list) else found)

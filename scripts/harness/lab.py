@@ -53,6 +53,8 @@ class Settings:
     limit: float
     repeats: list[tuple[float, int]]
     """How many runs to make if the first took at most so many seconds; otherwise one."""
+    fixed_repeats: int | None
+    """The user's own count, which overrides `repeats` and any short cut."""
     corpus: Path | None
     sweep: Path | None
     peer_commands: dict[str, str]
@@ -199,7 +201,8 @@ class Lab:
         repeats: int | None,
         leader: Figure | None,
     ) -> Sample:
-        name = json.dumps([*key, repeats, self.settings.repeats, machine.processor()], default=str)
+        repeats = repeats or self.settings.fixed_repeats
+        name = json.dumps([*key, repeats, machine.processor()], default=str)
         if sample := self._store.get(name):
             return sample
         sample = once()
@@ -217,12 +220,10 @@ class Lab:
             return 1
         if repeats:
             return repeats
-        rules = self.settings.repeats
-        is_fixed = rules[0][0] == float("inf")
-        if leader and not is_fixed and (first.seconds / leader).value > FAR_BEHIND:
+        if leader and (first.seconds / leader).value > FAR_BEHIND:
             return 1
         wall = first.first("seconds.wall")
-        return next((count for seconds, count in rules if wall <= seconds), 1)
+        return next((count for seconds, count in self.settings.repeats if wall <= seconds), 1)
 
     def _check_value(
         self, network: Path, options: Sequence[Word], sample: Sample, who: str

@@ -96,3 +96,12 @@ def legend(panel: Axes, beside: bool = False) -> None:
     if beside:
         legend.set_loc("upper left")
         legend.set_bbox_to_anchor((1.01, 1))
+
+
+def legend_in_spare_panel(last: Axes) -> None:
+    """One legend for all panels, in the empty place after the `last` of them."""
+    legend(last, beside=True)
+    drawn = last.get_legend()
+    assert drawn is not None
+    drawn.set_bbox_to_anchor((1.25, 0.9))
+    drawn.set_in_layout(False)

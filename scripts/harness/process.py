@@ -1,7 +1,4 @@
-"""Starts programs, alone or under the MPI launcher, always with a time limit.
-
-This module needs only Python's standard library.
-"""
+"""Starts programs, alone or under the MPI launcher, always with a time limit."""
 
 import os
 import shlex

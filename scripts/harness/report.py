@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -93,6 +93,21 @@ class Report:
             assert at_most is not None, "a target needs at_least or at_most"
             goal, is_met = f"at most {at_most:g}", figure.value <= at_most and figure.bound <= 0
         self._targets.append([what, goal + unit, figure.text(unit), MET if is_met else MISSED])
+
+    def worst_case(
+        self,
+        what: str,
+        cases: Mapping[str, Figure],
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
+        unit: str = "x",
+    ) -> None:
+        """Records a target that every case must meet, by the case that does worst."""
+        sign = 1 if at_least is not None else -1
+        name = min(cases, key=lambda it: (not cases[it].is_missing, sign * cases[it].value))
+        what = f"{what} (worst: {name})"
+        self.target(what, cases[name], at_least=at_least, at_most=at_most, unit=unit)
 
     def verdicts(self) -> list[str]:
         """One plain line for each target."""

@@ -1,0 +1,82 @@
+# `make help` lists the targets. Each installs what it needs, or says what is missing.
+
+CARGO ?= cargo
+MPIRUN ?= mpirun
+FEATURES ?= hdf5,metis
+VENV ?= .venv
+RANKS ?= 2
+NETWORK ?= inputs/levels.max
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
+RELEASE := $(TARGET_DIR)/release/tsdpa
+DEBUG := $(TARGET_DIR)/debug/tsdpa
+PYTHON := $(VENV)/bin/python
+
+export MPIRUN FEATURES VENV
+export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
+
+# The default features are left to Cargo, so that plain `cargo` commands share the build.
+cargo_options := --locked
+ifneq ($(FEATURES),hdf5,metis)
+cargo_options += --no-default-features --features "$(FEATURES)"
+endif
+script_options = $(ONLY) $(if $(CORPUS),--corpus "$(CORPUS)") $(ARGS)
+shell_scripts = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.sbatch')
+
+.DEFAULT_GOAL := build
+# Two installers or two measurements at once would get in each other's way.
+.NOTPARALLEL:
+.PHONY: help build debug run test lint format corpus bench reproduce quick performance-page clean \
+	tools-build tools-test tools-lint tools-bench tools-python
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-18s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: mpi-bindings ## Build target/release/tsdpa
+	$(CARGO) build $(cargo_options) --release
+
+debug: mpi-bindings
+	$(CARGO) build $(cargo_options)
+
+run: build ## Solve NETWORK on RANKS ranks under MPIRUN
+	scripts/launch.sh "$(RANKS)" "$(RELEASE)" "$(NETWORK)" $(ARGS)
+
+test: mpi-bindings tools-test ## Run the Rust and Python tests
+	$(CARGO) test $(cargo_options)
+	TSDPA="$$(realpath "$(DEBUG)")" $(PYTHON) -m pytest -q
+
+lint: mpi-bindings tools-lint ## Check the format, the lints and the types
+	$(CARGO) fmt --check
+	$(CARGO) clippy $(cargo_options) --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(cargo_options) --no-deps --lib
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m mypy
+	shellcheck -x $(shell_scripts)
+
+format: tools-build tools-lint ## Format the Rust and Python sources
+	$(CARGO) fmt
+	$(PYTHON) -m ruff format .
+
+corpus: build tools-python ## Check every row of CORPUS/answers.tsv at 1, 2 and 5 ranks
+	$(PYTHON) scripts/corpus.py "$(or $(CORPUS),tests/cases)" --binary "$(RELEASE)" $(ARGS)
+
+bench: build tools-bench ## Measure against the peers and the targets, into results/bench/
+	$(PYTHON) scripts/bench.py $(script_options) --binary "$(RELEASE)"
+
+reproduce: build tools-python ## Repeat the papers' experiments, into results/reproduce/
+	$(PYTHON) scripts/reproduce.py $(script_options) --binary "$(RELEASE)"
+
+quick: debug tools-bench ## Try every experiment and benchmark on tiny networks
+	$(PYTHON) scripts/reproduce.py --quick --no-resume --binary "$(DEBUG)"
+	$(PYTHON) scripts/bench.py --quick --binary "$(DEBUG)"
+
+performance-page: tools-python ## Copy results/bench/ into docs/performance.md
+	$(PYTHON) scripts/performance_page.py
+
+clean: ## Remove the builds, the generated networks and the saved measurements
+	rm -rf "$(TARGET_DIR)" inputs/generated results/cells
+
+tools-build tools-test tools-lint tools-bench tools-python:
+	@scripts/install.sh $(@:tools-%=%)
+
+include scripts/make/*.mk

@@ -1,0 +1,73 @@
+"""Solves each network of a corpus at several rank counts, and verifies the flows and the cut.
+
+The corpus is a folder with an answers.tsv, whose columns are file, options and value. The value
+`error` means that the file must be refused.
+"""
+
+import argparse
+import csv
+import shlex
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from harness import driver, machine, process
+from harness.process import RunError, Word
+
+SECONDS_FOR_A_RUN = 300
+
+
+def check(binary: Path, corpus: Path, row: dict[str, str], ranks: int) -> None:
+    problem: list[Word] = [corpus / row["file"], *shlex.split(row["options"])]
+    with tempfile.TemporaryDirectory() as folder:
+        solution = Path(folder) / "solution.txt"
+        solve: list[Word] = [binary, "solve", *problem, "--flows", "--cut", "-o", solution]
+        # `auto` keeps small networks on one core, so larger jobs are made to divide them.
+        solve += ["--algorithm", "tsdpa"] * (ranks > 2)
+        outcome = process.run([*process.launcher(ranks), *solve], SECONDS_FOR_A_RUN)
+        if row["value"] == "error":
+            if outcome.code != 2:
+                raise RunError(f"ended with code {outcome.code}, not 2")
+            return
+        outcome.output()
+        with solution.open(encoding="utf-8") as lines:
+            value = next((line[2:].strip() for line in lines if line.startswith("s ")), "no value")
+        if value != row["value"]:
+            raise RunError(f"gave {value}, not {row['value']}")
+        process.run([binary, "verify", *problem, solution], SECONDS_FOR_A_RUN).output()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--binary", type=Path, default=process.default_binary())
+    parser.add_argument("--ranks", type=driver.rank_counts, default=[1, 2, 5])
+    arguments = parser.parse_args()
+    answers = arguments.corpus / "answers.tsv"
+    if not answers.is_file():
+        parser.error(f"{answers} is missing")
+    with answers.open(encoding="utf-8", newline="") as lines:
+        rows = list(csv.DictReader(lines, delimiter="\t"))
+    if not rows or not {"file", "options", "value"} <= rows[0].keys():
+        parser.error(f"{answers} needs rows under the headings file, options and value")
+
+    def failures(row: dict[str, str]) -> int:
+        faults = []
+        for ranks in arguments.ranks:
+            try:
+                check(arguments.binary.resolve(), arguments.corpus, row, ranks)
+            except RunError as error:
+                faults.append(f"\n  on {ranks} ranks: {error}")
+        verdict = "FAILED" if faults else "ok"
+        print(f"{verdict} {row['file']} {row['options']}".rstrip() + "".join(faults), flush=True)
+        return len(faults)
+
+    # Starting MPI is mostly waiting, so more rows than cores can run at once.
+    with ThreadPoolExecutor(min(2 * machine.cores(), 8)) as pool:
+        failed = sum(pool.map(failures, rows))
+    print(f"corpus: {len(rows) * len(arguments.ranks) - failed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
