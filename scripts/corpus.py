@@ -6,6 +6,7 @@ The corpus is a folder with an answers.tsv, whose columns are file, options and 
 
 import argparse
 import csv
+import os
 import shlex
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -62,7 +63,9 @@ def main() -> int:
         print(f"{verdict} {row['file']} {row['options']}".rstrip() + "".join(faults), flush=True)
         return len(faults)
 
-    # Starting MPI is mostly waiting, so more rows than cores can run at once.
+    # Starting MPI is mostly waiting, so more rows than cores can run at once, if they share them.
+    os.environ.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
+    os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
     with ThreadPoolExecutor(min(2 * machine.cores(), 8)) as pool:
         failed = sum(pool.map(failures, rows))
     print(f"corpus: {len(rows) * len(arguments.ranks) - failed} passed, {failed} failed")

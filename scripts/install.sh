@@ -114,7 +114,8 @@ for_python() {
 
 for_test() {
     has h5dump || need "h5dump: module load hdf5" hdf5-tools
-    has chromedriver || need "Chromium and its driver, for the test of the map" chromium chromium-driver
+    has chromium || has chromium-browser || has google-chrome ||
+        need "Chromium, for the test of the map" chromium
     install_packages
     for_python
 }

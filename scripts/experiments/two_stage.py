@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
 from harness import Cell, Figure, Lab, Report, Sample, greatest, least, plot
 
 ORDER = 10
@@ -69,13 +72,11 @@ def by_network(report: Report, columns: Mapping[str, Sequence[Cell]]) -> None:
     report.table(["network", *columns], zip(NETWORKS, *columns.values(), strict=True))
 
 
-def bar_chart(report: Report, series: dict[str, list[Figure]], name: str, label: str) -> None:
-    by_network(report, series)
+def bar_chart(series: dict[str, list[Figure]]) -> tuple[Canvas, Axes]:
     canvas, [panel] = plot.panels(width=2)
     plot.bars(panel, NETWORKS, series)
-    plot.log_axis(panel, label)
     plot.legend(panel, beside=True)
-    report.plot(canvas, name, label)
+    return canvas, panel
 
 
 def curves_by_network(
@@ -98,7 +99,10 @@ def sequential_times(report: Report, data: Data) -> None:
     report.heading("Figure 5: sequential times")
     report.text("Seconds. The paper has the first four; the last two are added here.")
     times = {it: [data.time(network, it) for network in NETWORKS] for it in SEQUENTIAL}
-    bar_chart(report, times, "sequential", "seconds")
+    by_network(report, times)
+    canvas, panel = bar_chart(times)
+    plot.log_axis(panel, "seconds")
+    report.plot(canvas, "sequential", "sequential times")
 
 
 def times_against_ranks(report: Report, data: Data) -> None:
@@ -128,8 +132,10 @@ def maximum_speedups(report: Report, data: Data) -> None:
         "or SDP). The paper's column is its largest speedup on that network."
     )
     series = {it: [data.speedup(network, it) for network in NETWORKS] for it in VARIANTS}
-    series["the paper"] = [Figure(speedup) for speedup in PAPER.values()]
-    bar_chart(report, series, "speedups", "speedup")
+    by_network(report, {**series, "the paper": [str(it) for it in PAPER.values()]})
+    canvas, panel = bar_chart({**series, "the paper": [Figure(it) for it in PAPER.values()]})
+    panel.set_ylabel("maximum speedup")
+    report.plot(canvas, "speedups", "maximum speedups")
 
 
 def against_best_core(report: Report, data: Data) -> None:

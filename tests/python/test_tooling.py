@@ -1,0 +1,174 @@
+"""The harness of the benchmarks, the corpus check and the installer."""
+
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+import performance_page
+from harness import Figure, Lab, Report, RunError, geometric_mean, process
+from harness.lab import Settings
+from harness.process import ROOT
+from harness.store import Store
+
+BINARY = process.default_binary()
+SMALL = {"rows": 4, "columns": 12}
+
+
+@pytest.fixture
+def open_lab(tmp_path):
+    settings = Settings(
+        binary=BINARY,
+        inputs=tmp_path / "inputs with spaces",
+        quick=False,
+        ranks=[1, 2],
+        cores=2,
+        limit=60,
+        repeats=[(math.inf, 3)],
+        fixed_repeats=None,
+        corpus=None,
+        sweep=None,
+        peer_commands={},
+    )
+
+    def make(resume=False, **changes):
+        return Lab(replace(settings, **changes), Store(tmp_path / "cells", resume))
+
+    return make
+
+
+def test_a_ratio_keeps_the_marks_of_its_parts():
+    assert str(Figure(3) / Figure(2, projected=True)) == "1.50†"
+    assert str(Figure(12, bound=1) / 5) == "> 2.40"
+    assert str(Figure(5) / Figure(8, bound=1)) == "< 0.625"
+    assert (Figure(5, bound=1) / Figure(8, bound=1)).is_missing
+    assert str(geometric_mean([Figure(2), Figure(8, projected=True)])) == "4†"
+
+
+def test_a_target_is_met_only_by_a_result_that_proves_it(tmp_path):
+    report = Report(tmp_path, "suite")
+    for figure in [Figure(2), Figure(3, bound=1), Figure(1.9), Figure(3, bound=-1), math.nan]:
+        report.target("speed", figure, at_least=2)
+    report.worst_case("size", {"a": Figure(1), "b": Figure(3)}, at_most=2)
+    report.worst_case("size", {"a": Figure(1), "b": Figure(math.nan)}, at_most=2)
+    assert [line.split()[0] for line in report.verdicts()] == ["met"] * 2 + ["MISSED"] * 5
+
+
+def test_projections_are_marked_and_names_stay_text(tmp_path):
+    report = Report(tmp_path, "suite")
+    rows = [["=a|<b>", Figure(0.5, projected=True)], ["c", Figure(2)]]
+    report.table(["name", "seconds"], rows)
+    report.csv(["name", "seconds"], rows)
+    report.write("Title", "hardware")
+    page = (tmp_path / "suite.md").read_text()
+    assert r"| =a\|\<b> | 0.500† |" in page and "† Projected" in page
+    assert (tmp_path / "suite.csv").read_text().splitlines()[1:] == [
+        "'=a|<b>,0.5,true",
+        "c,2,false",
+    ]
+
+
+def test_ranks_beyond_the_cores_are_simulated(open_lab):
+    lab = open_lab(fixed_repeats=1)
+    network = lab.network("rlg", **SMALL)
+    real, beyond = (lab.solve(network, algorithm="tsdpa-mh", ranks=ranks) for ranks in (2, 3))
+    assert len(real.first("peak_rss_bytes")) == 2 and not real.seconds.projected
+    assert beyond.first("simulated") and beyond.seconds.projected
+
+
+def test_measurements_are_shared_and_survive_only_on_request(open_lab):
+    lab = open_lab()
+    network = lab.network("rlg", **SMALL)
+    first = lab.solve(network)
+    assert len(first.runs) == 3
+    assert lab.solve(network) == first
+    assert open_lab(resume=True).solve(network) == first
+    assert open_lab(resume=False).solve(network) != first
+
+
+def test_a_saved_measurement_of_version_1_is_read(tmp_path):
+    store = Store(tmp_path, resume=True)
+    sample = {"runs": [{"seconds": {"solve": 2.5}}], "projected": True, "stopped_after": None}
+    store._path("key").write_text(json.dumps({"version": 1, "key": "key", "sample": sample}))
+    store._path("cut short").write_text('{"version": 1, "sam')
+    assert store.get("key").seconds == Figure(2.5, projected=True)
+    assert store.get("cut short") is None
+
+
+def test_a_sweep_stands_in_for_a_projection(open_lab, tmp_path):
+    lab = open_lab()
+    network = lab.network("rlg", **SMALL)
+    (tmp_path / "sweep").mkdir()
+    result = tmp_path / "sweep" / f"{network.stem}.tsdpa.7.1.json"
+    lab.tsdpa(network, "--algorithm", "tsdpa", "--threads", 7, "-o", result)
+    sample = open_lab(sweep=result.parent).solve(network, algorithm="tsdpa", ranks=7)
+    assert sample.runs == [json.loads(result.read_text())] and not sample.seconds.projected
+
+
+def test_peers_are_checked_against_our_value(open_lab):
+    commands = {"right": f"'{BINARY}' solve {{}}", "wrong": "sh -c 'echo s 1'"}
+    lab = open_lab(fixed_repeats=1, peer_commands=commands)
+    network = lab.network("segmentation", side=5)
+    value = lab.solve(network).first("value")
+    for name in ["hpf", "or-tools", "bk", "right"]:
+        assert lab.peer(name, network).first("value") == value
+    with pytest.raises(RunError, match=f"gives 1, but .* gives {value}"):
+        lab.peer("wrong", network)
+
+
+def test_a_slow_peer_is_stopped_and_gives_a_bound(open_lab):
+    lab = open_lab(peer_commands={"slow": "sh -c 'sleep 60; true'"})
+    assert lab.peer("slow", lab.network("rlg", **SMALL), limit=0.2).seconds == Figure(0.2, bound=1)
+
+
+def test_the_performance_page_holds_only_the_current_tables():
+    page = "# Title\n\n| speed | met |\n| size | **missed** |\n\n[data](suite.csv)\n"
+    once = performance_page.splice(f"Method\n{performance_page.MARK}\nstale\n", [page])
+    assert "stale" not in once and "\n## Title\n" in once and "1 of the 2 targets" in once
+    assert "(../results/bench/suite.csv)" in once
+    assert performance_page.splice(once, [page]) == once
+
+
+def test_the_corpus_check_fails_on_a_wrong_answer(tmp_path):
+    shutil.copy(ROOT / "inputs" / "pipeline.max", tmp_path)
+    rows = ["file\toptions\tvalue", *(f"pipeline.max\t\t{it}" for it in ("23.5", "24", "error"))]
+    (tmp_path / "answers.tsv").write_text("\n".join(rows))
+    script = ROOT / "scripts" / "corpus.py"
+    outcome = process.run([sys.executable, script, tmp_path, "--ranks", 1, "--binary", BINARY], 120)
+    assert outcome.code == 1 and "gave 23.5, not 24" in outcome.stdout
+    assert outcome.stdout.endswith("1 passed, 2 failed\n")
+
+
+def install_without_mpi(tmp_path, user_id):
+    """Runs the installer with a missing MPI compiler, and an apt-get that only takes notes."""
+    log = tmp_path / "log"
+    log.touch()
+    fakes = {
+        "id": f"echo {user_id}",
+        "apt-get": f"echo apt-get \"$*\" >>'{log}'",
+        **{name: f"echo {name} >>'{log}'; exit 1" for name in ("sudo", "curl")},
+    }
+    for name, body in fakes.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    settings = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}", "MPICC": "no-such-mpicc"}
+    command = [ROOT / "scripts" / "install.sh", "build"]
+    ended = subprocess.run(command, env=settings, capture_output=True, text=True, timeout=60)
+    return ended, log.read_text()
+
+
+def test_root_installs_only_what_is_missing(tmp_path):
+    ended, log = install_without_mpi(tmp_path, 0)
+    assert ended.returncode == 0
+    assert log.endswith("--no-install-recommends openmpi-bin libopenmpi-dev\n")
+
+
+def test_a_cluster_user_is_told_the_module_and_the_packages(tmp_path):
+    ended, log = install_without_mpi(tmp_path, 1000)
+    assert ended.returncode == 1 and log == ""
+    assert "module load openmpi" in ended.stderr and "libopenmpi-dev" in ended.stderr
