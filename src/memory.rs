@@ -35,6 +35,19 @@ pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
     vector
 }
 
+/// Asks for `items[index]` to be brought into the cache. Any index is harmless.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, and never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 fn advise_huge_pages<T>(vector: &Vec<T>) {
     let start = (vector.as_ptr() as usize).next_multiple_of(HUGE_PAGE_BYTES);
     let end = vector.as_ptr() as usize + vector.capacity() * size_of::<T>();

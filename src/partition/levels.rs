@@ -8,6 +8,9 @@ use crate::amount::Amount;
 use crate::memory;
 use crate::problem::Problem;
 
+/// Far enough ahead to hide a cache miss, and inside the next level of even a narrow network.
+const LOOKAHEAD_NODES: usize = 8;
+
 pub(super) fn search<C: Amount>(problem: &Problem<C>) -> Levels {
     let (first, neighbours) = adjacency(problem);
     let of =
@@ -25,6 +28,7 @@ pub(super) fn search<C: Amount>(problem: &Problem<C>) -> Levels {
             if *position == NOWHERE {
                 *position = order.len() as u32;
                 order.push(neighbour);
+                memory::prefetch(&first, neighbour as usize);
             }
         }
         touches_a_source
@@ -36,6 +40,9 @@ pub(super) fn search<C: Amount>(problem: &Problem<C>) -> Levels {
     while next < order.len() {
         let (end, mut ends_of_arcs) = (order.len(), 0);
         for index in next..end {
+            if let Some(&soon) = order.get(index + LOOKAHEAD_NODES) {
+                memory::prefetch(&neighbours, first[soon as usize] as usize);
+            }
             if expand(order[index], &mut order) {
                 first_fed.get_or_insert(arcs.len());
             }

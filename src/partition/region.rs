@@ -212,21 +212,41 @@ impl<'a, C: Amount> Region<'a, C> {
     }
 }
 
-/// Finds the region of a position.
-pub(crate) struct Owners(Vec<(Range<u32>, usize)>);
+/// Finds the region of a position, nearly always by one look at a small table.
+pub(crate) struct Owners {
+    /// The regions that have nodes, by position, each with its rank.
+    ranges: Vec<(Range<u32>, usize)>,
+    /// For each run of `1 << shift` positions, the first of `ranges` that ends after its start.
+    first_range: Vec<u32>,
+    shift: u32,
+}
 
 impl Owners {
+    /// The table stays in the first-level cache.
+    const TABLE_BITS: u32 = 11;
+
     pub fn new(ranges: &[Range<u32>]) -> Self {
         let mut ranges: Vec<_> = ranges.iter().cloned().zip(0..).collect();
         ranges.retain(|(range, _)| !range.is_empty());
         ranges.sort_by_key(|(range, _)| range.start);
-        Self(ranges)
+        let end = ranges.last().map_or(0, |(range, _)| range.end);
+        let shift = (u32::BITS - end.leading_zeros()).saturating_sub(Self::TABLE_BITS);
+        let first_range = (0..end)
+            .step_by(1 << shift)
+            .map(|start| ranges.partition_point(|(range, _)| range.end <= start) as u32)
+            .collect();
+        Self {
+            ranges,
+            first_range,
+            shift,
+        }
     }
 
     #[inline]
     pub fn of(&self, position: u32) -> Option<usize> {
-        let index = self.0.partition_point(|(range, _)| range.end <= position);
-        let (range, rank) = self.0.get(index)?;
+        let first = *self.first_range.get((position >> self.shift) as usize)?;
+        let mut candidates = self.ranges[first as usize..].iter();
+        let (range, rank) = candidates.find(|(range, _)| position < range.end)?;
         (range.start <= position).then_some(*rank)
     }
 }

@@ -12,6 +12,9 @@ use crate::comm::Comm;
 use crate::memory;
 use crate::problem::Problem;
 
+/// Far enough ahead to hide a cache miss.
+const LOOKAHEAD_ARCS: usize = 16;
+
 /// A rank's region, and on rank 0 the way back to input arcs.
 pub(crate) struct Scattered<'a, C: Amount> {
     pub region: Region<'a, C>,
@@ -121,6 +124,11 @@ fn renumbered<'a, C: Amount>(
     let mut shares: Vec<_> = map.ranges.iter().map(new_share).collect();
     let mut direct = 0;
     for (arc, (tail, head, capacity)) in (0..).zip(problem.arcs()) {
+        for ends in [problem.tails, problem.heads] {
+            if let Some(&soon) = ends.get(arc as usize + LOOKAHEAD_ARCS) {
+                memory::prefetch(positions, soon as usize);
+            }
+        }
         let (tail, head) = (positions[tail as usize], positions[head as usize]);
         let mut add = |rank: usize| {
             let (tails, heads, capacities, listed) = &mut shares[rank];

@@ -6,7 +6,7 @@ mod split;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use prepare::{Prepared, prepare};
+pub(crate) use prepare::{MAX_TOTAL, Prepared, prepare, too_wide};
 pub(crate) use split::{restore, without_node_limits};
 
 use crate::amount::{Amount, INFINITE};

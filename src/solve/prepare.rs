@@ -11,7 +11,7 @@ use crate::problem::{Problem, Role, roles};
 use crate::{Error, Network, Result, memory};
 
 /// Sums of capacities must fit a signed 128-bit excess, with room to add two of them.
-const MAX_TOTAL: u128 = 1 << 126;
+pub(crate) const MAX_TOTAL: u128 = 1 << 126;
 
 /// A network ready for a solver.
 pub(crate) enum Prepared<'a> {
@@ -55,12 +55,16 @@ pub(crate) fn prepare(network: &Network) -> Result<Prepared<'_>> {
     } else if clamped().fold(0, u128::saturating_add) < MAX_TOTAL {
         Ok(Prepared::U128(problem(network, narrow(clamped()))))
     } else {
-        Err(Error::Invalid(format!(
-            "with {} decimal places the capacities sum to more than 126 bits; \
-             round them with --round DIGITS",
-            network.decimals
-        )))
+        Err(too_wide(network.decimals))
     }
+}
+
+/// The error for capacities that sum to [`MAX_TOTAL`] or more.
+pub(crate) fn too_wide(decimals: u32) -> Error {
+    Error::Invalid(format!(
+        "with {decimals} decimal places the capacities sum to more than 126 bits; \
+         round them with --round DIGITS"
+    ))
 }
 
 fn problem<'a, C: Amount>(network: &'a Network, capacities: Cow<'a, [C]>) -> Problem<'a, C> {

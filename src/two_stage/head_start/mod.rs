@@ -71,7 +71,7 @@ pub(crate) fn run<C: Amount>(comm: &Comm, region: &Region<C>, keep_flows: bool) 
 
 /// [`run`], which tells `report` each upper bound as it is found, the first once all ranks have
 /// built their graphs.
-pub(super) fn run_and_report<C: Amount>(
+pub(crate) fn run_and_report<C: Amount>(
     comm: &Comm,
     region: &Region<C>,
     keep_flows: bool,
@@ -81,7 +81,7 @@ pub(super) fn run_and_report<C: Amount>(
         return Outcome::untried(region);
     }
     let has_region = region.rank < region.map.ranges.len();
-    let mut slab = has_region.then(|| Slab::new(region));
+    let mut slab = has_region.then(|| Slab::new(region, keep_flows));
     let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
 
     let bound = agree(slab.as_ref().map(Slab::bound));

@@ -26,7 +26,8 @@ pub(super) struct Slab<'a, C: Amount> {
     pub graph: Residual<C>,
     /// Whether the graph has every arc turned round, and excess and deficit swapped.
     pub is_mirrored: bool,
-    slots: Slots,
+    /// `None` if flows were not asked for: they are then seldom needed, and slow the build.
+    slots: Option<Slots>,
     /// The source arcs, or the boundary with the next region towards the source.
     pub upstream: Ports<C>,
     /// The sink arcs, or the boundary with the next region towards the sink.
@@ -94,41 +95,18 @@ impl<C: Amount> Ports<C> {
 }
 
 impl<'a, C: Amount> Slab<'a, C> {
-    pub fn new(region: &'a Region<'a, C>) -> Self {
+    pub fn new(region: &'a Region<'a, C>, keep_flows: bool) -> Self {
         let towards_source = region.crossings_with(region.rank + 1);
         let towards_sink = region.crossings_with(region.rank.wrapping_sub(1));
         let upstream = Ports::new(&region.source_arcs, towards_source, false);
         let downstream = Ports::new(&region.sink_arcs, towards_sink, true);
 
-        let is_mirrored = region.rank == 0;
-        let (supply, demand) = (region.node_count() as u32, region.node_count() as u32 + 1);
-        let (fed, drained) = match is_mirrored {
-            true => (&downstream, &upstream),
-            false => (&upstream, &downstream),
-        };
-        let arcs = region
-            .inner_arcs()
-            .map(|(tail, head, capacity)| match is_mirrored {
-                true => (head, tail, capacity),
-                false => (tail, head, capacity),
-            })
-            .chain(
-                fed.arcs
-                    .iter()
-                    .map(|port| (supply, port.node, port.capacity)),
-            )
-            .chain(
-                drained
-                    .arcs
-                    .iter()
-                    .map(|port| (port.node, demand, port.capacity)),
-            );
-        let (graph, slots) = Residual::build(memory::zeroed(region.node_count() + 2), arcs, true);
+        let (graph, slots) = build(region, [&upstream, &downstream], keep_flows);
         Self {
             region,
             graph,
-            is_mirrored,
-            slots,
+            is_mirrored: is_mirrored(region),
+            slots: keep_flows.then_some(slots),
             upstream,
             downstream,
         }
@@ -221,12 +199,43 @@ impl<'a, C: Amount> Slab<'a, C> {
     /// The flow on each of the region's arcs.
     pub fn into_flows(self) -> Vec<C> {
         let capacities = self.region.inner_arcs().map(|(_, _, capacity)| capacity);
-        let mut flows = self.slots.flows(&self.graph, capacities);
-        for ports in [&self.upstream, &self.downstream] {
+        let ports = [&self.upstream, &self.downstream];
+        // The same arcs always get the same slots.
+        let slots = self
+            .slots
+            .unwrap_or_else(|| build(self.region, ports, true).1);
+        let mut flows = slots.flows(&self.graph, capacities);
+        for ports in ports {
             for (port, &flow) in ports.arcs.iter().zip(&ports.flows) {
                 flows[port.arc as usize] = flow;
             }
         }
         flows
     }
+}
+
+fn is_mirrored<C: Amount>(region: &Region<C>) -> bool {
+    region.rank == 0
+}
+
+fn build<C: Amount>(
+    region: &Region<C>,
+    mut ports: [&Ports<C>; 2],
+    keep_slots: bool,
+) -> (Residual<C>, Slots) {
+    let is_mirrored = is_mirrored(region);
+    if is_mirrored {
+        ports.reverse();
+    }
+    let [fed, drained] = ports.map(|ports| ports.arcs.iter());
+    let (supply, demand) = (region.node_count() as u32, region.node_count() as u32 + 1);
+    let arcs = region
+        .inner_arcs()
+        .map(move |(tail, head, capacity)| match is_mirrored {
+            true => (head, tail, capacity),
+            false => (tail, head, capacity),
+        })
+        .chain(fed.map(|port| (supply, port.node, port.capacity)))
+        .chain(drained.map(|port| (port.node, demand, port.capacity)));
+    Residual::build(memory::zeroed(region.node_count() + 2), arcs, keep_slots)
 }
