@@ -1,13 +1,54 @@
-//! Maximum flows in planar networks.
+//! Maximum flows in planar networks, in O(n log n) time.
+//!
+//! [`skeleton`] reduces the network to a simple graph, [`embedding`] finds its faces, [`erickson`]
+//! finds the flow by shortest paths in the dual, and [`plane`] takes it back to the input's arcs.
+
+mod dual;
+mod embedding;
+mod erickson;
+mod heap;
+mod plane;
+mod skeleton;
+#[cfg(test)]
+mod tests;
+mod tree;
 
 use crate::amount::Amount;
 use crate::problem::{Answer, Problem};
 use crate::run::Run;
-use crate::{Network, Result};
+use crate::{Error, Network, Result};
+use plane::Plane;
 
 /// Runs `planar` or `planar-naive`, whichever the options name, on rank 0.
-pub(crate) fn solve<C: Amount>(_run: &mut Run, _problem: &Problem<C>) -> Result<Answer<C>> {
-    todo!()
+pub(crate) fn solve<C: Amount>(run: &mut Run, problem: &Problem<C>) -> Result<Answer<C>> {
+    let (sources, sinks) = (problem.sources, problem.sinks);
+    let is_planar_with = |merged: &[&[u32]]| {
+        is_planar_when_merged(problem.nodes, problem.tails, problem.heads, merged)
+    };
+    // Merging may also hide a crossing, so several terminals call for a test without it.
+    let has_several = sources.len() > 1 || sinks.len() > 1;
+    let is_planar = has_several && is_planar_with(&[]);
+    if (is_planar || !has_several)
+        && let Some(plane) = Plane::new(problem)
+    {
+        return Ok(plane.solve(run, problem));
+    }
+    let cause = if is_planar {
+        let [sources_text, sinks_text] = [(sources, "sources"), (sinks, "sinks")]
+            .map(|(nodes, name)| format!("its {} {name} are joined", nodes.len()));
+        let culprit = match [sources, sinks].map(|nodes| is_planar_with(&[nodes])) {
+            [false, true] => sources_text,
+            [true, false] => sinks_text,
+            _ => format!("{sources_text} and {sinks_text}"),
+        };
+        format!("the network is planar, but stops being planar once {culprit}")
+    } else {
+        "the network is not planar".into()
+    };
+    Err(Error::Invalid(format!(
+        "{cause}, so {} cannot solve it; use --algorithm auto or --algorithm h-prf",
+        run.options.algorithm
+    )))
 }
 
 /// For `auto`: the answer, with the choice and its reason recorded, if this is the fastest way.
@@ -19,6 +60,11 @@ pub(crate) fn solve_if_faster<C: Amount>(
 }
 
 /// Whether the network, with direction ignored, can be drawn without crossings.
-pub(crate) fn is_planar(_network: &Network) -> bool {
-    todo!()
+pub(crate) fn is_planar(network: &Network) -> bool {
+    is_planar_when_merged(network.node_count(), &network.tails, &network.heads, &[])
+}
+
+fn is_planar_when_merged(nodes: usize, tails: &[u32], heads: &[u32], groups: &[&[u32]]) -> bool {
+    let (graph, _) = plane::skeleton(tails, heads, &plane::merged_nodes(nodes, groups));
+    embedding::exists(&graph)
 }
