@@ -93,6 +93,12 @@ fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'stati
         .ok_or("expected a name such as windows-1250, iso-8859-2, macintosh, shift_jis or gbk")
 }
 
+fn listed_ids(form: &str) -> Option<Vec<u64>> {
+    form.split(',')
+        .map(|id| network::whole_number(id.trim().as_bytes()))
+        .collect()
+}
+
 impl InputArgs {
     pub fn read_options(&self) -> ReadOptions {
         ReadOptions {
@@ -104,6 +110,26 @@ impl InputArgs {
             decimal_mark: self.decimal,
             columns: self.columns.clone().unwrap_or_default(),
         }
+    }
+
+    /// The first option that a rank with only a slice of the arcs cannot honour.
+    pub fn needs_whole_network(&self) -> Option<&'static str> {
+        let is_not_ids =
+            |form: &Option<String>| form.as_deref().is_some_and(|it| listed_ids(it).is_none());
+        let options = [
+            ("--node-capacities", self.node_capacities.is_some()),
+            ("--coordinates", self.coordinates.is_some()),
+            ("this form of --source", is_not_ids(&self.source)),
+            ("this form of --sink", is_not_ids(&self.sink)),
+        ];
+        options
+            .into_iter()
+            .find_map(|(name, is_given)| is_given.then_some(name))
+    }
+
+    /// `--source` and `--sink`, where they are plain lists of numbers.
+    pub fn terminal_ids(&self) -> [Option<Vec<u64>>; 2] {
+        [&self.source, &self.sink].map(|form| listed_ids(form.as_deref()?))
     }
 
     /// Reads the network and applies the options. It may lack terminals.
@@ -146,6 +172,9 @@ impl InputArgs {
         }
         if let Some(form) = &self.sink {
             network.sinks = self.select("--sink", form, &network)?;
+        }
+        if let Some(path) = &self.node_capacities {
+            formats::read_node_capacities(path, &mut network, options)?;
         }
         Ok((network, format))
     }

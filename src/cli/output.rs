@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::formats::OutputFile;
 use crate::formats::solution::{self, SolutionFormat, SolutionWriter, Summary};
-use crate::{CutSide, Network, Result, Solution, Statistics, memory};
+use crate::formats::{self, Format, OutputFile};
+use crate::{CutSide, Error, Network, Result, Solution, Statistics, memory};
 
 #[derive(clap::Args)]
 pub(super) struct OutputArgs {
@@ -48,6 +48,15 @@ impl OutputArgs {
     pub fn open(&self) -> Result<Output> {
         let file = OutputFile::create(self.output.as_deref())?;
         let format = match (file.extension().as_str(), self.json) {
+            _ if formats::format_for(&file) == Some(Format::Hdf5) => {
+                if self.json {
+                    return Err(Error::Invalid(
+                        "--json cannot go to a file that is named as HDF5".into(),
+                    ));
+                }
+                formats::hdf5::check_available()?;
+                SolutionFormat::Hdf5
+            }
             ("json", _) | (_, true) => SolutionFormat::Json,
             _ => SolutionFormat::Text,
         };

@@ -21,15 +21,30 @@ pub(crate) struct Declared {
 impl Declared {
     /// Reads the two counts, and refuses those past the limits or too large for `file_bytes`.
     pub fn parse(line: &Line, nodes: &[u8], arcs: &[u8], file_bytes: Option<u64>) -> Result<Self> {
-        let count =
-            |word, things: &str| match line.whole(word, &format!("the number of {things}"))? {
-                count if count > MAX_NODES_OR_ARCS as u64 => Err(line.error(format!(
-                    "the header declares {count} {things}, but {}",
-                    too_many(things)
-                ))),
-                count => Ok(count as usize),
-            };
-        let (nodes, arcs) = (count(nodes, "nodes")?, count(arcs, "arcs")?);
+        Self::parse_up_to(MAX_NODES_OR_ARCS, line, nodes, arcs, file_bytes)
+    }
+
+    /// [`parse`](Self::parse), with another limit for the arcs.
+    pub fn parse_up_to(
+        most_arcs: usize,
+        line: &Line,
+        nodes: &[u8],
+        arcs: &[u8],
+        file_bytes: Option<u64>,
+    ) -> Result<Self> {
+        let count = |word, things: &str, most: usize| match line
+            .whole(word, &format!("the number of {things}"))?
+        {
+            count if count > most as u64 => Err(line.error(format!(
+                "the header declares {count} {things}, but {}",
+                too_many(things)
+            ))),
+            count => Ok(count as usize),
+        };
+        let (nodes, arcs) = (
+            count(nodes, "nodes", MAX_NODES_OR_ARCS)?,
+            count(arcs, "arcs", most_arcs)?,
+        );
         // A smaller claim is left to fail at the end, with the count that was found.
         match file_bytes.filter(|&bytes| arcs > TRUSTED_ARCS && arcs as u64 > bytes / MIN_ARC_BYTES) {
             Some(bytes) => Err(line.error(format!(
@@ -37,6 +52,28 @@ impl Declared {
             ))),
             None => Ok(Self { nodes, arcs }),
         }
+    }
+
+    /// The node whose id, counted from 1, is `word`.
+    pub fn node(&self, line: &Line, word: Option<&[u8]>) -> Result<u32> {
+        let word = word.ok_or_else(|| line.error("a node id is missing"))?;
+        match line.whole(word, "the node id")? {
+            id if (1..=self.nodes as u64).contains(&id) => Ok(id as u32 - 1),
+            id => Err(line.error(self.out_of_range(id, 1))),
+        }
+    }
+
+    /// The cause for refusing `id` where ids count from `first`.
+    pub fn out_of_range(&self, id: u64, first: u64) -> String {
+        let nodes = self.nodes;
+        let because = if first == 0 {
+            " since the file uses node 0"
+        } else {
+            ""
+        };
+        format!(
+            "node {id} is out of range: the header declares {nodes} nodes, counted from {first}{because}"
+        )
     }
 
     /// How many arcs to make room for before any is read.

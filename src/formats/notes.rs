@@ -35,6 +35,13 @@ impl Notes {
         self.0.push((line, fields));
     }
 
+    /// The ids that the notes name.
+    pub fn nodes(&self) -> impl Iterator<Item = &str> {
+        self.0
+            .iter()
+            .filter_map(|(_, fields)| fields.get(2).map(String::as_str))
+    }
+
     /// Adds the notes to `network`. They name its nodes by the ids that it has now.
     pub fn apply(self, network: &mut Network, file: &str, round: Option<u32>) -> Result<()> {
         if self.is_empty() {

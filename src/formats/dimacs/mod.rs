@@ -13,7 +13,8 @@ use super::counted::{Arcs, Declared, assign_ids};
 use super::notes::Notes;
 use super::text::{Line, Lines};
 use super::{Parsed, ReadOptions, Weights};
-use crate::Result;
+use crate::network::MAX_NODES_OR_ARCS;
+use crate::{Network, Result};
 
 /// What the `p` line says the file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,24 +36,39 @@ impl Problem {
 }
 
 pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
-    let mut parser = Parser::start(&mut lines, options)?;
-    parser.arcs = Arcs::with_capacity(parser.declared.room(lines.size()));
+    let mut parser = Parser::start(&mut lines, options, MAX_NODES_OR_ARCS)?;
+    let declared = parser.declared;
+    parser.make_room(declared.room(lines.size()));
     parser.read_to_end(&mut lines)?;
-    parser.declared.check(parser.arcs.len(), &lines)?;
+    declared.check(parser.arcs.len(), &lines)?;
 
-    let (problem, first_id) = (parser.problem, parser.first_id.unwrap_or(1));
-    parser.shift_nodes(1 - first_id);
-    let mut network = parser.arcs.into_network();
-    [network.sources, network.sinks] = parser.terminals;
-    assign_ids(&mut network, parser.declared, first_id.into());
-    parser
-        .notes
-        .apply(&mut network, lines.name(), options.round)?;
-    Ok(Parsed {
-        network,
-        weights: problem.weights(),
-        is_undirected: problem == Problem::Graph,
-    })
+    let (first_id, notes) = (
+        parser.first_id.unwrap_or(1),
+        std::mem::take(&mut parser.notes),
+    );
+    let mut parsed = parser.into_parsed();
+    if first_id == 0 {
+        count_from_zero(&mut parsed.network);
+    }
+    assign_ids(&mut parsed.network, declared, first_id.into());
+    notes.apply(&mut parsed.network, lines.name(), options.round)?;
+    Ok(parsed)
+}
+
+/// Corrects the nodes of a parser's network for a file whose ids start at 0.
+pub(super) fn count_from_zero(network: &mut Network) {
+    let Network {
+        tails,
+        heads,
+        sources,
+        sinks,
+        ..
+    } = network;
+    for nodes in [tails, heads, sources, sinks] {
+        nodes
+            .iter_mut()
+            .for_each(|node| *node = node.wrapping_add(1));
+    }
 }
 
 /// What has been read of a file, or of a range of its lines.
@@ -63,7 +79,7 @@ pub(super) struct Parser {
     pub first_id: Option<u32>,
     pub arcs: Arcs,
     /// The sources, then the sinks.
-    pub terminals: [Vec<u32>; 2],
+    terminals: [Vec<u32>; 2],
     pub notes: Notes,
     /// For each terminal, whether it is a sink.
     roles: rustc_hash::FxHashMap<u32, bool>,
@@ -86,8 +102,8 @@ impl Parser {
         }
     }
 
-    /// Reads up to and including the `p` line.
-    pub fn start(lines: &mut Lines, options: &ReadOptions) -> Result<Self> {
+    /// Reads up to and including the `p` line, which may declare `most_arcs`.
+    pub fn start(lines: &mut Lines, options: &ReadOptions, most_arcs: usize) -> Result<Self> {
         const FORM: &str = "the problem line, p max NODES ARCS";
         let (size, mut notes) = (lines.size(), Notes::default());
         while let Some(line) = lines.next()? {
@@ -105,7 +121,7 @@ impl Parser {
                 b"tw" | b"edge" => Problem::Graph,
                 _ => return Err(line.expected("a problem of the kind max, sp, tw or edge")),
             };
-            let declared = Declared::parse(&line, nodes, arcs, size)?;
+            let declared = Declared::parse_up_to(most_arcs, &line, nodes, arcs, size)?;
             return Ok(Self {
                 notes,
                 ..Self::new(problem, declared, options)
@@ -127,15 +143,19 @@ impl Parser {
         }
     }
 
-    /// Adds `amount` to every node, wrapping.
-    pub fn shift_nodes(&mut self, amount: u32) {
-        if amount > 0 {
-            let [sources, sinks] = &mut self.terminals;
-            for nodes in [&mut self.arcs.tails, &mut self.arcs.heads, sources, sinks] {
-                nodes
-                    .iter_mut()
-                    .for_each(|node| *node = node.wrapping_add(amount));
-            }
+    /// Prepares for `arcs` arcs, before any is read.
+    pub fn make_room(&mut self, arcs: usize) {
+        self.arcs = Arcs::with_capacity(arcs);
+    }
+
+    /// The arcs and terminals, yet without ids.
+    pub fn into_parsed(self) -> Parsed {
+        let mut network = self.arcs.into_network();
+        [network.sources, network.sinks] = self.terminals;
+        Parsed {
+            network,
+            weights: self.problem.weights(),
+            is_undirected: self.problem == Problem::Graph,
         }
     }
 
@@ -226,12 +246,7 @@ impl Parser {
         if id.wrapping_sub(first) < nodes {
             return Ok((id as u32).wrapping_sub(1));
         }
-        let because = if first == 0 {
-            ", since the file uses node 0"
-        } else {
-            ""
-        };
-        Err(line.error(format!("node {id} is out of range: the header declares {nodes} nodes, counted from {first}{because}")))
+        Err(line.error(self.declared.out_of_range(id, first)))
     }
 }
 

@@ -4,6 +4,7 @@ mod json;
 mod read;
 mod text;
 
+pub(super) use read::Collector;
 pub(crate) use read::{read_flows, read_solution};
 
 use super::OutputFile;
@@ -18,6 +19,7 @@ const VERSION: u64 = 1;
 pub(crate) enum SolutionFormat {
     Text,
     Json,
+    Hdf5,
 }
 
 /// What a writer must know before the first piece.
@@ -94,6 +96,7 @@ pub(crate) fn begin<'a>(
 ) -> Result<Box<dyn SolutionWriter + 'a>> {
     Ok(match format {
         SolutionFormat::Text => Box::new(text::Writer::begin(file, summary, statistics)?),
+        SolutionFormat::Hdf5 => super::hdf5::begin_solution(file, summary, statistics)?,
         SolutionFormat::Json => Box::new(json::Writer::begin(file, summary, statistics)),
     })
 }

@@ -11,6 +11,7 @@ use super::{VERSION, json, text};
 use crate::amount::{Amounts, INFINITE};
 use crate::formats::source::Source;
 use crate::formats::text::{Lines, quoted};
+use crate::formats::{Format, detect, hdf5};
 use crate::network::{AmountColumn, IdIndex, sorted_set};
 use crate::quantity::BadNumber;
 use crate::solution::Cut;
@@ -29,23 +30,22 @@ pub(crate) fn read_flows(path: &Path, network: &Network) -> Result<Solution> {
 
 pub(crate) fn read(source: Source, network: &Network, reads_cut: bool) -> Result<Solution> {
     let mut collector = Collector::new(source.name.clone(), network, reads_cut);
-    let lines = Lines::new(source, None)?;
-    let (lines, is_json) = starts_with_brace(lines)?;
-    match is_json {
-        true => json::read(lines, &mut collector)?,
-        false => text::read(lines, &mut collector)?,
+    if detect::binary_format(&source) == Some(Format::Hdf5) {
+        hdf5::read_solution(source, &mut collector)?;
+        return collector.finish();
     }
-    collector.finish()
-}
-
-fn starts_with_brace(mut lines: Lines) -> Result<(Lines, bool)> {
-    let is_json = lines
+    let mut lines = Lines::new(source, None)?;
+    match lines
         .preview()?
         .0
         .buffered()
         .trim_ascii_start()
-        .starts_with(b"{");
-    Ok((lines, is_json))
+        .starts_with(b"{")
+    {
+        true => json::read(lines, &mut collector)?,
+        false => text::read(lines, &mut collector)?,
+    }
+    collector.finish()
 }
 
 /// Takes the statements of a file one by one.

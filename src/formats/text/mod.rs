@@ -102,6 +102,11 @@ impl Lines {
         }
     }
 
+    /// The same lines from their start. They must come from [`of_bytes`](Self::of_bytes).
+    pub fn rewound(self) -> Self {
+        Self::of_bytes(&self.name, self.buffer)
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -1,0 +1,47 @@
+//! What stands in for HDF5 in a build without it.
+
+use std::ops::Range;
+
+use super::counted::Declared;
+use super::solution::{Collector, SolutionWriter, Summary};
+use super::source::Source;
+use super::{OutputFile, Parsed, ReadOptions};
+use crate::{Error, Network, Result, Statistics};
+
+const CAUSE: &str = "this tsdpa was built without HDF5; build it with the cargo feature hdf5";
+
+pub(crate) fn check_available() -> Result<()> {
+    Err(Error::Invalid(CAUSE.into()))
+}
+
+pub(super) fn read_network(source: Source, _: &ReadOptions) -> Result<Parsed> {
+    Err(source.error(CAUSE))
+}
+
+pub(super) fn probe(source: Source) -> Result<Option<Declared>> {
+    Err(source.error(CAUSE))
+}
+
+pub(super) fn read_slice(
+    source: Source,
+    _: &ReadOptions,
+    _: impl Fn(u64) -> Range<u64>,
+) -> Result<(Parsed, u64)> {
+    Err(source.error(CAUSE))
+}
+
+pub(super) fn read_solution(source: Source, _: &mut Collector) -> Result<()> {
+    Err(source.error(CAUSE))
+}
+
+pub(super) fn write_network(_: &Network, _: OutputFile, _: &[String]) -> Result<()> {
+    check_available()
+}
+
+pub(super) fn begin_solution<'a>(
+    _: OutputFile,
+    _: Summary<'a>,
+    _: &Statistics,
+) -> Result<Box<dyn SolutionWriter + 'a>> {
+    Err(Error::Invalid(CAUSE.into()))
+}
