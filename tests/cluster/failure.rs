@@ -42,15 +42,19 @@ impl Job {
     fn start_until(&self, command: &Command, sign: &str) -> (Running, String) {
         let mut command = wrapped(&["sh", "-c", r#"exec "$@" 2>"$LOG""#, "sh"], command);
         command.env("LOG", self.scratch.path("log"));
-        let running = common::start(command.stdin(std::process::Stdio::null()));
+        let mut running = common::start(command.stdin(std::process::Stdio::null()));
         let start = Instant::now();
         loop {
+            let has_ended = running.child.try_wait().unwrap().is_some();
             let log = self.log();
             let mut lines = log.split_inclusive('\n');
             if let Some(line) = lines.find(|line| line.contains(sign) && line.ends_with('\n')) {
                 return (running, line.into());
             }
-            assert!(start.elapsed() < TIME_LIMIT, "no {sign:?} in {log}");
+            assert!(
+                !has_ended && start.elapsed() < TIME_LIMIT,
+                "no {sign:?} in {log}"
+            );
             std::thread::sleep(Duration::from_millis(20));
         }
     }

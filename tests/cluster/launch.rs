@@ -61,8 +61,8 @@ fn tasks_that_mpi_cannot_join_are_refused() {
 #[test]
 fn mpi_starts_only_with_a_launcher_or_on_request() {
     let (_scratch, network) = network();
-    // Each library fails to start if told to use a part that it does not have.
-    let broken = [("OMPI_MCA_pml", "none"), ("MPIR_CVAR_CH4_NETMOD", "none")];
+    // Open MPI cannot start with the first setting, nor MPICH with the second.
+    let broken = [("OMPI_MCA_pml", "none"), ("MPIR_CVAR_NOLOCAL", "maybe")];
     let batch_script = [("SLURM_PROCID", "0"), ("SLURM_NTASKS", "4")];
     let mut alone = command();
     alone.arg(&network).envs(broken).envs(batch_script);

@@ -76,7 +76,7 @@ mod long_runs {
     #[test]
     fn a_signal_that_the_parent_ignores_stays_ignored() {
         let (_scratch, network) = network();
-        let script = r#"trap '' HUP; "$@" & sleep 0.5; kill -HUP $!; wait $!"#;
+        let script = r#"trap '' INT HUP; "$@" & sleep 0.5; kill -INT $!; kill -HUP $!; wait $!"#;
         let mut job = command();
         job.arg(&network).envs(PAUSE);
         run(&mut wrapped(&["sh", "-c", script, "sh"], &job)).value();

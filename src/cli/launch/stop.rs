@@ -6,7 +6,7 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
 
@@ -48,7 +48,8 @@ pub(super) fn watch() {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 
     let start = Instant::now();
-    let wanted = [SIGTERM, SIGINT, SIGHUP].into_iter();
+    // Not SIGHUP: UCX takes it over before `main`, which hides whether `nohup` has ignored it.
+    let wanted = [SIGTERM, SIGINT].into_iter();
     let wanted = wanted.filter(|&signal| !is_ignored(signal));
     // Handlers are added by the thread itself: if it cannot start, signals keep their defaults.
     drop(std::thread::Builder::new().spawn(move || {
@@ -60,7 +61,7 @@ pub(super) fn watch() {
     }));
 }
 
-/// Whether the parent has asked for `signal` to be ignored, as `nohup` does.
+/// Whether the parent has asked for `signal` to be ignored, as a script does for a background job.
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
     unsafe {

@@ -52,7 +52,7 @@ pub(crate) fn run_mpi(
     job: impl FnOnce(&Comm) -> Result<()>,
     report: impl Fn(&Error),
 ) -> Result<()> {
-    const FINE: u32 = u32::MAX;
+    const FINE: i64 = i64::MAX;
     // Other threads watch for signals and draw progress, but never call MPI.
     let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| Error::Failed("MPI is already started".into()))?;
@@ -63,7 +63,7 @@ pub(crate) fn run_mpi(
     let cause = error.as_ref().filter(is_cause);
     let vote = error.as_ref().map_or(FINE, |error| {
         let turn = cause.map_or(comm.size(), |_| comm.rank());
-        2 * turn as u32 + u32::from(error.is_bad_input())
+        2 * turn as i64 + i64::from(error.is_bad_input())
     });
     let first = mpi.leave(vote, |waited| {
         if let Some(cause) = cause.filter(|_| waited > PATIENCE) {

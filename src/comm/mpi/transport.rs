@@ -60,8 +60,9 @@ impl Mpi {
     /// is told again and again how long that has taken so far.
     ///
     /// The vote is an MPI collective, which no receive can mistake for a message. Messages that
-    /// nobody asked for are dropped meanwhile, so that their senders can leave too.
-    pub fn leave(&self, vote: u32, while_waiting: impl Fn(Duration)) -> u32 {
+    /// nobody asked for are dropped meanwhile, so that their senders can leave too. Votes are
+    /// signed because MPICH 4.0 takes the minimum of unsigned numbers as if they were.
+    pub fn leave(&self, vote: i64, while_waiting: impl Fn(Duration)) -> i64 {
         let start = Instant::now();
         let idle = || {
             while let Some(unwanted) = self.world.any_process().immediate_matched_probe() {
