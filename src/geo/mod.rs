@@ -1,49 +1,44 @@
-//! Networks on a map.
+//! Networks on a map: positions, areas, and the roads of OpenStreetMap.
+//!
+//! Floats appear here and never in a solver: they only decide which nodes an area holds.
 
+mod area;
+mod coordinates;
+mod features;
 mod geography;
+mod headings;
+mod osm;
+#[cfg(test)]
+mod tests;
+mod units;
 
-use std::path::Path;
-
+pub(crate) use area::{Area, select};
+pub(crate) use coordinates::{NODE, place_nodes, read_positions};
 pub(crate) use geography::Geography;
+pub(crate) use headings::has_heading;
+pub(crate) use osm::{open_both_ways, read_osm};
+pub(crate) use units::{Bounds, EARTH_RADIUS_METRES, Units, distance, in_degrees};
 
-use crate::{Network, Result};
+use crate::Network;
 
-/// The position of each node of `network`, from the file at `path`.
-pub(crate) fn read_coordinates(_path: &Path, _network: &Network) -> Result<Vec<[f64; 2]>> {
-    todo!()
+/// The position of `node`, if it is known.
+pub(crate) fn position(network: &Network, node: u32) -> Option<[f64; 2]> {
+    Some(network.coordinates.as_ref()?[node as usize]).filter(|&it| units::is_known(it))
 }
 
-/// The nodes, ascending, that `form` selects; `None` if it is neither a circle nor a GeoJSON file.
-pub(crate) fn select(_form: &str, _network: &Network) -> Result<Option<Vec<u32>>> {
-    Ok(None)
-}
-
-/// The drivable roads of an OpenStreetMap extract, with unit capacities and coordinates.
-pub(crate) fn read_osm(_name: &str, _bytes: &[u8]) -> Result<Network> {
-    todo!()
-}
-
-/// What the numbers in a file of coordinates mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Units {
-    /// Longitude and latitude
-    Degrees,
-    /// Longitude and latitude times a million
-    Microdegrees,
-    /// Any one unit of length on a flat map
-    Plane,
-}
-
-/// Gives the nodes of `network` the positions in the file at `path`.
-pub(crate) fn place_nodes(
-    _network: &mut Network,
-    _path: &Path,
-    _units: Option<Units>,
-) -> Result<()> {
-    todo!()
-}
-
-/// `--undirected` for a network that has streets: every one-way road becomes two-way.
-pub(crate) fn open_both_ways(_network: &mut Network) {
-    todo!()
+/// The course of `arc` from tail to head; empty unless both have a position.
+pub(crate) fn shape(network: &Network, arc: u32) -> Vec<[f64; 2]> {
+    let ends = [&network.tails, &network.heads].map(|it| position(network, it[arc as usize]));
+    let [Some(tail), Some(head)] = ends else {
+        return Vec::new();
+    };
+    let mut shape = vec![tail];
+    if let Some(streets) = &network.geography.streets {
+        shape.extend(&streets.bends[streets.road(arc).bends.clone()]);
+        if streets.runs_backwards(arc) {
+            shape[1..].reverse();
+        }
+    }
+    shape.push(head);
+    shape
 }
