@@ -20,7 +20,7 @@ use crate::{memory, residual};
 const PATH_ARCS: usize = 4;
 /// How often a node may be relabelled between two global relabels. Excess that is walled in would
 /// otherwise climb for ever, since no rank alone can see a gap: on a grid, 80 times the relabels.
-const RELABELS_ALLOWED: u8 = 8;
+const RELABELS_ALLOWED: u8 = 5;
 /// How far down the queue the arcs are fetched ahead.
 const LOOKAHEAD_NODES: usize = 4;
 

@@ -69,13 +69,15 @@ impl Sample {
         self
     }
 
-    /// The arcs of all ranks' samples on rank 0. Collective.
-    pub fn gather(self, comm: &Comm) -> Self {
+    /// On rank 0, a sample of every rank's slice. Collective.
+    pub fn of_slices(comm: &Comm, ends: [&[u32]; 2], terminals: [u32; 2]) -> Self {
+        let own = Self::of_inner_arcs(ends, terminals, comm.size());
+        let own = own.with_terminal_arcs(ends, terminals);
         Self {
-            arcs: comm.gather_joined(&self.arcs),
-            fed: comm.gather_joined(&self.fed),
-            drained: comm.gather_joined(&self.drained),
-            terminal_share: comm.all_reduce(self.terminal_share, |a, b| a + b) / comm.size() as f64,
+            arcs: comm.gather_joined(&own.arcs),
+            fed: comm.gather_joined(&own.fed),
+            drained: comm.gather_joined(&own.drained),
+            terminal_share: comm.all_reduce(own.terminal_share, |a, b| a + b) / comm.size() as f64,
         }
     }
 

@@ -14,7 +14,7 @@ mod slice;
 
 pub(crate) use blocks::{Blocks, Sample, part_of, parts};
 pub(crate) use linked::Shard;
-pub(crate) use root::{Division, solve_from_root};
+pub(crate) use root::{Division, gather, solve_from_root};
 pub(crate) use search::{DEAD, Search, prefetch_arcs};
 pub(crate) use slice::{Route, Slice, Terminals};
 

@@ -95,8 +95,8 @@ fn place_in_blocks<C: Amount>(
         Some(problem) => Slice::deal(comm, problem.tails, problem.heads, &problem.capacities),
         None => Slice::deal(comm, &[], &[], &[]),
     };
-    slice.mark_terminals(terminals);
-    let sample = slice.sample(comm);
+    terminals.mark_all([&mut slice.tails, &mut slice.heads]);
+    let sample = Sample::of_slices(comm, [&slice.tails, &slice.heads], [SOURCE, SINK]);
     let ids = problem.map(|problem| terminals.first_inner()..problem.nodes as u32);
     let blocks = ids.map(|ids| choose(&sample, ids, comm.size()));
     let blocks = comm.broadcast(blocks.as_slice())[0];
@@ -147,13 +147,16 @@ fn slab_owners<C: Amount>(problem: &Problem<C>, regions: usize) -> Vec<u32> {
 
 /// Every rank's `items` end to end on rank 0. They go there directly, since a tree would copy most
 /// of them several times.
-fn gather<T: bytemuck::Pod>(comm: &Comm, mut items: Vec<T>) -> Vec<T> {
+pub(crate) fn gather<T: bytemuck::Pod>(comm: &Comm, mut items: Vec<T>) -> Vec<T> {
+    let count: usize = comm.gather_one(items.len()).into_iter().sum();
     if comm.is_root() {
+        let own = std::mem::replace(&mut items, memory::with_capacity(count));
+        items.extend(own);
         for rank in 1..comm.size() {
             items.extend_from_slice(comm.receive(rank).items());
         }
     } else {
-        comm.send(0, &items);
+        comm.send(0, &std::mem::take(&mut items));
     }
     items
 }

@@ -7,13 +7,14 @@
 use super::Shard;
 use crate::amount::{Amount, Number};
 use crate::comm::Comm;
+use crate::memory;
 use crate::residual::Residual;
 
 /// The label of a node from which no deficit can be reached. One more still fits.
 pub(crate) const DEAD: u32 = u32::MAX - 1;
 
 /// The levels in a band. On a grid, wider bands cost more in corrections than they save in rounds.
-const BAND_LEVELS: u32 = if cfg!(test) { 2 } else { 64 };
+const BAND_LEVELS: u32 = if cfg!(test) { 2 } else { 24 };
 /// Rounds between two global checks for the end of a search.
 const ROUNDS_IN_A_CHECK: usize = 4;
 /// The arcs of this many nodes are fetched at once, and still fit the first-level cache.
@@ -125,11 +126,7 @@ impl Search {
 #[inline(always)]
 pub(crate) fn prefetch_arcs<C: Amount>(graph: &Residual<C>, node: u32) -> usize {
     let arcs = graph.arcs_of(node);
-    #[cfg(target_arch = "x86_64")]
-    for arc in [arcs.start, arcs.end.wrapping_sub(1)] {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch reads nothing, and never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(graph.arcs.as_ptr().wrapping_add(arc).cast()) };
-    }
+    memory::prefetch(&graph.arcs, arcs.start);
+    memory::prefetch(&graph.arcs, arcs.end.wrapping_sub(1));
     arcs.len()
 }

@@ -1,8 +1,9 @@
 //! Runs of the arc list, and the all-to-all that turns them into regions.
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 
-use super::Sample;
 use crate::amount::Amount;
 use crate::comm::Comm;
 use crate::network::MAX_NODES_OR_ARCS;
@@ -26,6 +27,20 @@ impl Terminals {
             SINK
         } else {
             node
+        }
+    }
+
+    /// [`mark`](Self::mark)s the tails and the heads of some arcs.
+    pub fn mark_all(&self, ends: [&mut [u32]; 2]) {
+        for ends in ends {
+            // This form of the same rule vectorises.
+            if let (&[source], &[sink]) = (&self.sources[..], &self.sinks[..]) {
+                let other = |node| if node == sink { SINK } else { node };
+                let mark = |node| if node == source { SOURCE } else { other(node) };
+                ends.iter_mut().for_each(|end| *end = mark(*end));
+            } else {
+                ends.iter_mut().for_each(|end| *end = self.mark(*end));
+            }
         }
     }
 
@@ -75,25 +90,6 @@ impl<C: Amount> Slice<C> {
         self.tails.iter().copied().zip(self.heads.iter().copied())
     }
 
-    pub fn mark_terminals(&mut self, terminals: &Terminals) {
-        match (&terminals.sources[..], &terminals.sinks[..]) {
-            // This form of the same rule vectorises.
-            (&[source], &[sink]) => self.renumber(|node| match node {
-                _ if node == source => SOURCE,
-                _ if node == sink => SINK,
-                _ => node,
-            }),
-            _ => self.renumber(|node| terminals.mark(node)),
-        }
-    }
-
-    /// On rank 0, a sample of all slices, whose terminals must be marked. Collective.
-    pub fn sample(&self, comm: &Comm) -> Sample {
-        let (ends, terminals) = ([&self.tails[..], &self.heads[..]], [SOURCE, SINK]);
-        let own = Sample::of_inner_arcs(ends, terminals, comm.size());
-        own.with_terminal_arcs(ends, terminals).gather(comm)
-    }
-
     /// Replaces each end that is not a marked terminal by its `position`.
     pub fn renumber(&mut self, position: impl Fn(u32) -> u32) {
         for ends in [&mut self.tails, &mut self.heads] {
@@ -105,10 +101,11 @@ impl<C: Amount> Slice<C> {
 
     /// Sends each arc to the ranks that own its ends, which must be positions of `map`. Collective.
     pub fn into_region(self, comm: &Comm, map: Map) -> Result<(Region<'static, C>, Route<C>)> {
-        let route = Route::new(comm, &self, &map)?;
-        let tails = route.carry(comm, self.tails);
-        let heads = route.carry(comm, self.heads);
-        let capacities = route.carry(comm, self.capacities);
+        let route = Route::new(comm, &self, &map.ranges)?;
+        // Each column is freed as soon as it has gone.
+        let tails = route.carry(comm, &{ self.tails });
+        let heads = route.carry(comm, &{ self.heads });
+        let capacities = route.carry(comm, &{ self.capacities });
         let arcs = Arcs::new(tails, heads, capacities);
         Ok((Region::new(map, comm.rank(), arcs), route))
     }
@@ -126,8 +123,9 @@ pub(crate) struct Route<C> {
 }
 
 impl<C: Amount> Route<C> {
-    fn new(comm: &Comm, slice: &Slice<C>, map: &Map) -> Result<Self> {
-        let owners = Owners::new(&map.ranges);
+    /// The way to the ranks whose `ranges` hold the ends of `slice`. Collective.
+    pub fn new(comm: &Comm, slice: &Slice<C>, ranges: &[Range<u32>]) -> Result<Self> {
+        let owners = Owners::new(ranges);
         let (mut sent, mut direct) = (vec![Vec::new(); comm.size()], Vec::new());
         // Most arcs lie inside the same region as the one before.
         let (mut rank, mut range) = (0, 0..0);
@@ -140,7 +138,7 @@ impl<C: Amount> Route<C> {
                     }
                     continue;
                 };
-                (rank, range) = (owner, map.ranges[owner].clone());
+                (rank, range) = (owner, ranges[owner].clone());
             }
             sent[rank].push(arc);
             if (high >= range.end) & (high < SINK)
@@ -155,7 +153,7 @@ impl<C: Amount> Route<C> {
             received.push(received[rank] + count.items::<usize>()[0]);
         }
         // A boundary arc may add a port to the region's nodes.
-        let nodes = map.ranges.get(comm.rank()).map_or(0, |range| range.len());
+        let nodes = ranges.get(comm.rank()).map_or(0, |range| range.len());
         comm.agree(match received[comm.size()] + nodes {
             ..=MAX_NODES_OR_ARCS => Ok(()),
             size => Err(Error::Failed(format!(
@@ -177,8 +175,8 @@ impl<C: Amount> Route<C> {
         comm.all_reduce(own, |a: u128, b| a + b)
     }
 
-    /// Turns one item for each arc of the slice into one for each arc of the region.
-    fn carry<T: Pod>(&self, comm: &Comm, column: Vec<T>) -> Vec<T> {
+    /// Turns one item for each arc of the slice into one for each arc of the region. Collective.
+    pub fn carry<T: Pod>(&self, comm: &Comm, column: &[T]) -> Vec<T> {
         let picked = |rank: usize| self.sent[rank].iter().map(|&arc| column[arc as usize]);
         for rank in others(comm).filter(|&rank| !self.sent[rank].is_empty()) {
             comm.post(rank, &Vec::from_iter(picked(rank)));
