@@ -68,6 +68,11 @@ impl Quantity {
         shifted(self.units, decimals.checked_sub(self.decimals)?)
     }
 
+    #[cfg(feature = "hdf5")]
+    pub(crate) fn divided_by_power_of_ten(self, power: u32) -> Self {
+        Self::scaled(self.units, self.decimals + power)
+    }
+
     /// An exact JSON number, or the string `"unbounded"`.
     pub(crate) fn to_json(self) -> serde_json::Value {
         let text = self.to_string();

@@ -156,7 +156,7 @@ pub(super) fn assign_ids(network: &mut Network, declared: Declared, first: u64) 
     for terminals in [&mut network.sources, &mut network.sinks] {
         *terminals = sorted_set(std::mem::take(terminals));
     }
-    if declared.is_sparse() {
+    if declared.is_sparse() && network.coordinates.is_none() {
         let mut numbering = Numbering::default();
         let Network {
             tails,

@@ -3,11 +3,12 @@
 //! A reader gets decompressed bytes from `source` or lines from `text`, and returns the arcs as the
 //! file lists them. What all formats share happens here: unit capacities and undirected edges.
 
+mod compressor;
 mod counted;
 mod detect;
 mod dimacs;
 mod edges;
-#[path = "hdf5/absent.rs"]
+#[cfg_attr(not(feature = "hdf5"), path = "hdf5/absent.rs")]
 pub(crate) mod hdf5;
 mod matrix_market;
 mod metis;

@@ -13,6 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
+use super::compressor::{self, Compressor};
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -71,7 +72,11 @@ pub(crate) struct OutputFile {
     /// The regular file to replace, with links followed.
     target: Option<PathBuf>,
     writer: Option<BufWriter<File>>,
+    /// Stands before the writer's file, if the name ends in .gz or the like.
+    compressor: Option<Compressor>,
     temporary: Option<Temporary>,
+    /// A file whose bytes are written on commit.
+    staged: Option<Temporary>,
 }
 
 impl OutputFile {
@@ -84,7 +89,9 @@ impl OutputFile {
             path,
             target: None,
             writer: None,
+            compressor: None,
             temporary: None,
+            staged: None,
         };
         match output.prepare() {
             Ok(()) => Ok(output),
@@ -116,6 +123,13 @@ impl OutputFile {
                 }
             },
         };
+        self.attach(file)
+    }
+
+    fn attach(&mut self, file: File) -> io::Result<()> {
+        if let Some(compression) = self.compression() {
+            self.compressor = Some(Compressor::new(file.try_clone()?, compression)?);
+        }
         self.writer = Some(BufWriter::with_capacity(BUFFER_BYTES, file));
         Ok(())
     }
@@ -126,13 +140,36 @@ impl OutputFile {
             .map_or("standard output".into(), |path| path.display().to_string())
     }
 
-    /// The extension of the name that the user gave, in lower case; empty if there is none.
+    /// The extension of the name that the user gave, in lower case, before any that asks for
+    /// compression. Empty if there is none.
     pub fn extension(&self) -> String {
-        let extension = self.path.as_deref().and_then(Path::extension);
-        extension
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase()
+        let path = self.path.as_deref().unwrap_or(Path::new(""));
+        match self.compression() {
+            Some(_) => extension_of(&path.with_extension("")),
+            None => extension_of(path),
+        }
+    }
+
+    fn compression(&self) -> Option<compressor::Compression> {
+        compressor::for_extension(&extension_of(self.path.as_deref()?))
+    }
+
+    /// An empty file for a library that wants a path, and seeks. Its bytes become the output.
+    #[cfg(feature = "hdf5")]
+    pub fn scratch_path(&mut self) -> io::Result<PathBuf> {
+        self.writer()?;
+        if let (Some(temporary), None) = (&self.temporary, &self.compressor) {
+            return Ok(temporary.0.to_path_buf());
+        }
+        let folder = self
+            .target
+            .as_deref()
+            .map_or_else(std::env::temp_dir, |target| folder_of(target).into());
+        Ok(self
+            .staged
+            .insert(Temporary::create(&folder, 0o600)?.1)
+            .0
+            .to_path_buf())
     }
 
     /// The error for a failed write.
@@ -152,7 +189,11 @@ impl OutputFile {
     }
 
     fn replace_target(&mut self) -> io::Result<()> {
-        self.writer()?.flush()?;
+        if let Some(staged) = self.staged.take() {
+            io::copy(&mut File::open(&staged.0)?, self)?;
+        }
+        self.flush()?;
+        self.compressor.take().map(Compressor::finish).transpose()?;
         let (Some(writer), Some(temporary), Some(target)) =
             (&self.writer, &self.temporary, &self.target)
         else {
@@ -176,7 +217,7 @@ impl OutputFile {
             let mode = if target.exists() { 0o600 } else { 0o666 };
             let (file, temporary) = Temporary::create(folder_of(target), mode)?;
             self.temporary = Some(temporary);
-            self.writer = Some(BufWriter::with_capacity(BUFFER_BYTES, file));
+            self.attach(file)?;
         }
         Ok(self
             .writer
@@ -187,7 +228,11 @@ impl OutputFile {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer()?.write(bytes)
+        self.writer()?;
+        match &mut self.compressor {
+            Some(compressor) => compressor.write(bytes),
+            None => self.writer()?.write(bytes),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -210,6 +255,13 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
 /// Whether `path` stands for a file that this process has open, as /dev/stdout does.
 fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd")
+}
+
+fn extension_of(path: &Path) -> String {
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 fn names_a_file(path: &Path) -> bool {

@@ -4,6 +4,8 @@ mod json;
 mod read;
 mod text;
 
+#[cfg(feature = "hdf5")]
+pub(super) use json::{costs, description};
 pub(super) use read::Collector;
 pub(crate) use read::{read_flows, read_solution};
 

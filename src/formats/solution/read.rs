@@ -166,6 +166,16 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
+    /// The flows of all arcs at once.
+    #[cfg(feature = "hdf5")]
+    pub fn all_flows(&mut self, flows: AmountColumn) -> Result<()> {
+        if let Some(arc) = flows.amounts.iter().position(|flow| flow == INFINITE) {
+            return Err(self.wrong(format!("element {arc} of flows is infinite")));
+        }
+        self.flows = Some(flows);
+        Ok(())
+    }
+
     fn flow_count(&self) -> usize {
         self.flows.as_ref().map_or(0, |flows| flows.amounts.len())
     }
