@@ -21,8 +21,15 @@ fn main() {
         return;
     };
 
-    // Not every module system sets `LD_LIBRARY_PATH`, so the binary remembers where its MPI is.
-    for folder in mpi.lib_paths.iter().filter(|folder| !is_system(folder)) {
+    // Not every module system sets `LD_LIBRARY_PATH`, so the binary remembers its libraries.
+    println!("cargo::rerun-if-env-changed=HDF5_DIR");
+    let hdf5 = std::env::var_os("HDF5_DIR").map(|root| Path::new(&root).join("lib"));
+    for folder in mpi
+        .lib_paths
+        .iter()
+        .chain(&hdf5)
+        .filter(|it| !is_system(it))
+    {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
     }
 

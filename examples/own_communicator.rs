@@ -31,7 +31,7 @@ fn main() -> tsdpa::Result<()> {
 
     // Only rank 0 of a team holds the network. If it has none to pass, the call fails on the
     // whole team; returning early instead would leave the others waiting.
-    let network = (team.rank() == 0).then(|| ladder(1000, 10 + number as u64));
+    let network = (team.rank() == 0).then(|| ladder(20_000, 10 + number as u64));
     let network = network.transpose();
     let passed = network.as_ref().ok().and_then(Option::as_ref);
     let solution = tsdpa::solve_on(&team, passed, &Options::default());

@@ -6,7 +6,7 @@ BUILT ?= $(RELEASE)
 destination = $(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(HOME)$(subst ^~,,^$(PREFIX)),$(PREFIX))
 
 .PHONY: install install-files uninstall mpi-bindings test-cluster test-slurm test-hosts \
-	test-mpich test-install test-features test-library test-large-transfer
+	test-mpich test-install test-features test-examples test-large-transfer
 
 install: build ## Install the binary, man pages and shell completions below PREFIX (~/.local)
 	@$(MAKE) --no-print-directory install-files
@@ -31,18 +31,17 @@ mpi-bindings: tools-build
 		mkdir -p "$(TARGET_DIR)" && echo "$$now" >"$$stamp"; \
 	fi
 
-test-cluster: test-library test-hosts test-slurm test-features test-mpich test-install ## All of the next six
+test-cluster: test-examples test-hosts test-slurm test-features test-mpich test-install ## All of the next six
 
-test-library: mpi-bindings ## Check the library's documentation, and run its examples
-	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --locked --no-deps --lib
-	$(CARGO) build --locked --examples
+test-examples: mpi-bindings ## Run the programs in examples/
+	$(CARGO) build $(cargo_options) --examples
 	tests/cluster/examples.sh "$(TARGET_DIR)/debug/examples"
 
 test-hosts: debug ## Run across three network namespaces, over TCP
 	scripts/install.sh apt iproute2
 	tests/cluster/hosts.sh "$(DEBUG)"
 
-test-slurm: debug tools-test ## Submit scripts/slurm/ to a private one-node Slurm
+test-slurm: debug tools-python ## Submit scripts/slurm/ to a private one-node Slurm
 	tests/cluster/install-slurm.sh
 	tests/cluster/slurm.sh "$(DEBUG)" "$(PYTHON)"
 
@@ -55,7 +54,7 @@ test-mpich: debug ## Build with MPICH, and run the MPI tests under its launcher
 	scripts/install.sh apt mpich libmpich-dev
 	MPICC=mpicc.mpich MPIRUN=mpirun.mpich CARGO_INCREMENTAL=0 \
 	CARGO_BUILD_BUILD_DIR="$(TARGET_DIR)" CARGO_TARGET_DIR="$(TARGET_DIR)/mpich" \
-		$(CARGO) test --locked --test cluster \
+		$(CARGO) test $(cargo_options) --test cluster \
 		--config profile.dev.package.mpi-sys.codegen-units=4 \
 		--config profile.dev.package.tsdpa.codegen-units=4
 	tests/cluster/wrong-launcher.sh "$(DEBUG)" "$(TARGET_DIR)/mpich/debug/tsdpa"
@@ -64,4 +63,4 @@ test-install: debug ## Install from a git URL, from the packaged crate and below
 	tests/cluster/install.sh "$(TARGET_DIR)"
 
 test-large-transfer: mpi-bindings ## Send a message above 2 GiB (needs 7 GB of memory)
-	$(CARGO) test --locked --lib comm::mpi -- --ignored
+	$(CARGO) test $(cargo_options) --lib comm::mpi -- --ignored

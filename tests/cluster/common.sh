@@ -30,9 +30,11 @@ write_network() {
 
 # main_job BINARY FOLDER: solves a network on three ranks, and verifies the answer.
 main_job() {
-    write_network "$1" "$2/net.max"
+    # Large enough for `auto` to divide it.
+    "$1" generate rlg --rows 8 --columns 2600 -o "$2/net.max"
     "${mpirun[@]}" -n 3 "$1" "$2/net.max" --flows --cut -o "$2/solution.json" </dev/null
     expect "$2/solution.json" '"ranks": ?3'
+    expect "$2/solution.json" '"algorithm": ?"tsdpa"'
     "$1" verify "$2/net.max" "$2/solution.json" >/dev/null
 }
 

@@ -50,7 +50,7 @@ network=$work/files/net.max
 across_hosts sh -c 'if [ -e "$1" ]; then hostname; fi' sh "$network" | sort -u >"$work/seen"
 [[ $(<"$work/seen") == localhost ]] || fail "the network is visible on $(<"$work/seen")"
 
-for algorithm in auto tsdpa-mh; do
+for algorithm in tsdpa tsdpa-mh; do
     before=$(bytes_to_host 3)
     solution=$work/files/$algorithm.json
     across_hosts -x TSDPA_PIECE_BYTES=50000 "$tsdpa" "$network" --algorithm $algorithm \

@@ -13,11 +13,13 @@ for service in munge slurmctld slurmd; do
 done
 if ((${#services[@]} > 0)); then
     as_root=()
-    ((EUID == 0)) || as_root=(sudo)
+    if ((EUID != 0)); then
+        id -nG | grep -qwE 'sudo|admin|wheel' || fail "this test needs the packages ${services[*]}"
+        as_root=(sudo)
+    fi
     if [[ ! -e $policy ]]; then
         trap '"${as_root[@]}" rm -f $policy' EXIT
-        printf '#!/bin/sh\nexit %s\n' $forbidden | "${as_root[@]}" install /dev/stdin $policy ||
-            fail "this test needs the packages ${services[*]} and slurm-client"
+        printf '#!/bin/sh\nexit %s\n' $forbidden | "${as_root[@]}" install /dev/stdin $policy
     fi
     verdict=0
     $policy "${services[0]}" start || verdict=$?
