@@ -1,7 +1,8 @@
 //! From a list of arcs to a [`Residual`], and from its residuals back to a flow on each arc.
 //!
-//! A counting sort groups the arcs by their lower end. One pass over each group then merges the
-//! arcs that join the same two nodes, and a last pass writes both directions of each pair. Time is
+//! A first pass counts degrees and samples the arcs. If few of them join the same two nodes, a
+//! second pass writes each as a pair of its own. Otherwise a counting sort groups the arcs by their
+//! lower end, one pass over each group merges them, and a last pass writes the pairs. Time is
 //! linear, and nearly sequential in memory when neighbours have close numbers.
 
 use super::{Arc, Residual};
@@ -11,6 +12,12 @@ use crate::memory;
 const NONE: u32 = u32::MAX;
 /// Marks an arc that runs from its higher end to its lower one. Indices stay below this bit.
 const DOWNWARD: u32 = 1 << 31;
+/// The arcs of one node in this many are sampled, which makes sorting them cost next to nothing.
+const NODES_PER_SAMPLE: u32 = 128;
+/// A smaller sample says too little, and the graph is small enough to merge anyway.
+const FEWEST_SAMPLED_ARCS: usize = 64;
+/// Merging repays its two passes if it removes one arc in this many.
+const ARCS_PER_TWIN: usize = 8;
 
 /// For each arc given to [`Residual::build`], the residual arc that stands for it.
 #[derive(Clone, Debug, Default)]
@@ -57,8 +64,8 @@ struct Pair<C> {
 impl<C: Amount> Residual<C> {
     /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
     ///
-    /// There is one node for each entry of `excess`. Arcs between the same two nodes become one
-    /// pair as long as their total fits `C`. The slots are empty unless `keep_slots` is set.
+    /// There is one node for each entry of `excess`. Arcs between the same two nodes may become one
+    /// pair, if their total fits `C`. The slots are empty unless `keep_slots` is set.
     pub fn build(
         excess: Vec<C::Excess>,
         arcs: impl Iterator<Item = (u32, u32, C)> + Clone,
@@ -75,83 +82,178 @@ impl<C: Amount> Residual<C> {
         arcs: impl Iterator<Item = (u32, u32, C, C)> + Clone,
         keep_slots: bool,
     ) -> (Self, Slots) {
-        let nodes = excess.len();
-        let counts = |tail: u32, head: u32, capacity: C| tail != head && capacity != C::ZERO;
-
-        let mut ends = memory::zeroed::<u32>(nodes);
-        let mut given = 0;
-        arcs.clone().for_each(|(tail, head, capacity, _)| {
-            given += 1;
-            if counts(tail, head, capacity) {
-                ends[tail.min(head) as usize] += 1;
-            }
-        });
-        let kept = starts_from_counts(&mut ends);
-
-        let mut pairs = memory::zeroed::<Pair<C>>(kept);
-        let mut slots = memory::with_capacity(if keep_slots { given } else { 0 });
-        arcs.for_each(|(tail, head, total, flow)| {
-            let mut slot = NONE;
-            if counts(tail, head, total) {
-                let end = &mut ends[tail.min(head) as usize];
-                pairs[*end as usize] = Pair {
-                    higher: tail.max(head),
-                    upward: if tail < head { total - flow } else { flow },
-                    total,
-                };
-                slot = *end | if tail < head { 0 } else { DOWNWARD };
-                *end += 1;
-            }
-            if keep_slots {
-                slots.push(slot);
-            }
-        });
-
-        let mut merged_into = memory::with_capacity(if keep_slots { kept } else { 0 });
-        let mut first = merge(&mut pairs, &mut ends, |pair| {
-            if keep_slots {
-                merged_into.push(pair);
-            }
-        });
-        let mut arcs = memory::zeroed::<Arc<C>>(starts_from_counts(&mut first[1..]));
-        // Until the end of this loop, `first[node + 1]` is where the next arc of `node` goes.
-        let mut start = 0;
-        for (lower, &end) in ends.iter().enumerate() {
-            let mut up = first[lower + 1];
-            for pair in &mut pairs[start..end as usize] {
-                let down = first[pair.higher as usize + 1];
-                first[pair.higher as usize + 1] += 1;
-                arcs[up as usize] = Arc {
-                    head: pair.higher,
-                    reverse: down,
-                    residual: pair.upward,
-                    total: pair.total,
-                };
-                arcs[down as usize] = Arc {
-                    head: lower as u32,
-                    reverse: up,
-                    residual: pair.total - pair.upward,
-                    total: pair.total,
-                };
-                pair.higher = up;
-                up += 1;
-            }
-            (first[lower + 1], start) = (up, end as usize);
-        }
-        for slot in slots.iter_mut().filter(|slot| **slot != NONE) {
-            let up = pairs[merged_into[(*slot & !DOWNWARD) as usize] as usize].higher;
-            *slot = match *slot & DOWNWARD {
-                0 => up,
-                _ => arcs[up as usize].reverse,
-            };
-        }
-        let graph = Self {
-            first,
-            arcs,
-            excess,
+        let census = Census::of(excess.len(), arcs.clone());
+        let mut slots = memory::with_capacity(if keep_slots { census.given } else { 0 });
+        let kept_slots = keep_slots.then_some(&mut slots);
+        let (first, arcs) = match census.merging_pays {
+            true => place_merged(census.counts, arcs, kept_slots),
+            false => place_singly(census.counts, arcs, kept_slots),
         };
-        (graph, Slots(slots))
+        (
+            Self {
+                first,
+                arcs,
+                excess,
+            },
+            Slots(slots),
+        )
     }
+}
+
+#[inline(always)]
+fn can_carry<C: Amount>(tail: u32, head: u32, capacity: C) -> bool {
+    tail != head && capacity != C::ZERO
+}
+
+/// What the first pass learns.
+struct Census {
+    given: usize,
+    /// For each node, how many arcs it is the lower end of, and how many the higher.
+    counts: Vec<[u32; 2]>,
+    merging_pays: bool,
+}
+
+impl Census {
+    fn of<C: Amount>(nodes: usize, arcs: impl Iterator<Item = (u32, u32, C, C)>) -> Self {
+        const SCRAMBLE: u32 = 0x9E37_79B9;
+        let mut counts = memory::zeroed::<[u32; 2]>(nodes);
+        let (mut sample, table) = (Vec::new(), &mut counts[..]);
+        let mut given = 0;
+        for (tail, head, capacity, _) in arcs {
+            given += 1;
+            if can_carry(tail, head, capacity) {
+                let (lower, higher) = (tail.min(head), tail.max(head));
+                table[lower as usize][0] += 1;
+                table[higher as usize][1] += 1;
+                if lower.wrapping_mul(SCRAMBLE) > u32::MAX - u32::MAX / NODES_PER_SAMPLE {
+                    sample.push(u64::from(lower) << 32 | u64::from(higher));
+                }
+            }
+        }
+        let sampled = sample.len();
+        sample.sort_unstable();
+        sample.dedup();
+        let twins = sampled - sample.len();
+        let merging_pays = sampled < FEWEST_SAMPLED_ARCS || twins * ARCS_PER_TWIN >= sampled;
+        Self {
+            given,
+            counts,
+            merging_pays,
+        }
+    }
+}
+
+/// Writes both directions of a pair: `forward` from `tail` to `head`, and `backward`.
+#[inline(always)]
+fn write_pair<C: Amount>(
+    arcs: &mut [Arc<C>],
+    [forward, backward]: [u32; 2],
+    [tail, head]: [u32; 2],
+    residual: C,
+    total: C,
+) {
+    arcs[forward as usize] = Arc {
+        head,
+        reverse: backward,
+        residual,
+        total,
+    };
+    arcs[backward as usize] = Arc {
+        head: tail,
+        reverse: forward,
+        residual: total - residual,
+        total,
+    };
+}
+
+/// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
+fn place_singly<C: Amount>(
+    counts: Vec<[u32; 2]>,
+    given: impl Iterator<Item = (u32, u32, C, C)>,
+    mut slots: Option<&mut Vec<u32>>,
+) -> (Vec<u32>, Vec<Arc<C>>) {
+    // The places of each node that are still free: it fills them from both ends.
+    let mut free = counts;
+    let mut end = 0;
+    let mut first = memory::with_capacity(free.len() + 1);
+    first.push(0);
+    first.extend(free.iter_mut().map(|free| {
+        *free = [end, end + free[0] + free[1]];
+        end = free[1];
+        end
+    }));
+    let mut arcs = memory::zeroed(end as usize);
+    for (tail, head, capacity, flow) in given {
+        let mut slot = NONE;
+        if can_carry(tail, head, capacity) {
+            slot = free[tail as usize][0];
+            free[tail as usize][0] += 1;
+            free[head as usize][1] -= 1;
+            let places = [slot, free[head as usize][1]];
+            write_pair(&mut arcs, places, [tail, head], capacity - flow, capacity);
+        }
+        if let Some(slots) = &mut slots {
+            slots.push(slot);
+        }
+    }
+    (first, arcs)
+}
+
+/// One pair for all the arcs between two nodes.
+fn place_merged<C: Amount>(
+    counts: Vec<[u32; 2]>,
+    given: impl Iterator<Item = (u32, u32, C, C)>,
+    mut slots: Option<&mut Vec<u32>>,
+) -> (Vec<u32>, Vec<Arc<C>>) {
+    let mut ends = memory::collect(counts.iter().map(|count| count[0]));
+    drop(counts);
+    let mut pairs = memory::zeroed::<Pair<C>>(starts_from_counts(&mut ends));
+    for (tail, head, total, flow) in given {
+        let mut slot = NONE;
+        if can_carry(tail, head, total) {
+            let end = &mut ends[tail.min(head) as usize];
+            pairs[*end as usize] = Pair {
+                higher: tail.max(head),
+                upward: if tail < head { total - flow } else { flow },
+                total,
+            };
+            slot = *end | if tail < head { 0 } else { DOWNWARD };
+            *end += 1;
+        }
+        if let Some(slots) = &mut slots {
+            slots.push(slot);
+        }
+    }
+
+    let mut merged_into = memory::with_capacity(slots.as_ref().map_or(0, |_| pairs.len()));
+    let mut first = match slots {
+        Some(_) => merge(&mut pairs, &mut ends, |pair| merged_into.push(pair)),
+        None => merge(&mut pairs, &mut ends, |_| ()),
+    };
+    let mut arcs = memory::zeroed(starts_from_counts(&mut first[1..]));
+    // Until the end of this loop, `first[node + 1]` is where the next arc of `node` goes.
+    let mut start = 0;
+    for (lower, &end) in ends.iter().enumerate() {
+        let mut up = first[lower + 1];
+        for pair in &mut pairs[start..end as usize] {
+            let down = &mut first[pair.higher as usize + 1];
+            let nodes = [lower as u32, pair.higher];
+            write_pair(&mut arcs, [up, *down], nodes, pair.upward, pair.total);
+            *down += 1;
+            // The slots need only the pair's place from now on.
+            pair.higher = up;
+            up += 1;
+        }
+        (first[lower + 1], start) = (up, end as usize);
+    }
+    for slot in slots.into_iter().flatten().filter(|slot| **slot != NONE) {
+        let up = pairs[merged_into[(*slot & !DOWNWARD) as usize] as usize].higher;
+        *slot = match *slot & DOWNWARD {
+            0 => up,
+            _ => arcs[up as usize].reverse,
+        };
+    }
+    (first, arcs)
 }
 
 /// Merges the pairs of each group that have the same higher end, closes the gaps and moves `ends`

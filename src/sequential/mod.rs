@@ -1,11 +1,23 @@
 //! Solvers for one core.
+//!
+//! Every engine does the same job on a [`Residual`]: it moves excess to deficits until no excess
+//! can reach one. So each serves a whole network, a region, a seam and a warm start alike.
 
-mod highest;
+mod dinic;
+mod distances;
+mod pseudoflow;
+mod push_relabel;
+mod shape;
 mod sweep;
+mod table;
 #[cfg(test)]
 mod tests;
 
+use distances::Distances;
+use push_relabel::{fifo, highest};
+use shape::Shape;
 pub(crate) use sweep::Sweeper;
+use table::Graph;
 
 use crate::Algorithm;
 use crate::amount::Amount;
@@ -17,8 +29,8 @@ use crate::statistics::Phase;
 /// Builds the residual graph, runs `engine` as stage 2, and recovers what the options ask for.
 ///
 /// `start` is a flow on each arc to go on from. It respects capacities but need not be conserved,
-/// and its entries for the arcs of terminals are ignored. If the options ask for `auto` and the
-/// statistics still say so, the engine that ran is recorded there, and the reason is appended.
+/// and its entries for the arcs of terminals are ignored. With it, the phase is left as it is. If
+/// the statistics still say `auto`, the engine that ran is recorded, and the reason is appended.
 pub(crate) fn solve<C: Amount>(
     run: &mut Run,
     problem: &Problem<C>,
@@ -29,20 +41,51 @@ pub(crate) fn solve<C: Amount>(
     if start.is_none() {
         run.enter(Phase::Stage2);
     }
-    if run.statistics.algorithm == Algorithm::Auto {
-        run.statistics.algorithm = Algorithm::HPrf;
-        run.statistics.reason = Some("one rank".into());
+    let choice = drain_and_explain(&mut folded.graph, engine);
+    let statistics = &mut run.statistics;
+    if let (Algorithm::Auto, Some((engine, reason))) = (statistics.algorithm, choice) {
+        statistics.algorithm = engine;
+        statistics.reason = Some(match statistics.reason.take() {
+            Some(earlier) => format!("{earlier}; {reason}"),
+            None => reason.into(),
+        });
     }
-    drain(&mut folded.graph, engine);
     folded.answer(run.options.cut)
 }
 
 /// Moves excess to deficits until no excess can reach one. `engine` is a sequential algorithm, or
 /// `Auto` to choose one from the graph.
 pub(crate) fn drain<C: Amount>(graph: &mut Residual<C>, engine: Algorithm) {
+    drain_and_explain(graph, engine);
+}
+
+/// If `engine` leaves the choice open, returns what was chosen and why.
+fn drain_and_explain<C: Amount>(
+    residual: &mut Residual<C>,
+    engine: Algorithm,
+) -> Option<(Algorithm, &'static str)> {
+    let graph = Graph::new(residual);
     match engine {
-        Algorithm::Mdp => sweep::drain(graph, true),
-        Algorithm::Sdp => sweep::drain(graph, false),
-        _ => highest::drain(graph),
+        Algorithm::Mdp => sweep::drain(residual, true),
+        Algorithm::Sdp => sweep::drain(residual, false),
+        Algorithm::Dinic => dinic::drain(graph),
+        Algorithm::QPrf => fifo::drain(graph),
+        Algorithm::HPrf => {
+            let distances = Distances::of(&graph);
+            highest::drain(graph, distances);
+        }
+        Algorithm::Pseudoflow => {
+            let distances = Shape::of(&graph).distances;
+            pseudoflow::drain(graph, distances);
+        }
+        _ => {
+            let shape = Shape::of(&graph);
+            match (shape.engine, shape.distances) {
+                (Algorithm::HPrf, Some(distances)) => highest::drain(graph, distances),
+                (_, distances) => pseudoflow::drain(graph, distances),
+            }
+            return Some((shape.engine, shape.reason));
+        }
     }
+    None
 }

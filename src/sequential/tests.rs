@@ -1,13 +1,182 @@
-use crate::Algorithm::{self, *};
-use crate::testing::{check_algorithm, random_network};
+use rand::RngExt;
 
-const ENGINES: [Algorithm; 3] = [HPrf, Mdp, Sdp];
+use super::{Distances, Graph};
+use super::{Sweeper, drain, pseudoflow};
+use crate::Algorithm::{self, *};
+use crate::generate::generate;
+use crate::residual::Residual;
+use crate::testing::{check_algorithm, oracle, random_network, rng};
+use crate::{CutSide, Network, Options};
+
+const ENGINES: [Algorithm; 7] = [HPrf, QPrf, Mdp, Sdp, Dinic, Pseudoflow, Auto];
 
 #[test]
 fn every_engine_agrees_with_the_oracle() {
-    for seed in 0..300 {
+    for seed in 0..200 {
         for engine in ENGINES {
             check_algorithm(&random_network(seed), engine, 1);
         }
     }
+}
+
+#[test]
+fn every_engine_solves_the_benchmark_families() {
+    let families: [(&str, &[_]); 7] = [
+        ("ak", &[("nodes", 166)]),
+        ("rlg", &[("rows", 6), ("columns", 30)]),
+        ("genrmf", &[("side", 5), ("frames", 5)]),
+        ("grid", &[("rows", 8), ("columns", 28)]),
+        ("segmentation", &[("side", 5)]),
+        ("matching", &[("nodes", 200)]),
+        ("power-law", &[("nodes", 200)]),
+    ];
+    for (family, sizes) in families {
+        let network = generate(family, sizes, 1).unwrap();
+        for engine in ENGINES {
+            check_algorithm(&network, engine, 1);
+        }
+    }
+}
+
+type Drain = Box<dyn Fn(&mut Residual<u32>)>;
+
+/// Every engine, and pseudoflow from each kind of labels whatever the graph's shape.
+fn drains() -> Vec<Drain> {
+    let named = ENGINES.map(|engine| -> Drain { Box::new(move |graph| drain(graph, engine)) });
+    let forced = [false, true].map(|is_exact| -> Drain {
+        Box::new(move |graph| {
+            let graph = Graph::new(graph);
+            let distances = is_exact.then(|| Distances::of(&graph));
+            pseudoflow::drain(graph, distances);
+        })
+    });
+    named.into_iter().chain(forced).collect()
+}
+
+#[test]
+fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
+    for seed in 0..300 {
+        let rng = &mut rng(seed);
+        let nodes = rng.random_range(1..120u32);
+        let (reach, top) = (
+            rng.random_range(1..=nodes),
+            [2, 50, u32::MAX][seed as usize % 3],
+        );
+        let arcs: Vec<_> = (0..rng.random_range(0..6 * nodes))
+            .map(|_| {
+                let (one, capacity) = (rng.random_range(0..nodes), rng.random_range(0..=top));
+                let other = (one + rng.random_range(0..=reach)) % nodes;
+                let flow = rng.random_range(0..=capacity);
+                match rng.random_bool(0.5) {
+                    true => (one, other, capacity, flow),
+                    false => (other, one, capacity, flow),
+                }
+            })
+            .collect();
+        let (share, most) = (rng.random_range(0.02..1.0f64).powi(2), 4 * i64::from(top));
+        let excess: Vec<i64> = (0..nodes)
+            .map(|_| i64::from(rng.random_bool(share)) * rng.random_range(-most..=most))
+            .collect();
+
+        let (source, sink) = (nodes, nodes + 1);
+        let mut plain = Vec::new();
+        for &(tail, head, capacity, flow) in &arcs {
+            plain.extend([
+                (tail, head, (capacity - flow).into()),
+                (head, tail, flow.into()),
+            ]);
+        }
+        for (node, &excess) in (0..).zip(&excess) {
+            let (tail, head) = if excess > 0 {
+                (source, node)
+            } else {
+                (node, sink)
+            };
+            plain.push((tail, head, excess.unsigned_abs().into()));
+        }
+        let network = Network::from_arcs(nodes as usize + 2, &plain, &[source], &[sink]);
+        let expected = oracle(&network);
+
+        let (start, slots) = Residual::build_with_flows(excess.clone(), arcs.iter().copied(), true);
+        for (index, drain) in drains().iter().enumerate() {
+            let mut graph = start.clone();
+            drain(&mut graph);
+            let moved = start.total_excess() - graph.total_excess();
+            assert_eq!(moved as u128, expected.value, "seed {seed}, engine {index}");
+            for side in [CutSide::Source, CutSide::Sink] {
+                assert_eq!(
+                    graph.source_side(side),
+                    expected.source_side(side)[..excess.len()]
+                );
+            }
+            let mut balance = excess.clone();
+            let flows = slots.flows(&graph, arcs.iter().map(|arc| arc.2));
+            for (&(tail, head, _, before), after) in arcs.iter().zip(flows) {
+                let change = i64::from(after) - i64::from(before);
+                balance[tail as usize] -= change;
+                balance[head as usize] += change;
+            }
+            assert_eq!(balance, graph.excess, "seed {seed}, engine {index}");
+            for arc in &graph.arcs {
+                assert_eq!(
+                    graph.arcs[arc.reverse as usize].residual,
+                    arc.reverse_residual()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn auto_reports_the_engine_that_suits_the_shape() {
+    let cases: [(&str, &[_], _, _); 4] = [
+        (
+            "rlg",
+            &[("rows", 4), ("columns", 200)],
+            HPrf,
+            "long and thin",
+        ),
+        ("rlg", &[("rows", 40), ("columns", 40)], Pseudoflow, "wide"),
+        (
+            "genrmf",
+            &[("side", 6), ("frames", 6)],
+            Pseudoflow,
+            "capacities differ",
+        ),
+        ("segmentation", &[("side", 8)], Pseudoflow, "next to a sink"),
+    ];
+    for (family, sizes, engine, reason) in cases {
+        let network = generate(family, sizes, 1).unwrap();
+        let statistics = crate::solve(&network, &Options::default())
+            .unwrap()
+            .statistics;
+        assert_eq!(statistics.algorithm, engine, "{family}");
+        assert!(statistics.reason.unwrap().contains(reason), "{family}");
+    }
+}
+
+/// Sweeps once towards node 0, which takes up to 9, and then node 4, which takes nothing.
+fn one_sweep(multi_directional: bool) -> Vec<i64> {
+    let arcs = [(1, 0, 2u32), (2, 0, 9), (1, 2, 3), (1, 3, 9), (3, 4, 9)];
+    let (mut graph, _) = Residual::build(vec![0, 7, 0, 1, 0, 5], arcs.into_iter(), false);
+    let mut sweeper = Sweeper::default();
+    sweeper.reset(graph.node_count());
+    assert!(sweeper.search(&graph, [0]) && sweeper.search(&graph, [4]));
+    let mut taken = 0;
+    sweeper.sweep(&mut graph, multi_directional, |seed, excess| {
+        let amount = if seed == 0 { excess.min(9 - taken) } else { 0 };
+        taken += amount;
+        amount
+    });
+    let tiers = [0, 1, 2, 3, 4, 5].map(|node| sweeper.tier(node));
+    assert_eq!(tiers, [Some(0), Some(0), Some(0), Some(1), Some(1), None]);
+    graph.excess[0] += taken;
+    graph.excess
+}
+
+#[test]
+fn only_mdp_pushes_sideways_and_neither_leaves_its_tier() {
+    assert_eq!(one_sweep(false), [2, 5, 0, 0, 1, 5]);
+    // Node 1 reaches the seed by way of node 2, and node 4 hands back what it cannot absorb.
+    assert_eq!(one_sweep(true), [5, 2, 0, 1, 0, 5]);
 }

@@ -1,0 +1,106 @@
+//! Global relabelling: each node's distance to the nearest deficit, in residual arcs.
+
+use std::hint::select_unpredictable;
+
+use super::table::{Graph, Table};
+use crate::amount::Amount;
+use crate::memory;
+
+/// The label of a node that cannot reach a deficit. It is not one below any label, not even 0.
+pub(super) const DEAD: u32 = u32::MAX - 1;
+
+/// How many places ahead in the queue arcs are prefetched: enough to cover a miss to memory.
+const LOOKAHEAD: u32 = 8;
+
+/// The result of a backward breadth-first search from the deficits.
+pub(super) struct Distances {
+    pub labels: Table<Vec<u32>>,
+    /// The nodes that were reached, nearest first, and then unused places.
+    order: Table<Vec<u32>>,
+    /// Where each distance starts in `order`, and where the last one ends.
+    starts: Vec<u32>,
+}
+
+impl Distances {
+    /// Room for a search, with every label 0 and no levels.
+    pub fn unmeasured(nodes: u32) -> Self {
+        Self {
+            labels: Table(memory::zeroed(nodes as usize)),
+            // The search writes one place past the end of its queue.
+            order: Table(memory::zeroed(nodes as usize + 1)),
+            starts: vec![0],
+        }
+    }
+
+    pub fn of<C: Amount>(graph: &Graph<C>) -> Self {
+        let mut distances = Self::unmeasured(graph.nodes().end);
+        distances.measure(graph);
+        distances
+    }
+
+    /// Searches afresh.
+    #[inline(never)]
+    pub fn measure<C: Amount>(&mut self, graph: &Graph<C>) {
+        let (mut labels, mut queue) = (Table(&mut self.labels.0[..]), Table(&mut self.order.0[..]));
+        let (mut next, mut end) = (0, 0);
+        for node in graph.nodes() {
+            let is_deficit = graph.has_deficit(node);
+            labels[node] = select_unpredictable(is_deficit, 0, DEAD);
+            queue[end] = node;
+            end += u32::from(is_deficit);
+        }
+        self.starts.truncate(1);
+        while next < end {
+            let label = self.starts.len() as u32;
+            self.starts.push(end);
+            for place in std::mem::replace(&mut next, end)..end {
+                if end - place > 2 * LOOKAHEAD {
+                    graph.first.prefetch(queue[place + 2 * LOOKAHEAD]);
+                    graph.prefetch_arcs(graph.first[queue[place + LOOKAHEAD]]);
+                }
+                // Whether an arc finds a new node is a coin toss, so this loop has no branch on it.
+                for index in graph.arcs_of(queue[place]) {
+                    let arc = &graph.arcs[index];
+                    let old = labels[arc.head];
+                    let is_new = (arc.residual != arc.total) & (old == DEAD);
+                    labels[arc.head] = select_unpredictable(is_new, label, old);
+                    queue[end] = arc.head;
+                    end += u32::from(is_new);
+                }
+            }
+        }
+    }
+
+    /// The number of distances that occur.
+    pub fn depth(&self) -> u32 {
+        self.starts.len() as u32 - 1
+    }
+
+    /// The number of nodes that were reached.
+    pub fn reached(&self) -> u32 {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// The number of nodes at each distance.
+    pub fn widths(&self) -> impl Iterator<Item = u32> {
+        self.starts.windows(2).map(|level| level[1] - level[0])
+    }
+
+    /// Labels as dead the nodes that the search found at `distance` or beyond, and forgets them.
+    pub fn kill_from(&mut self, distance: u32) {
+        if distance < self.depth() {
+            for place in self.starts[distance as usize]..self.reached() {
+                self.labels[self.order[place]] = DEAD;
+            }
+            self.starts.truncate(distance as usize + 1);
+        }
+    }
+
+    /// The nodes that have excess and are not dead, each with its label.
+    pub fn active<C: Amount>(&self, graph: &Graph<C>) -> impl Iterator<Item = (u32, u32)> {
+        let nodes = graph.nodes().filter(|&node| graph.has_excess(node));
+        nodes
+            .map(|node| (node, self.labels[node]))
+            .filter(|&(_, label)| label != DEAD)
+    }
+}
