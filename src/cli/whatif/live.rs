@@ -1,0 +1,113 @@
+//! `--live`: one answer for each line of standard input, written before the next is read.
+//!
+//! A bad line changes nothing and gets an answer that says so, because a program at the other end
+//! of the pipe is waiting for one. The session goes on, and ends with the exit code for bad input.
+
+use std::io::{self, BufRead, Write};
+
+use super::Args;
+use super::report::{Columns, Layout};
+use crate::formats::OutputFile;
+use crate::formats::text::{decode, quoted};
+use crate::whatif::{Incremental, check_node_failure};
+use crate::{Error, Quantity, Result};
+
+const INPUT: &str = "standard input";
+const HEADINGS: [&str; 4] = ["scenario", "tail", "head", "capacity"];
+
+pub(super) fn answer_lines(
+    args: &Args,
+    mut network: Incremental,
+    layout: Layout,
+    mut out: OutputFile,
+) -> Result<()> {
+    let columns = Columns::new(layout, args.demand, &[]);
+    if layout == Layout::Csv {
+        let written = columns.write_line(columns.heading_cells(), &mut out);
+        (written.and_then(|()| out.flush())).map_err(|error| out.error(error))?;
+    }
+    let mut refused = Vec::new();
+    for (line, number) in io::stdin().lock().split(b'\n').zip(1u64..) {
+        let line = line.map_err(|error| Error::io(format!("cannot read {INPUT}"), error))?;
+        let mut fields = split(&decode(&line));
+        if is_idle(&fields) {
+            continue;
+        }
+        let name = match fields.len() == HEADINGS.len() {
+            true => fields.remove(0),
+            false => number.to_string(),
+        };
+        let changed = apply(&mut network, &fields, args.input.undirected);
+        let written = match changed.and_then(|()| network.value()) {
+            Ok(value) => columns.write_line(columns.answer(&name, value), &mut out),
+            Err(error) if error.is_bad_input() => {
+                log::warn!("{INPUT}, line {number}: {error}");
+                refused.push(number);
+                columns.write_refusal(&name, error.to_string(), &mut out)
+            }
+            Err(error) => return Err(error),
+        };
+        (written.and_then(|()| out.flush())).map_err(|error| out.error(error))?;
+    }
+    out.commit()?;
+    match refused[..] {
+        [] => Ok(()),
+        [first] => Err(Error::input(INPUT, Some(first), "this line had no answer")),
+        [first, ..] => {
+            let cause = format!("this line and {} more had no answer", refused.len() - 1);
+            Err(Error::input(INPUT, Some(first), cause))
+        }
+    }
+}
+
+/// The fields of `line`, between semicolons, tabs, commas or else blanks.
+fn split(line: &str) -> Vec<String> {
+    let line = line.trim_start_matches('\u{feff}').trim();
+    let unquoted: String = line.split('"').step_by(2).collect();
+    let is_used = |delimiter: &u8| unquoted.as_bytes().contains(delimiter);
+    let delimiter = (*b";\t,").into_iter().find(is_used);
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter.unwrap_or(b' '))
+        .has_headers(false)
+        .flexible(true)
+        .comment(Some(b'#'))
+        .from_reader(line.as_bytes());
+    // More than one record means a stray carriage return. Their fields together fit no form.
+    let records: Vec<_> = reader.records().flatten().collect();
+    let fields = records.iter().flatten().map(str::trim);
+    let fields = fields.filter(|field| delimiter.is_some() || !field.is_empty());
+    fields.map(Into::into).collect()
+}
+
+/// Whether a line is blank, a comment or the headings.
+fn is_idle(fields: &[String]) -> bool {
+    let fields: Vec<String> = fields.iter().map(|field| field.to_lowercase()).collect();
+    fields.iter().all(String::is_empty) || fields == HEADINGS || fields == HEADINGS[1..]
+}
+
+fn apply(network: &mut Incremental, fields: &[String], is_undirected: bool) -> Result<()> {
+    match Vec::from_iter(fields.iter().map(String::as_str))[..] {
+        [word] if word.eq_ignore_ascii_case("reset") => network.reset(),
+        [node, "", capacity] => {
+            check_node_failure(capacity_of(capacity)?)?;
+            network.fail_node(node)?;
+        }
+        [tail, head, capacity] => {
+            let capacity = capacity_of(capacity)?;
+            network.set_capacity(tail, head, capacity)?;
+            if is_undirected {
+                network.set_capacity(head, tail, capacity)?;
+            }
+        }
+        _ => {
+            let cause = "expected tail,head,capacity or scenario,tail,head,capacity or reset";
+            return Err(Error::Invalid(cause.into()));
+        }
+    }
+    Ok(())
+}
+
+fn capacity_of(text: &str) -> Result<Quantity> {
+    Quantity::parse(text.as_bytes(), None)
+        .map_err(|why| Error::Invalid(format!("the capacity {} {why}", quoted(text))))
+}
