@@ -3,8 +3,6 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use geojson::GeometryValue;
-
 use super::features::read_features;
 use super::units::{self, Bounds, EARTH_RADIUS_METRES, in_degrees, is_known, swapped};
 use crate::formats::text::Lines;
@@ -95,34 +93,19 @@ impl Area {
     }
 
     fn read(path: &Path) -> Result<Self> {
-        let features = read_features(Lines::open(path)?)?.into_iter();
-        let mut geometries: Vec<_> = features.filter_map(|feature| feature.geometry).collect();
+        let refuse = |cause| Error::input(path.display(), None, cause);
+        let malformed = || refuse("a polygon needs at least three corners of two numbers each");
         let mut polygons = Vec::new();
-        while let Some(geometry) = geometries.pop() {
-            match geometry.value {
-                GeometryValue::Polygon { coordinates } => polygons.push(coordinates),
-                GeometryValue::MultiPolygon { coordinates } => polygons.extend(coordinates),
-                GeometryValue::GeometryCollection { geometries: more } => geometries.extend(more),
-                _ => {}
+        for feature in read_features(Lines::open(path)?)? {
+            for outlines in feature.polygons().ok_or_else(malformed)? {
+                polygons.push(Polygon::new(outlines).ok_or_else(malformed)?);
             }
         }
-        let outline = |corners: &Vec<geojson::Position>| {
-            let corners = corners
-                .iter()
-                .map(|it| it.as_slice().first_chunk().copied());
-            corners
-                .collect::<Option<Outline>>()
-                .filter(|it| it.len() > 2)
-        };
-        let polygon =
-            |outlines: &Vec<_>| Polygon::new(outlines.iter().map(outline).collect::<Option<_>>()?);
-        let refuse = |cause| Err(Error::input(path.display(), None, cause));
-        match polygons.iter().map(polygon).collect::<Option<Vec<_>>>() {
-            None => refuse("a polygon needs at least three corners of two numbers each"),
-            Some(polygons) if polygons.is_empty() => {
-                refuse("it holds no Polygon or MultiPolygon, so it encloses no area")
-            }
-            Some(polygons) => Ok(Self::Polygons(polygons)),
+        match polygons.is_empty() {
+            true => Err(refuse(
+                "it holds no Polygon or MultiPolygon, so it encloses no area",
+            )),
+            false => Ok(Self::Polygons(polygons)),
         }
     }
 
@@ -174,7 +157,8 @@ impl Area {
 impl Polygon {
     fn new(outlines: Vec<Outline>) -> Option<Self> {
         let bounds = Bounds::of(outlines.iter().flatten().copied())?;
-        Some(Self { bounds, outlines })
+        let has_corners = outlines.iter().all(|corners| corners.len() > 2);
+        has_corners.then_some(Self { bounds, outlines })
     }
 
     /// By the even-odd rule. A point on a boundary is inside.

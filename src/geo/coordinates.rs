@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use geojson::{Feature, GeometryValue, feature};
 use serde_json::Value;
 
-use super::features::read_features;
+use super::features::{Object, read_features};
 use super::headings::has_heading;
 use super::units::{Bounds, Units, is_known, look_like_degrees, swapped};
 use crate::formats::table::{Column, Table};
@@ -213,17 +212,12 @@ impl Positions<'_> {
         let name = lines.name().to_string();
         for (number, feature) in (1..).zip(read_features(lines)?) {
             let refuse = |cause| Error::input(&name, None, format!("feature {number}: {cause}"));
-            let point = match feature.geometry.as_ref().map(|it| &it.value) {
-                Some(GeometryValue::Point { coordinates }) => coordinates,
-                Some(GeometryValue::MultiPoint { coordinates }) if coordinates.len() == 1 => {
-                    &coordinates[0]
-                }
-                _ => continue,
-            };
+            let malformed = || refuse("a point needs two numbers".into());
             let unnamed = || refuse("a point needs its node's id, as the property id".into());
-            let id = id_of(&feature).ok_or_else(unnamed)?;
-            let point = point.as_slice().first_chunk().unwrap_or(&[f64::NAN; 2]);
-            self.place(&id, *point).map_err(refuse)?;
+            for point in feature.points().ok_or_else(malformed)? {
+                self.place(&id_of(&feature).ok_or_else(unnamed)?, point)
+                    .map_err(refuse)?;
+            }
         }
         Ok(Claim::DegreesIfInRange)
     }
@@ -246,23 +240,19 @@ impl Positions<'_> {
 
 /// A property that names a node comes before the feature's own id, which a GIS often makes up.
 /// The property `name` is the last resort.
-fn id_of(feature: &Feature) -> Option<String> {
+fn id_of(feature: &Object) -> Option<String> {
     let property = |name: &&str| {
         let mut properties = feature.properties.iter().flatten();
-        match properties.find(|it| it.0.eq_ignore_ascii_case(name))?.1 {
-            Value::String(text) => Some(text.clone()),
-            Value::Number(number) => Some(number.to_string()),
-            _ => None,
-        }
+        Some(properties.find(|it| it.0.eq_ignore_ascii_case(name))?.1)
     };
-    let own = feature.id.as_ref().map(|id| match id {
-        feature::Id::String(text) => text.clone(),
-        feature::Id::Number(number) => number.to_string(),
-    });
     let (name, others) = NODE.split_last()?;
-    others
+    let candidates = others
         .iter()
-        .find_map(property)
-        .or(own)
-        .or_else(|| property(name))
+        .map(property)
+        .chain([feature.id.as_ref(), property(name)]);
+    candidates.flatten().find_map(|id| match id {
+        Value::String(text) => Some(text.clone()),
+        Value::Number(number) => Some(number.to_string()),
+        _ => None,
+    })
 }

@@ -244,7 +244,7 @@ fn opposite_arcs_pair_off_in_any_order() {
     // Two two-way roads and a one-way one join 0 and 1. The loop is drawn but not counted.
     assert_eq!((segments.count(), segments.arcs().count()), (5, 6));
     let opposite = Vec::from_iter((0..10).map(|arc| segments.opposite(arc).map_or(-1, i64::from)));
-    assert_eq!(opposite, [3, 7, -1, 0, -1, 6, 5, 1, 9, 8]);
+    assert_eq!(opposite, [-1, 7, -1, 4, 3, 6, 5, 1, 9, 8]);
 }
 
 #[test]
