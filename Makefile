@@ -4,6 +4,7 @@ CARGO ?= cargo
 MPIRUN ?= mpirun
 FEATURES ?= hdf5,metis
 VENV ?= .venv
+BUILD ?= release
 RANKS ?= 2
 NETWORK ?= inputs/levels.max
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
@@ -19,6 +20,9 @@ cargo_options := --locked
 ifneq ($(FEATURES),hdf5,metis)
 cargo_options += --no-default-features --features "$(FEATURES)"
 endif
+# BUILD=debug spares `run` and `corpus` the release build.
+chosen_build := $(if $(filter debug,$(BUILD)),debug,build)
+chosen_binary := $(if $(filter debug,$(BUILD)),$(DEBUG),$(RELEASE))
 script_options = $(ONLY) $(if $(CORPUS),--corpus "$(CORPUS)") $(ARGS)
 shell_scripts = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.sbatch')
 
@@ -37,8 +41,8 @@ build: mpi-bindings ## Build target/release/tsdpa
 debug: mpi-bindings
 	$(CARGO) build $(cargo_options)
 
-run: build ## Solve NETWORK on RANKS ranks under MPIRUN
-	scripts/launch.sh "$(RANKS)" "$(RELEASE)" "$(NETWORK)" $(ARGS)
+run: $(chosen_build) ## Solve NETWORK on RANKS ranks under MPIRUN
+	scripts/launch.sh "$(RANKS)" "$(chosen_binary)" "$(NETWORK)" $(ARGS)
 
 test: mpi-bindings tools-test ## Run the Rust and Python tests
 	$(CARGO) test $(cargo_options)
@@ -57,8 +61,8 @@ format: tools-build tools-lint ## Format the Rust and Python sources
 	$(CARGO) fmt
 	$(PYTHON) -m ruff format .
 
-corpus: build tools-python ## Check every row of CORPUS/answers.tsv at 1, 2 and 5 ranks
-	$(PYTHON) scripts/corpus.py "$(or $(CORPUS),tests/cases)" --binary "$(RELEASE)" $(ARGS)
+corpus: $(chosen_build) tools-python ## Check every row of CORPUS/answers.tsv at 1, 2 and 5 ranks
+	$(PYTHON) scripts/corpus.py "$(or $(CORPUS),tests/cases)" --binary "$(chosen_binary)" $(ARGS)
 
 bench: build tools-bench ## Measure against the peers and the targets, into results/bench/
 	$(PYTHON) scripts/bench.py $(script_options) --binary "$(RELEASE)"
