@@ -27,6 +27,8 @@ VARIANTS = {"tsdpa-m": "mdp", "tsdpa-s": "sdp", "tsdpa-mh": "mdp", "tsdpa-sh": "
 PARALLEL = [*VARIANTS, "tsdpa"]
 # Two figures from different machines and programs agree if they are within this factor.
 AGREEMENT = 1.5
+# Without its baseline a variant has no speedup, so MDP and SDP get this many time limits.
+BASELINE_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -53,19 +55,22 @@ class Data:
         return least(it.median("boundary_arcs") / it.median("arcs") * 100 for it in samples)
 
 
+def measure_cell(lab: Lab, network: str, algorithm: str, ranks: int) -> Sample:
+    """On one rank a variant has one region and is its sequential method, so that run serves."""
+    if ranks == 1 and (network, algorithm, ranks) not in lab.swept:
+        algorithm = VARIANTS.get(algorithm, algorithm)
+    is_baseline = algorithm in VARIANTS.values()
+    limit = lab.settings.limit * (BASELINE_PATIENCE if is_baseline else 1)
+    return lab.solve(lab.network(network), algorithm=algorithm, ranks=ranks, limit=limit)
+
+
 def measure(lab: Lab) -> Data:
     swept = {ranks for network, _, ranks in lab.swept if network in NETWORKS}
     counts = sorted({*lab.ranks, *swept})
     runs = [(algorithm, 1) for algorithm in SEQUENTIAL]
     runs += [(algorithm, ranks) for algorithm in PARALLEL for ranks in counts]
     cells = [(network, *run) for network in NETWORKS for run in runs]
-    samples = {
-        (network, algorithm, ranks): lab.solve(
-            lab.network(network), algorithm=algorithm, ranks=ranks
-        )
-        for network, algorithm, ranks in lab.each(cells)
-    }
-    return Data(counts, samples)
+    return Data(counts, {cell: measure_cell(lab, *cell) for cell in lab.each(cells)})
 
 
 def by_network(report: Report, columns: Mapping[str, Sequence[Cell]]) -> None:
@@ -107,7 +112,10 @@ def sequential_times(report: Report, data: Data) -> None:
 
 def times_against_ranks(report: Report, data: Data) -> None:
     report.heading("Figure 6: time against ranks")
-    report.text("Seconds, partitioning included. `tsdpa` is our variant, with the head start.")
+    report.text(
+        "Seconds, partitioning included. `tsdpa` is our variant, with the head start. On one rank "
+        "the paper's variants stand for their sequential method, MDP or SDP."
+    )
     report.table(
         ["network", "algorithm", *(f"{it} rank{'s' * (it > 1)}" for it in data.ranks)],
         [[network, it, *data.curve(network, it)] for network in NETWORKS for it in PARALLEL],
@@ -205,7 +213,8 @@ def run(lab: Lab, report: Report) -> None:
     data = measure(lab)
     report.text(
         "Times are `seconds.solve`. Every run on a network gave the same value. `no result` is a "
-        f"run that took more than {lab.settings.limit:g} s, counting all simulated ranks."
+        f"run that took more than {lab.settings.limit:g} s, counting all simulated ranks "
+        f"({BASELINE_PATIENCE} times that for MDP and SDP)."
     )
     keys = ["seconds.solve", "seconds.stage1", "seconds.stage2", "rounds", "messages", "bytes"]
     keys += ["boundary_arcs", "arcs", "stage1_flow", "value"]

@@ -22,6 +22,8 @@ from .store import Store
 
 QUICK_RANKS = [1, 2, 5]
 USUAL_ORDER = 50
+USUAL_LIMIT = 60
+BUSY = " **The machine was busy: measured times are too long, and projected speedups too high.**"
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def parse(kind: Kind, description: str | None) -> argparse.Namespace:
     add("--ranks", type=rank_counts, help="rank counts to plot; default: 1,2,4,8,16")
     add("--cores", type=positive, default=machine.cores(), help="simulate beyond this many ranks")
     add("--repeats", type=positive, help="this many runs of everything, however slow")
-    add("--limit", type=positive, default=60, help="seconds for one run; default: 60")
+    add("--limit", type=positive, default=USUAL_LIMIT, help="seconds for one run (%(default)s)")
     reuse = "reuse what an earlier run of the same binary measured"
     add("--resume", action=argparse.BooleanOptionalAction, default=kind.resumes, help=reuse)
     if kind is BENCH:
@@ -116,8 +118,10 @@ def open_lab(kind: Kind, arguments: argparse.Namespace, results: Path) -> Lab:
 def provenance(kind: Kind, name: str, lab: Lab, arguments: argparse.Namespace) -> str:
     options = ["--quick"] * lab.quick
     options += [f"--ranks {','.join(map(str, lab.ranks))}"] * bool(arguments.ranks)
+    options += [f"--limit {arguments.limit}"] * (arguments.limit != USUAL_LIMIT)
     options += [f"--repeats {arguments.repeats}"] * bool(arguments.repeats)
     command = f"make {kind.name} ONLY={name}" + f" ARGS='{' '.join(options)}'" * bool(options)
+    command += " CORPUS=FOLDER" * bool(lab.corpus)
     if lab.quick:
         runs = "Single runs on tiny networks: these figures mean nothing."
     elif arguments.repeats:
@@ -142,13 +146,16 @@ def run_all(kind: Kind, arguments: argparse.Namespace) -> int:
         print(f"== {place} of {len(modules)}, {name}: {title}", file=sys.stderr)
         report, start = Report(results / kind.name, name), time.monotonic()
         lab.used_sweep = False
+        caveat = BUSY if not lab.quick and machine.is_busy() else ""
+        if caveat:
+            print(f"warning: {caveat.strip(' *')}", file=sys.stderr)
         try:
             module.run(lab, report)
         except Exception as error:
             print(error if isinstance(error, RunError) else traceback.format_exc(), file=sys.stderr)
             failed.append(name)
             continue
-        report.write(title, provenance(kind, name, lab, arguments))
+        report.write(title, provenance(kind, name, lab, arguments) + caveat)
         verdicts += report.verdicts()
         page = results / kind.name / f"{name}.md"
         print(f"   wrote {page} in {time.monotonic() - start:.0f} s", file=sys.stderr)

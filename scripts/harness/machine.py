@@ -2,7 +2,11 @@
 
 import os
 import platform
+import time
 from pathlib import Path
+
+# Beyond this share of our cores' time, other programs distort what is measured.
+BUSY_SHARE = 0.25
 
 
 def cores() -> int:
@@ -28,3 +32,21 @@ def processor() -> str:
 def describe(core_count: int) -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return f"{processor()}, {core_count} cores, {memory:.0f} GiB, {platform.system()}"
+
+
+def is_busy() -> bool:
+    """Whether other programs are using our cores now."""
+
+    def ticks() -> tuple[int, int]:
+        ours = {f"cpu{cpu}" for cpu in os.sched_getaffinity(0)}
+        lines = (line.split() for line in Path("/proc/stat").read_text().splitlines())
+        rows = [[int(it) for it in words[1:9]] for words in lines if words[0] in ours]
+        return sum(map(sum, rows)), sum(row[3] + row[4] for row in rows)
+
+    try:
+        before = ticks()
+        time.sleep(0.5)
+        total, idle = (now - then for now, then in zip(ticks(), before, strict=True))
+    except (AttributeError, OSError):
+        return False
+    return total - idle > BUSY_SHARE * total
