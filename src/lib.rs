@@ -1,4 +1,4 @@
-//! Exact maximum flows and minimum cuts, on one core or under MPI.
+#![doc = include_str!("../docs/library.md")]
 #![allow(dead_code)]
 
 mod amount;
