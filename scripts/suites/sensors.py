@@ -44,7 +44,9 @@ def run(lab: Lab, report: Report) -> None:
         report.target("Florida, in all", ours.median("seconds.wall"), at_most=1, unit=" s")
         report.target("Florida, solve against OR-Tools", theirs.seconds / ours.seconds, at_least=3)
     else:
-        report.text(f"Florida is skipped: it needs a full run and a corpus folder with `{FLORIDA}`.")
+        report.text(
+            f"Florida is skipped: it needs a full run and a corpus folder with `{FLORIDA}`."
+        )
 
     headers = ["network", "nodes", "segments", "sensors", "in all", "solve", "OR-Tools", "speedup"]
     report.table(headers, rows)

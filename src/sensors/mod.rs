@@ -156,6 +156,7 @@ fn checked_ring(
         let mut has_sensor = vec![false; costs.len()];
         sites.iter().for_each(|&it| has_sensor[it as usize] = true);
         search(question, places, direction, |it| has_sensor[it as usize])
+            .map(|stopped| stopped.sites)
             .map_err(|_| failed("a route passes none of the sensors that were found"))
     };
     // A minimum cut may hold any number of sites that cost nothing, needed or not.

@@ -14,14 +14,27 @@ pub(super) enum Direction {
     Outwards,
 }
 
-/// The sites, ascending, whose sensors stopped a breadth-first search; or, if it got through, the
-/// arcs of a shortest route that passes no sensor.
+/// How far a search came that did not get through.
+pub(super) struct Stopped {
+    /// The sites, ascending, whose sensors it met.
+    pub sites: Vec<u32>,
+    reached_by: Vec<u32>,
+}
+
+impl Stopped {
+    /// Whether it passed through `node`, which lies between the areas.
+    pub fn has_reached(&self, node: u32) -> bool {
+        self.reached_by[node as usize] != 0
+    }
+}
+
+/// Searches breadth first. If it gets through, the error is a shortest route that passes no sensor.
 pub(super) fn search(
     question: Question,
     places: &[Place],
     direction: Direction,
     has_sensor: impl Fn(u32) -> bool,
-) -> Result<Vec<u32>, Vec<u32>> {
+) -> Result<Stopped, Vec<u32>> {
     let network = question.network;
     let (near, far, start, goal) = match direction {
         Direction::Inwards => (
@@ -80,5 +93,8 @@ pub(super) fn search(
     }
     met.sort_unstable();
     met.dedup();
-    Ok(met)
+    Ok(Stopped {
+        sites: met,
+        reached_by,
+    })
 }

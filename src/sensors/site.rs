@@ -27,6 +27,8 @@ impl Status {
 /// A segment, from `tail` to `head` as inbound traffic drives it; or a junction, which is both.
 pub(super) struct Site {
     pub kind: SiteKind,
+    /// Of the arc or the node.
+    pub index: u32,
     pub status: Status,
     pub tail: u32,
     pub head: u32,
@@ -122,6 +124,7 @@ impl<'a> Survey<'a> {
                 },
                 SiteKind::Junction => Site {
                     kind: SiteKind::Junction,
+                    index: site,
                     status,
                     tail: site,
                     head: site,
@@ -141,6 +144,7 @@ impl<'a> Survey<'a> {
         let streets = network.geography.streets.as_ref();
         Site {
             kind: SiteKind::Segment,
+            index: arc,
             status,
             tail: network.tails[arc as usize],
             head: network.heads[arc as usize],

@@ -66,7 +66,9 @@ def pbf(nodes, ways, style="dense", features=()):
     strings, group = [b""], b""
     for way, (members, tags) in enumerate(ways, 101):
         first = len(strings)
-        strings += [it if isinstance(it, bytes) else it.encode() for tag in tags.items() for it in tag]
+        strings += [
+            it if isinstance(it, bytes) else it.encode() for tag in tags.items() for it in tag
+        ]
         fields = _field(1, way) + _packed(2, range(first, len(strings), 2))
         fields += _packed(3, range(first + 1, len(strings), 2)) + _deltas(8, members)
         if style == "on-ways":

@@ -61,7 +61,11 @@ def test_tags_decide_which_ways_are_driven_and_in_which_direction(extract):
 
 @pytest.mark.parametrize("style", ["dense", "plain", "on-ways"])
 def test_a_segment_runs_from_junction_to_junction_with_its_bends(extract, style):
-    ways = [([1, 2, 3, 4, 5, 6], road(name="High")), ([3, 7], road()), ([5, 8], {"highway": "path"})]
+    ways = [
+        ([1, 2, 3, 4, 5, 6], road(name="High")),
+        ([3, 7], road()),
+        ([5, 8], {"highway": "path"}),
+    ]
     path = extract(ways, style=style)
     assert arcs(path) == [(1, 3), (3, 1), (3, 6), (3, 7), (6, 3), (7, 3)]
     found = json.loads(output("sensors", path, "--from", 6, "--protect", 3, "--geojson"))

@@ -77,4 +77,8 @@ def test_the_street_under_the_pointer_is_named_as_text(page):
     ]:
         page.mouse("Moved", x + east * block, y - north * block)
         assert tip(page) == name
-    assert page.value("[document.images.length, document.scripts.length, window.broken]") == [0, 2, None]
+    assert page.value("[document.images.length, document.scripts.length, window.broken]") == [
+        0,
+        2,
+        None,
+    ]

@@ -8,7 +8,7 @@ pub(super) const HEIGHT: f64 = 720.0;
 pub(super) const MIDDLE: [f64; 2] = [WIDTH / 2.0, HEIGHT / 2.0];
 
 /// Leaves room round the outermost sensors for their numbers.
-const MARGIN: f64 = 1.25;
+const MARGIN: f64 = 1.2;
 /// An area is brought into view unless that would shrink the cut by more than this.
 const MOST_SHRINKING: f64 = 3.0;
 /// Even one sensor is shown among this many roads.
@@ -55,25 +55,33 @@ impl Frame {
         // The smaller area is shown whole. The other is often all the rest of the map.
         let mut areas = [&protected, &outside];
         areas.sort_by_key(|area| area.len());
-        for (area, is_smaller) in areas.into_iter().zip([true, false]) {
-            let reach = |point: &&[f64; 2]| frame.reach(**point);
-            let is_near = |point: &&[f64; 2]| reach(point) <= limit;
-            let nearest = area.iter().min_by(|a, b| reach(a).total_cmp(&reach(b)));
-            let shown = match is_smaller && area.iter().all(|it| is_near(&it)) {
-                true => area,
-                false => nearest
-                    .filter(is_near)
-                    .map_or(&[][..], std::slice::from_ref),
-            };
-            subject = Bounds::of(shown.iter().copied().chain([subject.low, subject.high]))?;
+        if areas[0].iter().all(|&point| frame.reach(point) <= limit) {
+            subject = Bounds::of(areas[0].iter().copied().chain([subject.low, subject.high]))?;
         }
-
         frame = Self::at(subject.centre(), frame.degrees);
-        let reach = MARGIN * frame.reach(subject.high).max(least);
+        let nearest = |area: &Vec<_>| area.iter().map(|&it| frame.reach(it)).reduce(f64::min);
+        let edges = areas
+            .into_iter()
+            .filter_map(nearest)
+            .filter(|&it| it <= limit);
+        let reach = MARGIN * edges.fold(frame.reach(subject.high).max(least), f64::max);
+        frame.slide_onto(
+            Bounds::of(network.coordinates.iter().flatten().copied())?,
+            reach,
+        );
         if reach.is_normal() {
             frame.pixels_per_unit = frame.pixels_per_unit.map(|it| it / reach);
         }
         Some(frame)
+    }
+
+    /// Moves a frame that will reach `reach` off the blank beyond `land`, as far as it can go.
+    fn slide_onto(&mut self, land: Bounds, reach: f64) {
+        for (axis, middle) in MIDDLE.into_iter().enumerate() {
+            let half = reach / MARGIN * middle / self.pixels_per_unit[axis].abs();
+            let (low, high) = (land.low[axis] + half, land.high[axis] - half);
+            self.centre[axis] = self.centre[axis].clamp(low.min(high), low.max(high));
+        }
     }
 
     fn at(centre: [f64; 2], degrees: bool) -> Self {

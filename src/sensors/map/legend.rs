@@ -3,8 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::frame::HEIGHT;
-use super::markup::{Escaped, FAINT_INK, INK, OUTSIDE, PROTECTED, ROAD, Tint, colour, mark};
-use super::roads::MOST_ROADS;
+use super::markup::{ARROW, Escaped, FAINT_INK, INK, OUTSIDE, PROTECTED, ROAD, Tint, colour, mark};
+use super::roads::{MOST_ROADS, Roads};
 use crate::sensors::Survey;
 use crate::sensors::report::{counted, percent};
 use crate::sensors::site::{Site, Status};
@@ -36,7 +36,7 @@ pub(super) fn label(survey: &Survey, site: &Site) -> String {
 }
 
 /// Writes the answer and the key, and returns their height.
-pub(super) fn key(out: &mut String, survey: &Survey, all_roads: bool) -> Result<f64, fmt::Error> {
+pub(super) fn key(out: &mut String, survey: &Survey, roads: &Roads) -> Result<f64, fmt::Error> {
     let title = title(survey);
     write!(
         out,
@@ -57,7 +57,7 @@ pub(super) fn key(out: &mut String, survey: &Survey, all_roads: bool) -> Result<
     };
     let cost = survey.cost.filter(|_| survey.has_costs());
     notes.extend(cost.map(|cost| format!("at a cost of {cost}")));
-    if !all_roads {
+    if !roads.are_complete {
         notes.push(format!("the nearest {MOST_ROADS} roads are drawn"));
     }
     let mut y = 46.0;
@@ -91,7 +91,14 @@ pub(super) fn key(out: &mut String, survey: &Survey, all_roads: bool) -> Result<
     }
     rows.push((swatch(PROTECTED), "Protected area"));
     rows.push((swatch(OUTSIDE), "Where traffic comes from"));
+    if survey.cost.is_some() && !survey.sites.is_empty() {
+        rows.push((line(PROTECTED.line, 2), "Road behind the sensors"));
+    }
     rows.push((line(ROAD, 2), "Road"));
+    if roads.roads.iter().any(|road| road.is_one_way) {
+        let arrow = format!(r#"<path d="{ARROW}" fill="{ROAD}"/>"#);
+        rows.push((line(ROAD, 2) + &arrow, "One-way road"));
+    }
     y += 4.0;
     for (symbol, meaning) in rows {
         y += KEY_ROW;

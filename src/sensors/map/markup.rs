@@ -9,6 +9,9 @@ pub(super) const ROAD: &str = "#8b9099";
 pub(super) const INK: &str = "#1d2430";
 pub(super) const FAINT_INK: &str = "#5b6472";
 
+/// An arrowhead at the origin that points right.
+pub(super) const ARROW: &str = "M5 0-4 4v-8z";
+
 /// How an area is drawn. Blue and orange stay apart for colour-blind readers.
 #[derive(Clone, Copy)]
 pub(super) struct Tint {

@@ -10,7 +10,7 @@ mod roads;
 use std::fmt::{self, Write};
 
 use self::frame::{Frame, HEIGHT, WIDTH};
-use self::markup::{FAINT_INK, GROUND, INK, Lines, OUTSIDE, PROTECTED, ROAD, Tint, colour};
+use self::markup::{FAINT_INK, GROUND, INK, Lines, OUTSIDE, PROTECTED, Tint, colour};
 use self::roads::{Road, Roads};
 use super::{Place, SiteKind, Survey};
 use crate::geo::{self, Area};
@@ -104,7 +104,7 @@ impl Map<'_> {
             out,
             r#"<rect width="{width}" height="{HEIGHT}" fill="white"/><g id="legend">"#
         )?;
-        let bottom = legend::key(out, self.survey, self.roads.are_complete)?;
+        let bottom = legend::key(out, self.survey, &self.roads)?;
         legend::list(out, self.survey, bottom)?;
         writeln!(
             out,
@@ -144,6 +144,7 @@ impl Map<'_> {
             writeln!(out, "</g>")?;
         }
         self.streets(out)?;
+        pins::arrows(out, &self.roads)?;
         self.cut(out)?;
         pins::draw(out, self.survey, &self.frame)?;
         writeln!(out, "</g>")
@@ -179,7 +180,7 @@ impl Map<'_> {
         let ends = |road: &Road| [&network.tails, &network.heads].map(|it| it[road.arc as usize]);
         let inner = || self.roads.roads.iter().filter(|road| road.place == place);
         let path = self.lines(inner().map(|road| &road.pixels[..]));
-        let width = (1.5 * self.road_spacing()).clamp(8.0, 60.0);
+        let width = (1.3 * self.road_spacing()).clamp(8.0, 48.0);
         write!(
             out,
             r#"<path d="{path}" stroke="{}" stroke-width="{width:.1}"/>"#,
@@ -198,13 +199,15 @@ impl Map<'_> {
                 let ([x, y], Tint { fill, line, .. }) = (self.frame.pixel(position), tint);
                 write!(
                     out,
-                    r#"<circle cx="{x:.2}" cy="{y:.2}" r="{:.1}" fill="{fill}" "#,
-                    width / 2.0
+                    r#"<g transform="translate({x:.2} {y:.2})" fill="{fill}">"#
                 )?;
-                if self.is_small(place) {
-                    write!(out, r#"stroke="{line}" stroke-width="1.5" {STEADY_WIDTH}"#)?;
+                match self.is_small(place) {
+                    true => write!(
+                        out,
+                        r#"<circle class="steady" r="11" stroke="{line}"/></g>"#
+                    )?,
+                    false => write!(out, r#"<circle r="{:.1}"/></g>"#, width / 2.0)?,
                 }
-                write!(out, "/>")?;
             }
         }
         Ok(())
@@ -228,13 +231,9 @@ impl Map<'_> {
     fn streets(&self, out: &mut String) -> fmt::Result {
         write!(out, r#"<g id="roads">"#)?;
         let minor = (self.road_spacing() / 14.0).clamp(0.4, 1.6);
-        let alike = |a: &Road, b: &Road| (a.is_major, a.place) == (b.is_major, b.place);
+        let alike = |a: &Road, b: &Road| (a.is_major, a.colour()) == (b.is_major, b.colour());
         for layer in self.roads.roads.chunk_by(alike) {
-            let colour = match layer[0].place {
-                Place::Outside => OUTSIDE.line,
-                Place::Protected => PROTECTED.line,
-                _ => ROAD,
-            };
+            let colour = layer[0].colour();
             let width = if layer[0].is_major {
                 2.0 * minor
             } else {

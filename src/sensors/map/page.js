@@ -33,7 +33,7 @@ function show(x, y, zoom) {
   Object.assign(view, { x, y, zoom });
   const [left, top] = [map.clientWidth / 2 - x * zoom, map.clientHeight / 2 - y * zoom];
   world.setAttribute("transform", `translate(${left} ${top}) scale(${zoom})`);
-  pins.style.setProperty("--shrink", 1 / zoom);
+  world.style.setProperty("--shrink", 1 / zoom);
   tip.hidden = true;
   showScale();
 }

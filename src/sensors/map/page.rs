@@ -19,7 +19,7 @@ pub(super) fn write(out: &mut String, map: &Map) -> fmt::Result {
         map.credit().unwrap_or(""),
     );
     let (mut key, mut list, mut world) = (String::new(), String::new(), String::new());
-    let key_height = legend::key(&mut key, survey, map.roads.are_complete)?;
+    let key_height = legend::key(&mut key, survey, &map.roads)?;
     for (number, site) in (1..).zip(&survey.sites) {
         let (label, colour) = (legend::label(survey, site), colour(site.status));
         let at = site.position().map(|it| map.frame.pixel(it));

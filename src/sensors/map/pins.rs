@@ -1,11 +1,12 @@
-//! The sensors on the map, each with its number set clear of the others.
+//! Marks that keep their size when the page zooms: sensors with their numbers, and one-way arrows.
 
 use std::f64::consts::PI;
 use std::fmt::{self, Write};
 
-use super::frame::{Frame, MIDDLE};
+use super::frame::{Frame, HEIGHT, MIDDLE, WIDTH};
 use super::legend::label;
-use super::markup::{Escaped, colour, mark};
+use super::markup::{ARROW, Escaped, colour, mark};
+use super::roads::Roads;
 use crate::geo;
 use crate::sensors::Survey;
 use crate::sensors::site::Status;
@@ -17,6 +18,47 @@ const BADGE_RADIUS: f64 = 9.0;
 const LEADS: [f64; 4] = [21.0, 34.0, 48.0, 62.0];
 /// Turns from straight outwards, in twelfths of a circle, least first.
 const TURNS: [f64; 12] = [0., 1., -1., 2., -2., 3., -3., 4., -4., 5., -5., 6.];
+
+/// One-way arrows keep at least this far apart, in pixels.
+const ARROW_SPACING: f64 = 30.0;
+
+/// Arrows on the one-way roads in and about the frame, so that a road out is not taken for a gap.
+pub(super) fn arrows(out: &mut String, roads: &Roads) -> fmt::Result {
+    let length = |leg: &[[f64; 2]]| geo::distance(leg[0], leg[1], false);
+    let one_way = roads.roads.iter().filter(|road| road.is_one_way);
+    let mut legs: Vec<_> = one_way
+        .filter_map(|road| {
+            let longest = road
+                .pixels
+                .windows(2)
+                .max_by(|a, b| length(a).total_cmp(&length(b)))?;
+            Some((longest, road.colour())).filter(|_| length(longest) > ARROW_SPACING / 3.0)
+        })
+        .collect();
+    legs.sort_by(|a, b| length(b.0).total_cmp(&length(a.0)));
+    let mut taken = Vec::new();
+    write!(out, r#"<g id="arrows">"#)?;
+    for (leg, colour) in legs {
+        let at @ [x, y] = [0, 1].map(|axis| leg[0][axis].midpoint(leg[1][axis]));
+        let is_near = (x - MIDDLE[0]).abs() < WIDTH && (y - MIDDLE[1]).abs() < HEIGHT;
+        let is_clear = |&other| geo::distance(at, other, false) > ARROW_SPACING;
+        if is_near && taken.iter().all(is_clear) {
+            taken.push(at);
+            let angle = (leg[1][1] - leg[0][1])
+                .atan2(leg[1][0] - leg[0][0])
+                .to_degrees();
+            write!(
+                out,
+                r#"<g transform="translate({x:.2} {y:.2})rotate({angle:.0})">"#
+            )?;
+            write!(
+                out,
+                r#"<path class="steady" d="{ARROW}" fill="{colour}"/></g>"#
+            )?;
+        }
+    }
+    write!(out, "</g>")
+}
 
 pub(super) fn draw(out: &mut String, survey: &Survey, frame: &Frame) -> fmt::Result {
     let sensors = (1..).zip(&survey.sites);

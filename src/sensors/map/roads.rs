@@ -1,7 +1,11 @@
 //! Picks the roads to draw, and sorts them into layers.
 
+use rustc_hash::FxHashSet;
+
 use super::frame::{Frame, HEIGHT, WIDTH};
+use super::markup::{OUTSIDE, PROTECTED, ROAD};
 use crate::geo::{self, Bounds};
+use crate::sensors::search::{Direction, search};
 use crate::sensors::{Place, Survey};
 
 /// More would make a file of tens of megabytes that a browser cannot pan.
@@ -14,7 +18,10 @@ pub(super) struct Road {
     pub pixels: Vec<[f64; 2]>,
     /// The area that holds both ends, or else [`Place::Between`].
     pub place: Place,
+    /// Whether it leads into the protected area past no further sensor.
+    pub is_behind: bool,
     pub is_major: bool,
+    pub is_one_way: bool,
 }
 
 pub(super) struct Roads {
@@ -23,6 +30,16 @@ pub(super) struct Roads {
     pub are_complete: bool,
     /// The number of roads in the frame.
     pub in_frame: usize,
+}
+
+impl Road {
+    pub fn colour(&self) -> &'static str {
+        match self.place {
+            _ if self.is_behind => PROTECTED.line,
+            Place::Outside => OUTSIDE.line,
+            _ => ROAD,
+        }
+    }
 }
 
 impl Roads {
@@ -52,21 +69,33 @@ impl Roads {
         }
 
         let streets = network.geography.streets.as_ref();
+        let sensors: FxHashSet<u32> = survey.sites.iter().map(|site| site.index).collect();
+        let has_sensor = |site| sensors.contains(&site);
+        let behind = survey
+            .cost
+            .and_then(|_| search(survey.question, places, Direction::Outwards, has_sensor).ok());
+        let is_inside = |node: u32| {
+            places[node as usize] == Place::Protected
+                || behind.as_ref().is_some_and(|it| it.has_reached(node))
+        };
         let road = |(arc, _)| {
-            let ends = [&network.tails, &network.heads].map(|it| places[it[arc as usize] as usize]);
+            let [tail, head] = [&network.tails, &network.heads].map(|it| it[arc as usize]);
+            let is_one_way = survey.segments.opposite(arc).is_none();
             Road {
                 arc,
                 pixels: pixels(arc),
-                place: match ends {
+                place: match [tail, head].map(|node| places[node as usize]) {
                     [Place::Outside, Place::Outside] => Place::Outside,
                     [Place::Protected, Place::Protected] => Place::Protected,
                     _ => Place::Between,
                 },
+                is_behind: is_inside(head) || !is_one_way && is_inside(tail),
+                is_one_way,
                 is_major: streets.is_some_and(|streets| streets.road(arc).is_major),
             }
         };
         let mut roads: Vec<Road> = picked.into_iter().map(road).collect();
-        roads.sort_by_key(|road| (road.is_major, road.place as u8));
+        roads.sort_by_key(|road| (road.is_major, road.colour()));
         Self {
             roads,
             are_complete,
