@@ -10,6 +10,7 @@ import os
 import shlex
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
 from harness import driver, machine, process
@@ -52,23 +53,28 @@ def main() -> int:
     if not rows or not {"file", "options", "value"} <= rows[0].keys():
         parser.error(f"{answers} needs rows under the headings file, options and value")
 
-    def failures(row: dict[str, str]) -> int:
-        faults = []
-        for ranks in arguments.ranks:
-            try:
-                check(arguments.binary.resolve(), arguments.corpus, row, ranks)
-            except RunError as error:
-                faults.append(f"\n  on {ranks} ranks: {error}")
-        verdict = "FAILED" if faults else "ok"
-        print(f"{verdict} {row['file']} {row['options']}".rstrip() + "".join(faults), flush=True)
-        return len(faults)
+    def fails(row: dict[str, str], ranks: int) -> bool:
+        fault = ""
+        try:
+            check(arguments.binary.resolve(), arguments.corpus, row, ranks)
+        except RunError as error:
+            fault = f": {error}"
+        case = f"-n {ranks} {row['file']} {row['options']}".rstrip()
+        print(f"{'FAILED' if fault else 'ok'} {case}{fault}\n", end="", flush=True)
+        return bool(fault)
 
-    # Starting MPI is mostly waiting, so more rows than cores can run at once, if they share them.
+    def size(row: dict[str, str]) -> int:
+        path = arguments.corpus / row["file"]
+        return int(path.stat().st_size) if path.exists() else 0
+
+    # The largest go first, so that no core is left alone with one at the end.
+    cases = list(product(sorted(rows, key=size, reverse=True), arguments.ranks))
+    # Starting MPI is mostly waiting, so more cases than cores can run at once, if they share them.
     os.environ.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
     os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
     with ThreadPoolExecutor(min(2 * machine.cores(), 8)) as pool:
-        failed = sum(pool.map(failures, rows))
-    print(f"corpus: {len(rows) * len(arguments.ranks) - failed} passed, {failed} failed")
+        failed = sum(pool.map(lambda case: fails(*case), cases))
+    print(f"corpus: {len(cases) - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 
