@@ -33,7 +33,7 @@ shell_scripts = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.sbat
 	tools-build tools-test tools-lint tools-bench tools-python
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-18s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-20s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: mpi-bindings ## Build target/release/tsdpa
 	$(CARGO) build $(cargo_options) --release

@@ -48,8 +48,8 @@ def main() -> int:
     answers = arguments.corpus / "answers.tsv"
     if not answers.is_file():
         parser.error(f"{answers} is missing")
-    with answers.open(encoding="utf-8", newline="") as lines:
-        rows = list(csv.DictReader(lines, delimiter="\t"))
+    with answers.open(encoding="utf-8-sig", errors="replace", newline="") as lines:
+        rows = list(csv.DictReader(lines, delimiter="\t", restval=""))
     if not rows or not {"file", "options", "value"} <= rows[0].keys():
         parser.error(f"{answers} needs rows under the headings file, options and value")
 
