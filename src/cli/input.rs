@@ -165,7 +165,7 @@ impl InputArgs {
         let (nodes, arcs) = (network.node_count(), network.arc_count());
         log::debug!("read {nodes} nodes and {arcs} arcs as {format}");
         if let Some(path) = &self.coordinates {
-            geo::place_nodes(&mut network, path, self.coordinate_units)?;
+            geo::read_positions(&mut network, path, self.coordinate_units, options)?;
         }
         if let Some(form) = &self.source {
             network.sources = self.select("--source", form, &network)?;

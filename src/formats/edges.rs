@@ -132,13 +132,13 @@ fn open(lines: Lines, options: &ReadOptions) -> Result<Table> {
             Column::optional(table::CAPACITY),
             Column::optional(LENGTH),
         ];
-        return Table::new(lines, &columns, options);
+        return Table::of_format(options.format, lines, &columns, options);
     }
     let name = lines.name().to_owned();
     let names: Vec<[&str; 1]> = options.columns.iter().map(|name| [name.as_str()]).collect();
     let mut columns: Vec<_> = names.iter().map(|name| Column::required(name)).collect();
     columns.resize(OTHER_WEIGHT + 1, Column::optional(&["()"]));
-    let table = Table::new(lines, &columns, options)?;
+    let table = Table::of_format(options.format, lines, &columns, options)?;
     match table.headings() {
         [] => Err(Error::input(
             name,
@@ -214,7 +214,7 @@ fn warn_of_look_alikes(ids: &NodeIds, file: &str) {
 fn warn_of_counts(network: &Network, file: &str) {
     let (nodes, edges) = (network.node_count() as u64, network.arc_count() as u64 - 1);
     let id = |node: u32| network.ids.number_or_name(node).ok();
-    let could_count_nodes = id(network.tails[0]).is_some_and(|id| id + 2 >= nodes && id <= nodes);
+    let could_count_nodes = id(network.tails[0]).is_some_and(|id| id <= nodes && id + 2 >= nodes);
     if edges > 2 && id(network.heads[0]) == Some(edges) && could_count_nodes {
         log::warn!(
             "{file}: the first row is read as an edge; if it counts the nodes and edges, put a # before it"

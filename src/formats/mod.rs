@@ -8,6 +8,8 @@ mod counted;
 mod detect;
 mod dimacs;
 mod edges;
+#[cfg(any(fuzzing, test))]
+mod fuzzing;
 #[cfg_attr(not(feature = "hdf5"), path = "hdf5/absent.rs")]
 pub(crate) mod hdf5;
 mod matrix_market;
@@ -41,6 +43,8 @@ use crate::{Error, Network, Result, Solution, geo};
 
 /// This module's part of the public interface.
 pub(crate) mod api {
+    #[cfg(fuzzing)]
+    pub use super::fuzzing::*;
     pub use super::{Capacity, Format, ReadOptions};
 }
 

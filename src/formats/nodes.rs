@@ -8,12 +8,15 @@ use super::ReadOptions;
 use super::table::{self, Column, Table};
 use super::text::Lines;
 use crate::network::IdIndex;
-use crate::{Network, Quantity, Result};
+use crate::{Error, Network, Quantity, Result};
 
 /// The nodes that the file at `path` lists: a table's `node` column, or ids with any of line ends,
 /// commas, semicolons and blanks between them.
 pub(crate) fn read_node_list(path: &Path, index: &IdIndex) -> Result<Vec<u32>> {
-    let lines = Lines::open(path)?;
+    node_list(Lines::open(path)?, index)
+}
+
+pub(super) fn node_list(lines: Lines, index: &IdIndex) -> Result<Vec<u32>> {
     let (name, bytes) = (lines.name().to_owned(), lines.into_bytes()?);
     let lines = || Lines::of_bytes(&name, bytes.clone());
     let mut nodes = Vec::new();
@@ -75,15 +78,24 @@ pub(crate) fn read_node_capacities(
     network: &mut Network,
     options: &ReadOptions,
 ) -> Result<()> {
+    node_capacities(Lines::open_with(path, options)?, network, options)
+}
+
+pub(super) fn node_capacities(
+    lines: Lines,
+    network: &mut Network,
+    options: &ReadOptions,
+) -> Result<()> {
+    let name = lines.name().to_owned();
     let columns = [
         Column::required(table::NODE),
         Column::required(table::CAPACITY),
     ];
-    let mut table = Table::open_with(path, &columns, options)?;
+    let mut table = Table::new(lines, &columns, options)?;
     if table.headings().is_empty() && table.width() > columns.len() {
         let cause =
             "it has more than two columns and no header; head two of them node and capacity";
-        return Err(crate::Error::input(super::name_of(path), None, cause));
+        return Err(Error::input(name, None, cause));
     }
     let index = network.ids.index();
     let mut limits: FxHashMap<u32, Quantity> = FxHashMap::default();

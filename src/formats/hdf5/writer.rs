@@ -207,7 +207,9 @@ impl Column {
     /// For about `expected` numbers up to `largest`. If that takes 64 bits, [`INFINITE`] fits too.
     pub fn numbers(root: &hdf5::File, path: &'static str, expected: usize, largest: u128) -> Self {
         match u64::try_from(largest) {
-            Ok(largest) if largest <= u32::MAX.into() => Self::U32(Appender::new(root, path, expected)),
+            Ok(largest) if largest <= u32::MAX.into() => {
+                Self::U32(Appender::new(root, path, expected))
+            }
             Ok(largest) if largest < u64::MAX => Self::U64(Appender::new(root, path, expected)),
             _ => Self::U128(Appender::new(root, path, expected)),
         }

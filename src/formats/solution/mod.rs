@@ -4,9 +4,12 @@ mod json;
 mod read;
 mod text;
 
+pub(crate) use json::costs;
 #[cfg(feature = "hdf5")]
-pub(super) use json::{costs, description};
+pub(super) use json::description;
 pub(super) use read::Collector;
+#[cfg(any(fuzzing, test))]
+pub(super) use read::read;
 pub(crate) use read::{read_flows, read_solution};
 
 use super::OutputFile;

@@ -15,7 +15,6 @@ use layout::Layout;
 use records::{BLANKS, Records};
 
 use super::notes::Notes;
-use super::source::Source;
 use super::text::{Lines, quoted};
 use super::{DecimalMark, Format, ReadOptions};
 use crate::network::IdIndex;
@@ -130,19 +129,21 @@ impl Table {
 
     /// [`open`](Self::open), with the encoding, decimal mark and rounding of `options`.
     pub fn open_with(path: &Path, columns: &[Column], options: &ReadOptions) -> Result<Self> {
-        let options = ReadOptions {
-            format: None,
-            ..options.clone()
-        };
-        Self::new(
-            Lines::new(Source::open(path)?, options.encoding)?,
-            columns,
-            &options,
-        )
+        Self::new(Lines::open_with(path, options)?, columns, options)
     }
 
-    pub fn new(mut lines: Lines, columns: &[Column], options: &ReadOptions) -> Result<Self> {
-        let forced = (options.format == Some(Format::Edges)).then_some(BLANKS);
+    pub fn new(lines: Lines, columns: &[Column], options: &ReadOptions) -> Result<Self> {
+        Self::of_format(None, lines, columns, options)
+    }
+
+    /// [`new`](Self::new), with blanks as the delimiter if `format` is an edge list.
+    pub(super) fn of_format(
+        format: Option<Format>,
+        mut lines: Lines,
+        columns: &[Column],
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let forced = (format == Some(Format::Edges)).then_some(BLANKS);
         let delimiter = declared_delimiter(&mut lines)?.or(forced);
         let layout = layout::find(&mut lines, columns, delimiter)?;
         let marks = match options.decimal_mark {

@@ -16,7 +16,7 @@ pub(crate) use line::{Line, decode, quoted};
 pub(crate) use writer::TextWriter;
 
 use super::source::{Source, unreadable};
-use crate::{Error, Result};
+use crate::{Error, ReadOptions, Result};
 
 /// Fits the second-level cache, so that parsing finds what reading has just copied.
 const BUFFER_BYTES: usize = 256 << 10;
@@ -46,6 +46,11 @@ impl Lines {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
         Self::new(Source::open(path)?, None)
+    }
+
+    /// [`open`](Self::open), in the encoding that `options` name.
+    pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Self> {
+        Self::new(Source::open(path)?, options.encoding)
     }
 
     /// The lines of `source`, whose `encoding` counts unless the bytes show another.
@@ -232,9 +237,4 @@ impl Lines {
         }
         Ok(())
     }
-}
-
-/// The whole text of `path`, or of standard input for `-`, without a byte-order mark.
-pub(crate) fn read_to_string(path: &Path) -> Result<String> {
-    Ok(decode(&Lines::open(path)?.into_bytes()?).into_owned())
 }

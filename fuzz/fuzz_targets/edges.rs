@@ -1,0 +1,6 @@
+//! SNAP and KONECT edge lists.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    tsdpa::fuzz_network(Some(tsdpa::Format::Edges), bytes);
+});

@@ -1,0 +1,6 @@
+//! HDF5 networks.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    tsdpa::fuzz_network(Some(tsdpa::Format::Hdf5), bytes);
+});
