@@ -1,0 +1,134 @@
+"""HDF5 files pass between tsdpa and the real h5py and h5dump."""
+
+import json
+import os
+import re
+import resource
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+BINARY = Path(os.environ.get("TSDPA", ROOT / "target/debug/tsdpa")).resolve()
+WRITE_EXAMPLE, READ_EXAMPLE = re.findall(
+    r"```python\n(.*?)```", (ROOT / "docs/hdf5.md").read_text(), re.DOTALL
+)
+
+
+def run(*words):
+    def cap_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+
+    command = [BINARY, *words]
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=60, check=False, preexec_fn=cap_memory
+    )
+
+
+def output(*words):
+    done = run(*words)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def refusal(*words):
+    done = run(*words)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    return done.stderr
+
+
+@pytest.fixture(autouse=True)
+def example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(WRITE_EXAMPLE, {})
+
+
+def replace(name, data=None, **options):
+    with h5py.File("net.h5", "a") as file:
+        file.pop(name, None)
+        file.create_dataset(name, data=data, **options)
+
+
+def test_the_examples_of_the_manual_work(capsys):
+    output("net.h5", "--flows", "--cut", "-o", "flow.h5")
+    exec(READ_EXAMPLE, {})
+    assert capsys.readouterr().out == "5.5\n[3.  2.5 1.  2.  3.5]\n[0]\n"
+    output("verify", "net.h5", "flow.h5")
+    with h5py.File("flow.h5") as file:
+        assert file.attrs["command"].endswith("net.h5 --flows --cut -o flow.h5")
+        assert file["statistics/seconds"].attrs["total"] > 0
+    dump = subprocess.run(["h5dump", "flow.h5"], capture_output=True, text=True, check=True)
+    assert "30, 25, 10, 20, 35" in dump.stdout
+
+
+def test_h5py_reads_a_converted_network():
+    output("convert", ROOT / "tests/formats/network-v1.max", "names.h5")
+    with h5py.File("names.h5") as file:
+        ids = file["ids"].asstr()[:]
+        assert list(ids[file["heads"][:]]) == ["Basel, SBB", "St. Gallen", "Genève", "Genève"]
+        assert list(file["capacities"][:] / 10 ** file.attrs["decimals"]) == [3, 2.5, 2, 1200]
+        assert all(dataset.chunks and not dataset.compression for dataset in file.values())
+
+
+@pytest.mark.parametrize(
+    ("capacities", "options", "value"),
+    [
+        (np.array([0.1, 0.2, 1, 2, np.inf], "f4"), {}, 0.3),
+        (np.array([3, 2, 1, 2, 9], ">u4"), {"chunks": (2,), "fletcher32": True}, 5),
+        (np.array([3, 2, 1, 2, 9], "i2"), {"compression": "gzip"}, 5),
+        (np.array([2**64 - 1] * 5, "u8"), {}, "unbounded"),
+        (np.array([b"1e30", b"1", b"inf", b"0", b"inf"]), {}, 10**30 + 1),
+    ],
+)
+def test_capacities_may_have_any_type(capacities, options, value):
+    replace("capacities", capacities, **options)
+    assert json.loads(output("net.h5", "--json"))["value"] == value
+
+
+@pytest.mark.parametrize(
+    ("ids", "source"), [([40, 30, 20, 2**40], 40), (["a b", "é", "c", "d"], "a b")]
+)
+def test_ids_name_the_nodes(ids, source):
+    replace("ids", ids)
+    assert json.loads(output("net.h5", "--json", "--cut"))["cut"]["source_side"] == [source]
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "words"),
+    [
+        ("heads", [1, 2, 2, 3, 4], "element 4 of heads"),
+        ("heads", [1, 2, 2, 3], "has 4 elements, where 5"),
+        ("tails", [0, 0, 1, 1, 1.5], "is no node"),
+        ("tails", [[0, 0], [1, 1]], "one dimension"),
+        ("capacities", [1, 1, -1, 1, 1], "is negative"),
+        ("capacities", [1, 1, np.nan, 1, 1], "is not a number"),
+        ("ids", [1, 2, 2, 3], "two nodes have the id"),
+    ],
+)
+def test_a_bad_dataset_is_named(name, data, words):
+    replace(name, data)
+    assert words in refusal("net.h5")
+
+
+def test_billions_of_unwritten_arcs_are_refused():
+    replace("tails", shape=(2 * 10**9,), dtype="u4", chunks=(1 << 16,))
+    assert "claims 2000000000 elements" in refusal("net.h5")
+
+
+def test_a_newer_version_is_refused():
+    with h5py.File("net.h5", "a") as file:
+        file.attrs["version"] = 2
+    assert "version 2" in refusal("net.h5")
+
+
+def test_damage_is_an_error_and_never_a_wrong_value():
+    output("convert", "net.h5", "own.h5")
+    with h5py.File("own.h5") as file:
+        place = file["capacities"].id.get_chunk_info(0).byte_offset
+    whole = Path("own.h5").read_bytes()
+    for damaged in whole[: len(whole) // 2], whole[:place] + b"\x01" + whole[place + 1 :]:
+        Path("own.h5").write_bytes(damaged)
+        assert "damaged" in refusal("own.h5")
