@@ -58,7 +58,7 @@ fn every_format_is_detected_on_standard_input() {
         let info = with("info");
         assert_eq!(
             (&info["format"], &info["nodes"], &info["levels"]),
-            (&format.into(), &4.into(), &3.into())
+            (&format.into(), &4.into(), &1.into())
         );
         assert_eq!(info["capacities"]["max"], 1200);
     }
