@@ -150,6 +150,27 @@ fn options_shape_the_network() {
 }
 
 #[test]
+fn doubtful_readings_come_with_a_warning() {
+    let scratch = Scratch::new();
+    for (text, words) in [
+        ("St. Gallen,St.\u{a0}Gallen,3\n", "read as two nodes"),
+        ("4 4 3\n1 2 5\n2 3 5\n3 4 5\n", "counts the nodes and edges"),
+        ("from,to\na,b\n#c,d\n", "line 3: passed over as a comment"),
+        (
+            &("1 2 345\n".repeat(2000) + "1 2 3"),
+            "line 2001: the last line has no end",
+        ),
+    ] {
+        let outcome = tsdpa(["convert", &scratch.write("network", text), "-"]);
+        assert!(
+            outcome.ok().starts_with("p max") && outcome.stderr.contains(words),
+            "{}",
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
 fn a_chain_of_conversions_gives_back_the_same_bytes() {
     let scratch = Scratch::new();
     let mut path = fixture("network-v1.max");

@@ -100,6 +100,7 @@ impl Declared {
     /// Fails unless `lines`, now at their end, held as many arcs as declared.
     pub fn check(&self, found: usize, lines: &Lines) -> Result<()> {
         if found == self.arcs {
+            lines.warn_if_cut_short();
             Ok(())
         } else {
             Err(lines.error(self.mismatch(found)))

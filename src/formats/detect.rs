@@ -29,11 +29,7 @@ pub(super) fn binary_format(source: &Source) -> Option<Format> {
 /// The format of `lines`, if it is one that announces itself.
 pub(super) fn announced_format(lines: &mut Lines) -> Result<Option<Format>> {
     let first = edges::first_line(lines)?.to_lowercase();
-    if first.starts_with('%')
-        && first
-            .trim_start_matches(['%', ' '])
-            .starts_with("matrixmarket")
-    {
+    if first.replace("% ", "%").contains("%matrixmarket") {
         return Ok(Some(Format::MatrixMarket));
     }
     let (mut preview, is_all) = lines.preview()?;

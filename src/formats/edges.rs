@@ -93,7 +93,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
     if !is_own {
         warn_of_look_alikes(&network.ids, &name);
     }
-    if table.width() == 2 && table.headings().is_empty() && konect.is_none() {
+    if !is_own && table.headings().is_empty() && konect.is_none() {
         warn_of_counts(&network, &name);
     }
     let format = if table.is_edge_list() {
@@ -191,11 +191,15 @@ fn weights(
     }
 }
 
-/// Warns of two names that differ only in case or in leading zeros.
+/// Warns of two names that differ only in case, blanks, invisible marks or leading zeros.
 fn warn_of_look_alikes(ids: &NodeIds, file: &str) {
     let NodeIds::Names(names) = ids else { return };
-    let key = |name: &str| {
-        whole_number(name.as_bytes()).map_or_else(|| name.to_lowercase(), |it| it.to_string())
+    let is_unseen = |it: char| {
+        it.is_whitespace() || matches!(it, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{feff}')
+    };
+    let key = |name: &str| match whole_number(name.as_bytes()) {
+        Some(number) => number.to_string(),
+        None => name.to_lowercase().replace(is_unseen, ""),
     };
     let mut seen = FxHashMap::default();
     if let Some((one, other)) = names
@@ -210,12 +214,16 @@ fn warn_of_look_alikes(ids: &NodeIds, file: &str) {
     }
 }
 
-/// Warns of a first edge that could be the line `NODES EDGES` of another format.
+/// Warns of a first row that could be `NODES EDGES`, or a matrix's `ROWS COLUMNS ENTRIES`.
 fn warn_of_counts(network: &Network, file: &str) {
     let (nodes, edges) = (network.node_count() as u64, network.arc_count() as u64 - 1);
-    let id = |node: u32| network.ids.number_or_name(node).ok();
-    let could_count_nodes = id(network.tails[0]).is_some_and(|id| id <= nodes && id + 2 >= nodes);
-    if edges > 2 && id(network.heads[0]) == Some(edges) && could_count_nodes {
+    let [first, second] =
+        [network.tails[0], network.heads[0]].map(|node| network.ids.number_or_name(node).ok());
+    let counts_edges = match network.capacities.len() {
+        0 => second == Some(edges),
+        _ => first == second && network.arc(0).capacity == edges.into(),
+    };
+    if edges > 2 && counts_edges && first.is_some_and(|id| id <= nodes && id + 2 >= nodes) {
         log::warn!(
             "{file}: the first row is read as an edge; if it counts the nodes and edges, put a # before it"
         );

@@ -228,6 +228,7 @@ impl Table {
                 return Ok(Some(Row { table: self }));
             }
         }
+        self.records.lines.warn_if_cut_short();
         Ok(None)
     }
 

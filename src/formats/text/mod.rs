@@ -22,6 +22,8 @@ use crate::{Error, ReadOptions, Result};
 const BUFFER_BYTES: usize = 256 << 10;
 /// Room for a METIS node with ten million neighbours.
 const MAX_LINE_BYTES: usize = 256 << 20;
+/// More than anyone types.
+const LONG_FILE_LINES: u64 = 1000;
 /// DOS ends a text file with this.
 const CONTROL_Z: u8 = 0x1a;
 
@@ -38,6 +40,8 @@ pub(crate) struct Lines {
     /// The bytes that came before the buffer's first.
     dropped: u64,
     is_exhausted: bool,
+    /// Whether the last line has been handed out, and stops at a digit with no line end.
+    is_open_ended: bool,
     /// The lines handed out so far.
     count: u64,
 }
@@ -77,17 +81,11 @@ impl Lines {
 
     /// The lines of `reader`, with no decoding.
     pub fn raw(name: String, reader: Box<dyn Read>) -> Self {
-        let buffer = vec![0; BUFFER_BYTES];
         Self {
-            name,
             reader,
-            size: None,
-            buffer,
-            start: 0,
             end: 0,
-            dropped: 0,
             is_exhausted: false,
-            count: 0,
+            ..Self::of_bytes(&name, vec![0; BUFFER_BYTES])
         }
     }
 
@@ -103,6 +101,7 @@ impl Lines {
             end,
             dropped: 0,
             is_exhausted: true,
+            is_open_ended: false,
             count: 0,
         }
     }
@@ -131,6 +130,19 @@ impl Lines {
         self.dropped + self.start as u64
     }
 
+    /// Warns if a long file stops inside what may be a number. People leave out the last line end,
+    /// but the programs that write long files do not.
+    pub fn warn_if_cut_short(&self) {
+        if self.is_open_ended && self.count > LONG_FILE_LINES {
+            log::warn!(
+                "{}",
+                self.error(
+                    "the last line has no end; if the file is cut short, its last number may be too"
+                )
+            );
+        }
+    }
+
     /// An error that blames the line last handed out.
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::input(&self.name, Some(self.count).filter(|&it| it > 0), cause)
@@ -154,6 +166,7 @@ impl Lines {
         let mut bytes = &self.buffer[self.start..][..length];
         self.start += length + ending;
         self.count += 1;
+        self.is_open_ended = ending == 0 && bytes.last().is_some_and(u8::is_ascii_digit);
         while let [rest @ .., CONTROL_Z] = bytes {
             bytes = rest;
         }
