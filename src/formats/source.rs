@@ -48,11 +48,15 @@ impl Source {
         let source = match source.head[..] {
             [0x1f, 0x8b, _, _, _, ..]
             | [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..]
-            | [0xfd, b'7', b'z', b'X', b'Z', ..]
             | [0x28, 0xb5, 0x2f, 0xfd, _, ..] => {
                 let (reader, _) = niffler::get_reader(source.into_reader())
                     .map_err(|error| Error::input(&name, None, error.to_string()))?;
                 Self::peeked(name, Box::new(Decompressed(reader)), None)?
+            }
+            // niffler would stop without a word after the first of several joined streams.
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => {
+                let reader = liblzma::read::XzDecoder::new_multi_decoder(source.into_reader());
+                Self::peeked(name, Box::new(Decompressed(Box::new(reader))), None)?
             }
             _ => source,
         };
