@@ -173,6 +173,7 @@ fn a_bad_row_is_named_and_leaves_the_output_alone() {
             "{message}"
         );
     }
+    assert!(files.with_file("", "").failure(2).contains("empty"));
     assert_eq!(std::fs::read_to_string(&output).unwrap(), "old");
     files.with_rows("a,1,2,0\n", &format!("-o {output}")).ok();
     assert_eq!(

@@ -111,6 +111,10 @@ fn read_rows(
             capacity,
         });
     }
+    if rows.is_empty() && table.headings().is_empty() {
+        let cause = "it is empty; expected the columns scenario, tail, head and capacity";
+        return Err(Error::input(name_of(path), None, cause));
+    }
     Ok((scenarios, rows))
 }
 

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, Write};
 
 use super::Args;
 use super::report::{Columns, Layout};
-use crate::formats::OutputFile;
 use crate::formats::text::{decode, quoted};
+use crate::formats::{OutputFile, ReadOptions};
 use crate::whatif::{Incremental, check_node_failure};
 use crate::{Error, Quantity, Result};
 
@@ -26,6 +26,7 @@ pub(super) fn answer_lines(
         let written = columns.write_line(columns.heading_cells(), &mut out);
         (written.and_then(|()| out.flush())).map_err(|error| out.error(error))?;
     }
+    let options = args.input.read_options();
     let mut refused = Vec::new();
     for (line, number) in io::stdin().lock().split(b'\n').zip(1u64..) {
         let line = line.map_err(|error| Error::io(format!("cannot read {INPUT}"), error))?;
@@ -37,7 +38,7 @@ pub(super) fn answer_lines(
             true => fields.remove(0),
             false => number.to_string(),
         };
-        let changed = apply(&mut network, &fields, args.input.undirected);
+        let changed = apply(&mut network, &fields, &options);
         let written = match changed.and_then(|()| network.value()) {
             Ok(value) => columns.write_line(columns.answer(&name, value), &mut out),
             Err(error) if error.is_bad_input() => {
@@ -85,7 +86,11 @@ fn is_idle(fields: &[String]) -> bool {
     fields.iter().all(String::is_empty) || fields == HEADINGS || fields == HEADINGS[1..]
 }
 
-fn apply(network: &mut Incremental, fields: &[String], is_undirected: bool) -> Result<()> {
+fn apply(network: &mut Incremental, fields: &[String], options: &ReadOptions) -> Result<()> {
+    let capacity_of = |text: &str| {
+        Quantity::parse(text.as_bytes(), options.round)
+            .map_err(|why| Error::Invalid(format!("the capacity {} {why}", quoted(text))))
+    };
     match Vec::from_iter(fields.iter().map(String::as_str))[..] {
         [word] if word.eq_ignore_ascii_case("reset") => network.reset(),
         [node, "", capacity] => {
@@ -95,7 +100,7 @@ fn apply(network: &mut Incremental, fields: &[String], is_undirected: bool) -> R
         [tail, head, capacity] => {
             let capacity = capacity_of(capacity)?;
             network.set_capacity(tail, head, capacity)?;
-            if is_undirected {
+            if options.undirected {
                 network.set_capacity(head, tail, capacity)?;
             }
         }
@@ -105,9 +110,4 @@ fn apply(network: &mut Incremental, fields: &[String], is_undirected: bool) -> R
         }
     }
     Ok(())
-}
-
-fn capacity_of(text: &str) -> Result<Quantity> {
-    Quantity::parse(text.as_bytes(), None)
-        .map_err(|why| Error::Invalid(format!("the capacity {} {why}", quoted(text))))
 }
