@@ -48,19 +48,21 @@ test-slurm: debug tools-python ## Submit scripts/slurm/ to a private one-node Sl
 test-features: mpi-bindings ## Check the build without HDF5 and METIS
 	$(CARGO) clippy --locked --all-targets --no-default-features -- -D warnings
 
+mpi_tests := launch:: failure:: progress:: mpi whole_job
+
 # A profile setting of their own gives the two crates that depend on the library a second place
 # among the intermediate files. The other crates are shared, and the Open MPI build is untouched.
 test-mpich: debug ## Build with MPICH, and run the MPI tests under its launcher
 	scripts/install.sh apt mpich libmpich-dev
 	MPICC=mpicc.mpich MPIRUN=mpirun.mpich CARGO_INCREMENTAL=0 \
 	CARGO_BUILD_BUILD_DIR="$(TARGET_DIR)" CARGO_TARGET_DIR="$(TARGET_DIR)/mpich" \
-		$(CARGO) test $(cargo_options) --test cluster \
+		$(CARGO) test $(cargo_options) --test '*' \
 		--config profile.dev.package.mpi-sys.codegen-units=4 \
-		--config profile.dev.package.tsdpa.codegen-units=4
+		--config profile.dev.package.tsdpa.codegen-units=4 -- $(mpi_tests)
 	tests/cluster/wrong-launcher.sh "$(DEBUG)" "$(TARGET_DIR)/mpich/debug/tsdpa"
 
 test-install: debug ## Install from a git URL, from the packaged crate and below a PREFIX
 	tests/cluster/install.sh "$(TARGET_DIR)"
 
-test-large-transfer: mpi-bindings ## Send a message above 2 GiB (needs 7 GB of memory)
+test-large-transfer: mpi-bindings ## Send a message above 2 GiB (needs 5 GB of memory)
 	$(CARGO) test $(cargo_options) --lib comm::mpi -- --ignored

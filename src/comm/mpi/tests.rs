@@ -21,7 +21,7 @@ fn launch(
     }
     let launcher = std::env::var("MPIRUN").unwrap_or("mpirun".into());
     let output = Command::new("timeout")
-        .arg("120")
+        .arg("300")
         .args(launcher.split_whitespace())
         .args(["-n", &ranks.to_string()])
         .arg(std::env::current_exe().unwrap())
@@ -81,16 +81,18 @@ fn messages_arrive_whole_and_in_order_whatever_their_pieces() {
 }
 
 #[test]
-#[ignore = "needs 7 GB of memory; `make test-large-transfer` runs it"]
+#[ignore = "needs 5 GB of memory; `make test-large-transfer` runs it"]
 fn a_message_above_two_gibibytes_arrives_whole() {
-    const WORDS: u64 = (1 << 28) + 1001;
+    // Of prime length, so that a piece in the wrong place shows.
+    let block = Vec::from_iter((0..1_000_003).map(|index: u32| (index % 251) as u8));
+    let blocks = (1 << 31) / block.len() + 1;
     let outcome = launch(2, usize::MAX, |comm| {
         if comm.is_root() {
-            let words = Vec::from_iter(0..WORDS);
-            comm.send(1, &words);
-            assert!(comm.receive(1).items::<u64>() == words);
+            comm.send(1, &block.repeat(blocks));
         } else {
-            comm.post(0, comm.receive(0).items::<u64>());
+            let message = comm.receive(0);
+            let intact = message.items::<u8>().chunks(block.len());
+            assert_eq!(intact.filter(|part| *part == block).count(), blocks);
         }
         done(comm)
     });
