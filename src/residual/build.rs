@@ -21,14 +21,18 @@ const ARCS_PER_TWIN: usize = 8;
 
 /// For each arc given to [`Residual::build`], the residual arc that stands for it.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Slots(Vec<u32>);
+pub(crate) struct Slots {
+    arcs: Vec<u32>,
+    /// Whether several given arcs may share a pair.
+    are_shared: bool,
+}
 
 impl Slots {
     /// The residual arc with the tail and head of the given arc number `arc`. Parallel arcs may
     /// share one; a loop or an arc of no capacity has none.
     #[inline]
     pub fn get(&self, arc: usize) -> Option<usize> {
-        let slot = self.0[arc];
+        let slot = self.arcs[arc];
         (slot != NONE).then_some(slot as usize)
     }
 
@@ -40,25 +44,24 @@ impl Slots {
         graph: &Residual<C>,
         capacities: impl IntoIterator<Item = C>,
     ) -> Vec<C> {
-        let mut unused = memory::collect(graph.arcs.iter().map(|arc| arc.residual));
-        let mut flows = memory::with_capacity(self.0.len());
-        flows.extend(self.0.iter().zip(capacities).map(|(&slot, capacity)| {
-            unused.get_mut(slot as usize).map_or(C::ZERO, |unused| {
-                let idle = capacity.min(*unused);
-                *unused -= idle;
-                capacity - idle
-            })
-        }));
+        let mut flows = memory::with_capacity(self.arcs.len());
+        let given = self.arcs.iter().map(|&slot| slot as usize).zip(capacities);
+        if self.are_shared {
+            let mut unused = memory::collect(graph.arcs.iter().map(|arc| arc.residual));
+            flows.extend(given.map(|(slot, capacity)| {
+                unused.get_mut(slot).map_or(C::ZERO, |unused| {
+                    let idle = capacity.min(*unused);
+                    *unused -= idle;
+                    capacity - idle
+                })
+            }));
+        } else {
+            let flow =
+                |(slot, _): (usize, C)| graph.arcs.get(slot).map_or(C::ZERO, Arc::reverse_residual);
+            flows.extend(given.map(flow));
+        }
         flows
     }
-}
-
-/// The arcs between a node and one of its higher neighbours.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Pair<C> {
-    higher: u32,
-    upward: C,
-    total: C,
 }
 
 impl<C: Amount> Residual<C> {
@@ -95,7 +98,10 @@ impl<C: Amount> Residual<C> {
                 arcs,
                 excess,
             },
-            Slots(slots),
+            Slots {
+                arcs: slots,
+                are_shared: census.merging_pays,
+            },
         )
     }
 }
@@ -207,14 +213,18 @@ fn place_merged<C: Amount>(
 ) -> (Vec<u32>, Vec<Arc<C>>) {
     let mut ends = memory::collect(counts.iter().map(|count| count[0]));
     drop(counts);
-    let mut pairs = memory::zeroed::<Pair<C>>(starts_from_counts(&mut ends));
+    let kept = starts_from_counts(&mut ends);
+    // The upward direction of each pair waits at the front of the final array, since fresh memory
+    // costs as much as a pass. What merging leaves unused is never touched.
+    let mut arcs = memory::zeroed::<Arc<C>>(2 * kept);
     for (tail, head, total, flow) in given {
         let mut slot = NONE;
         if can_carry(tail, head, total) {
             let end = &mut ends[tail.min(head) as usize];
-            pairs[*end as usize] = Pair {
-                higher: tail.max(head),
-                upward: if tail < head { total - flow } else { flow },
+            arcs[*end as usize] = Arc {
+                head: tail.max(head),
+                reverse: NONE,
+                residual: if tail < head { total - flow } else { flow },
                 total,
             };
             slot = *end | if tail < head { 0 } else { DOWNWARD };
@@ -225,44 +235,49 @@ fn place_merged<C: Amount>(
         }
     }
 
-    let mut merged_into = memory::with_capacity(slots.as_ref().map_or(0, |_| pairs.len()));
+    let mut merged_into = memory::with_capacity(slots.as_ref().map_or(0, |_| kept));
     let mut first = match slots {
-        Some(_) => merge(&mut pairs, &mut ends, |pair| merged_into.push(pair)),
-        None => merge(&mut pairs, &mut ends, |_| ()),
+        Some(_) => merge(&mut arcs, &mut ends, |pair| merged_into.push(pair)),
+        None => merge(&mut arcs, &mut ends, |_| ()),
     };
-    let mut arcs = memory::zeroed(starts_from_counts(&mut first[1..]));
-    // Until the end of this loop, `first[node + 1]` is where the next arc of `node` goes.
-    let mut start = 0;
-    for (lower, &end) in ends.iter().enumerate() {
-        let mut up = first[lower + 1];
-        for pair in &mut pairs[start..end as usize] {
-            let down = &mut first[pair.higher as usize + 1];
-            let nodes = [lower as u32, pair.higher];
-            write_pair(&mut arcs, [up, *down], nodes, pair.upward, pair.total);
-            *down += 1;
-            // The slots need only the pair's place from now on.
-            pair.higher = up;
-            up += 1;
+    let mut length = 0;
+    for degree in &mut first {
+        length += *degree;
+        *degree = length;
+    }
+    arcs.truncate(length as usize);
+    let mut places = memory::zeroed::<u32>(slots.as_ref().map_or(0, |_| arcs.len() / 2));
+    // Each `first[node]` counts down from the end of that node's arcs. No pair moves towards the
+    // front, so going backwards overwrites none that is still waiting.
+    for lower in (0..ends.len()).rev() {
+        let start = lower.checked_sub(1).map_or(0, |before| ends[before]);
+        let mut up = first[lower];
+        for index in (start as usize..ends[lower] as usize).rev() {
+            let pair = arcs[index];
+            let down = &mut first[pair.head as usize];
+            (up, *down) = (up - 1, *down - 1);
+            let nodes = [lower as u32, pair.head];
+            write_pair(&mut arcs, [up, *down], nodes, pair.residual, pair.total);
+            if let Some(place) = places.get_mut(index) {
+                *place = up;
+            }
         }
-        (first[lower + 1], start) = (up, end as usize);
+        first[lower] = up;
     }
     for slot in slots.into_iter().flatten().filter(|slot| **slot != NONE) {
-        let up = pairs[merged_into[(*slot & !DOWNWARD) as usize] as usize].higher;
+        let up = places[merged_into[(*slot & !DOWNWARD) as usize] as usize];
         *slot = match *slot & DOWNWARD {
             0 => up,
             _ => arcs[up as usize].reverse,
         };
     }
+    arcs.shrink_to_fit();
     (first, arcs)
 }
 
 /// Merges the pairs of each group that have the same higher end, closes the gaps and moves `ends`
-/// to match. Tells `note` where each pair went, and returns each node's degree at `node + 1`.
-fn merge<C: Amount>(
-    pairs: &mut [Pair<C>],
-    ends: &mut [u32],
-    mut note: impl FnMut(u32),
-) -> Vec<u32> {
+/// to match. Tells `note` where each pair went, and returns each node's degree, and a 0.
+fn merge<C: Amount>(pairs: &mut [Arc<C>], ends: &mut [u32], mut note: impl FnMut(u32)) -> Vec<u32> {
     let mut degrees = memory::zeroed::<u32>(ends.len() + 1);
     // One more than the place of the last pair kept with this higher end.
     let mut latest = memory::zeroed::<u32>(ends.len());
@@ -271,22 +286,22 @@ fn merge<C: Amount>(
         let group = kept;
         for index in start..*end {
             let pair = pairs[index as usize];
-            let latest = &mut latest[pair.higher as usize];
+            let latest = &mut latest[pair.head as usize];
             if *latest > group
                 && let twin = &mut pairs[*latest as usize - 1]
                 && let Some(total) = twin.total.checked_add(pair.total)
             {
                 twin.total = total;
-                twin.upward += pair.upward;
+                twin.residual += pair.residual;
             } else {
                 pairs[kept as usize] = pair;
                 kept += 1;
                 *latest = kept;
-                degrees[pair.higher as usize + 1] += 1;
+                degrees[pair.head as usize] += 1;
             }
             note(*latest - 1);
         }
-        degrees[lower + 1] += kept - group;
+        degrees[lower] += kept - group;
         (start, *end) = (*end, kept);
     }
     degrees

@@ -8,6 +8,8 @@ mod build;
 mod cut;
 mod fold;
 mod recover;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
@@ -38,6 +40,8 @@ impl<C: Amount> Arc<C> {
 }
 
 /// A residual graph with a pseudoflow on it.
+///
+/// The engines trust `first`, `head` and `reverse` without a check: only the builder may set them.
 #[derive(Clone, Debug)]
 pub(crate) struct Residual<C: Amount> {
     /// The arcs out of `node` are `first[node]..first[node + 1]`.

@@ -189,14 +189,15 @@ impl<C: Amount> Support<C> {
     #[inline(always)]
     fn lower_flows(&mut self, tail: usize, wanted: impl Fn(C::Excess, C::Excess) -> C::Excess) {
         let range = self.first[tail] as usize..self.first[tail + 1] as usize;
+        let mut at_tail = self.excess[tail];
         for carrier in &mut self.carriers[range] {
-            let wanted = wanted(self.excess[tail], self.excess[carrier.head as usize]);
-            if wanted > Number::ZERO {
-                let amount = carrier.flow.at_most(wanted);
-                carrier.flow -= amount;
-                self.excess[tail] += amount.widen();
-                self.excess[carrier.head as usize] -= amount.widen();
-            }
+            let at_head = &mut self.excess[carrier.head as usize];
+            let wanted = wanted(at_tail, *at_head).max(Number::ZERO);
+            let amount = carrier.flow.at_most(wanted);
+            carrier.flow -= amount;
+            at_tail += amount.widen();
+            *at_head -= amount.widen();
         }
+        self.excess[tail] = at_tail;
     }
 }

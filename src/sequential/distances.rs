@@ -1,10 +1,12 @@
 //! Global relabelling: each node's distance to the nearest deficit, in residual arcs.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::table::{Graph, Table};
 use crate::amount::Amount;
 use crate::memory;
+use crate::residual::Arc;
 
 /// The label of a node that cannot reach a deficit. It is not one below any label, not even 0.
 pub(super) const DEAD: u32 = u32::MAX - 1;
@@ -41,33 +43,22 @@ impl Distances {
     /// Searches afresh.
     #[inline(never)]
     pub fn measure<C: Amount>(&mut self, graph: &Graph<C>) {
-        let (mut labels, mut queue) = (Table(&mut self.labels.0[..]), Table(&mut self.order.0[..]));
         let (mut next, mut end) = (0, 0);
         for node in graph.nodes() {
             let is_deficit = graph.has_deficit(node);
-            labels[node] = select_unpredictable(is_deficit, 0, DEAD);
-            queue[end] = node;
+            self.labels[node] = select_unpredictable(is_deficit, 0, DEAD);
+            self.order[end] = node;
             end += u32::from(is_deficit);
         }
         self.starts.truncate(1);
         while next < end {
             let label = self.starts.len() as u32;
             self.starts.push(end);
-            for place in std::mem::replace(&mut next, end)..end {
-                if end - place > 2 * LOOKAHEAD {
-                    graph.first.prefetch(queue[place + 2 * LOOKAHEAD]);
-                    graph.prefetch_arcs(graph.first[queue[place + LOOKAHEAD]]);
-                }
-                // Whether an arc finds a new node is a coin toss, so this loop has no branch on it.
-                for index in graph.arcs_of(queue[place]) {
-                    let arc = &graph.arcs[index];
-                    let old = labels[arc.head];
-                    let is_new = (arc.residual != arc.total) & (old == DEAD);
-                    labels[arc.head] = select_unpredictable(is_new, label, old);
-                    queue[end] = arc.head;
-                    end += u32::from(is_new);
-                }
-            }
+            let (labels, queue) = (&mut self.labels.0, &mut self.order.0);
+            (next, end) = (
+                end,
+                expand(graph.first.0, graph.arcs.0, labels, queue, next..end, label),
+            );
         }
     }
 
@@ -103,4 +94,37 @@ impl Distances {
             .map(|node| (node, self.labels[node]))
             .filter(|&(_, label)| label != DEAD)
     }
+}
+
+/// Gives `label` to the dead nodes that have a residual arc into `level`, the tail of `queue`, and
+/// appends them. Returns the new end of the queue, which has one place more than there are nodes.
+#[inline(always)]
+pub(super) fn expand<C: Amount>(
+    first: &[u32],
+    arcs: &[Arc<C>],
+    labels: &mut [u32],
+    queue: &mut [u32],
+    level: Range<u32>,
+    label: u32,
+) -> u32 {
+    let (first, arcs) = (Table(first), Table(arcs));
+    let (mut labels, mut queue) = (Table(labels), Table(queue));
+    let mut end = level.end;
+    for place in level {
+        if end - place > 2 * LOOKAHEAD {
+            first.prefetch(queue[place + 2 * LOOKAHEAD]);
+            arcs.prefetch_two_lines(first[queue[place + LOOKAHEAD]]);
+        }
+        // Whether an arc finds a new node is a coin toss, so this loop has no branch on it.
+        let node = queue[place];
+        for index in first[node]..first[node + 1] {
+            let arc = &arcs[index];
+            let old = labels[arc.head];
+            let is_new = (arc.residual != arc.total) & (old == DEAD);
+            labels[arc.head] = select_unpredictable(is_new, label, old);
+            queue[end] = arc.head;
+            end += u32::from(is_new);
+        }
+    }
+    end
 }

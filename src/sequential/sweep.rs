@@ -6,15 +6,16 @@
 //! round; MDP first hands what is left to valid neighbours that are no lower (step 4). Each node
 //! does that once, so a sweep ends.
 //!
-//! The paper does not show that MDP's rounds end: a push uphill can shorten distances. So after as
-//! many fruitless rounds as there are nodes, MDP leaves step 4 out until some flow arrives.
+//! The paper lets step 4 push to a neighbour of any greater height. That can shorten distances, and
+//! excess then bounces for ever. Here it goes to the same height first, and then one higher. Heights
+//! stay valid with each invalid node raised by one, so every round lengthens some distance.
 
+use super::distances::{DEAD, expand};
+use super::table::NONE;
 use crate::amount::{Amount, Number};
 use crate::memory;
 use crate::residual::Residual;
 
-const NONE: u32 = u32::MAX;
-const UNLABELLED: u32 = u32::MAX;
 /// Set in the height of an invalid node, which puts it above every valid one.
 const INVALID: u32 = 1 << 31;
 
@@ -22,24 +23,13 @@ const INVALID: u32 = 1 << 31;
 pub(super) fn drain<C: Amount>(graph: &mut Residual<C>, multi_directional: bool) {
     let mut sweeper = Sweeper::default();
     let mut deficits: Vec<u32> = graph.deficit_nodes().collect();
-    let mut fruitless_rounds = 0;
-    let owed = |graph: &Residual<C>, nodes: &[u32]| -> C::Excess {
-        let excesses = nodes.iter().map(|&node| graph.excess[node as usize]);
-        excesses.map(|excess| excess.min(Number::ZERO)).sum()
-    };
     loop {
         sweeper.reset(graph.node_count());
         if !sweeper.search(graph, deficits.iter().copied()) {
             return;
         }
-        let before = owed(graph, &deficits);
-        let uphill = multi_directional && fruitless_rounds < graph.node_count();
-        sweeper.sweep(graph, uphill, |_, _| Number::ZERO);
+        sweeper.sweep(graph, multi_directional, |_, _| Number::ZERO);
         deficits.retain(|&node| graph.excess[node as usize] < Number::ZERO);
-        fruitless_rounds = match owed(graph, &deficits) == before {
-            true => fruitless_rounds + 1,
-            false => 0,
-        };
     }
 }
 
@@ -53,8 +43,9 @@ pub(crate) struct Sweeper {
     heights: Vec<u32>,
     /// For each tier, one more than its greatest height.
     tier_ends: Vec<u32>,
-    /// The labelled nodes, in the order of the searches.
-    labelled: Vec<u32>,
+    /// The `labelled` nodes in the order of the searches, and then unused places.
+    queue: Vec<u32>,
+    labelled: u32,
     /// For each height, the first of a list of valid active nodes.
     first_active: Vec<u32>,
     next_active: Vec<u32>,
@@ -63,15 +54,15 @@ pub(crate) struct Sweeper {
 impl Sweeper {
     /// Starts a round on a graph of `nodes` nodes, none of them labelled.
     pub fn reset(&mut self, nodes: usize) {
-        if self.heights.len() == nodes {
-            self.heights.fill(UNLABELLED);
+        if self.queue.len() == nodes + 1 {
+            self.heights.fill(DEAD);
         } else {
-            self.heights = memory::filled(nodes, UNLABELLED);
+            self.heights = memory::filled(nodes, DEAD);
             self.next_active = memory::zeroed(nodes);
-            self.labelled = memory::with_capacity(nodes);
+            self.queue = memory::zeroed(nodes + 1);
         }
         self.tier_ends.clear();
-        self.labelled.clear();
+        self.labelled = 0;
         self.first_active.clear();
     }
 
@@ -82,29 +73,31 @@ impl Sweeper {
         graph: &Residual<C>,
         seeds: impl IntoIterator<Item = u32>,
     ) -> bool {
-        let mut next = self.labelled.len();
+        assert_eq!(self.queue.len(), graph.first.len(), "`reset` comes first");
+        let mut next = self.labelled;
         let mut height = self.first_active.len() as u32;
         for seed in seeds {
-            self.label(seed, height);
+            if self.heights[seed as usize] == DEAD {
+                self.heights[seed as usize] = height;
+                self.queue[self.labelled as usize] = seed;
+                self.labelled += 1;
+            }
         }
         let mut has_excess = false;
-        while next < self.labelled.len() {
+        while next < self.labelled {
             self.first_active.push(NONE);
-            let level = next..self.labelled.len();
+            let level = next..self.labelled;
             next = level.end;
-            for index in level {
-                let node = self.labelled[index];
+            for place in level.clone() {
+                let node = self.queue[place as usize];
                 if graph.excess[node as usize] > Number::ZERO {
                     self.activate(node, height);
                     has_excess = true;
                 }
-                for arc in &graph.arcs[graph.arcs_of(node)] {
-                    if arc.residual != arc.total {
-                        self.label(arc.head, height + 1);
-                    }
-                }
             }
             height += 1;
+            let (heights, queue) = (&mut self.heights, &mut self.queue);
+            self.labelled = expand(&graph.first, &graph.arcs, heights, queue, level, height);
         }
         self.tier_ends.push(height);
         has_excess
@@ -143,13 +136,13 @@ impl Sweeper {
                     let excess = &mut graph.excess[node as usize];
                     *excess -= absorb(node, *excess);
                 } else {
-                    self.discharge(graph, node, |other| other == height - 1);
+                    self.discharge(graph, node, height - 1);
                 }
                 if graph.excess[node as usize] > Number::ZERO {
                     self.heights[node as usize] |= INVALID;
                     if multi_directional {
-                        let is_uphill = |other| (height..ceiling).contains(&other);
-                        above = above.max(self.discharge(graph, node, is_uphill) + 1);
+                        above = ceiling.min(height + 2);
+                        (height..above).for_each(|target| self.discharge(graph, node, target));
                     }
                 }
             }
@@ -157,41 +150,22 @@ impl Sweeper {
         }
     }
 
-    /// Pushes the excess of `node` to neighbours whose height `admits`. Returns the greatest height
-    /// at which that made a node active, or 0.
+    /// Pushes the excess of `node` to its valid neighbours of `height`.
     #[inline(always)]
-    fn discharge<C: Amount>(
-        &mut self,
-        graph: &mut Residual<C>,
-        node: u32,
-        admits: impl Fn(u32) -> bool,
-    ) -> u32 {
-        let mut highest = 0;
+    fn discharge<C: Amount>(&mut self, graph: &mut Residual<C>, node: u32, height: u32) {
         for index in graph.arcs_of(node) {
-            let arc = graph.arcs[index];
-            let height = self.heights[arc.head as usize];
-            if arc.residual == C::ZERO || !admits(height) {
-                continue;
-            }
-            let was_idle = graph.excess[arc.head as usize] <= Number::ZERO;
-            let amount = arc.residual.at_most(graph.excess[node as usize]);
-            graph.push(node, index, amount);
-            if was_idle && graph.excess[arc.head as usize] > Number::ZERO {
-                self.activate(arc.head, height);
-                highest = highest.max(height);
-            }
             if graph.excess[node as usize] == Number::ZERO {
                 break;
             }
-        }
-        highest
-    }
-
-    #[inline(always)]
-    fn label(&mut self, node: u32, height: u32) {
-        if self.heights[node as usize] == UNLABELLED {
-            self.heights[node as usize] = height;
-            self.labelled.push(node);
+            let arc = graph.arcs[index];
+            if (arc.residual != C::ZERO) & (self.heights[arc.head as usize] == height) {
+                let was_idle = graph.excess[arc.head as usize] <= Number::ZERO;
+                let amount = arc.residual.at_most(graph.excess[node as usize]);
+                graph.push(node, index, amount);
+                if was_idle && graph.excess[arc.head as usize] > Number::ZERO {
+                    self.activate(arc.head, height);
+                }
+            }
         }
     }
 

@@ -8,7 +8,11 @@ use crate::residual::{Arc, Residual};
 /// No node, or the end of a list.
 pub(super) const NONE: u32 = u32::MAX;
 
-/// A slice or a vector that takes `u32` indices.
+/// A slice or a vector that takes `u32` indices, and checks them only in debug builds. The checks
+/// cost the engines a tenth of their time or more.
+///
+/// So every index must be in range. Nodes and arcs are, because they come from a [`Residual`] that
+/// its builder made, and each engine grows its tables by label before it uses a new label.
 pub(super) struct Table<S>(pub S);
 
 impl<T, S: Deref<Target = [T]>> Table<S> {
@@ -30,20 +34,32 @@ impl<T, S: Deref<Target = [T]>> Table<S> {
         #[cfg(not(target_arch = "x86_64"))]
         let _ = address;
     }
+
+    /// Also asks for the next cache line. Two hold most of the arcs of a sparse node.
+    #[inline(always)]
+    pub fn prefetch_two_lines(&self, index: u32) {
+        const CACHE_LINE_BYTES: usize = 64;
+        self.prefetch(index);
+        self.prefetch(index + (CACHE_LINE_BYTES / size_of::<T>()) as u32);
+    }
 }
 
 impl<T, S: Deref<Target = [T]>> Index<u32> for Table<S> {
     type Output = T;
     #[inline(always)]
     fn index(&self, index: u32) -> &T {
-        &self.0.deref()[index as usize]
+        debug_assert!(index < self.len());
+        // SAFETY: the index is in range, as the type's comment explains.
+        unsafe { self.0.get_unchecked(index as usize) }
     }
 }
 
 impl<T, S: DerefMut<Target = [T]>> IndexMut<u32> for Table<S> {
     #[inline(always)]
     fn index_mut(&mut self, index: u32) -> &mut T {
-        &mut self.0.deref_mut()[index as usize]
+        debug_assert!(index < self.len());
+        // SAFETY: the index is in range, as the type's comment explains.
+        unsafe { self.0.get_unchecked_mut(index as usize) }
     }
 }
 
@@ -56,6 +72,8 @@ pub(super) struct Graph<'a, C: Amount> {
 
 impl<'a, C: Amount> Graph<'a, C> {
     pub fn new(graph: &'a mut Residual<C>) -> Self {
+        assert_eq!(graph.first.len(), graph.excess.len() + 1);
+        assert_eq!(graph.first[graph.excess.len()] as usize, graph.arcs.len());
         Self {
             first: Table(&graph.first),
             arcs: Table(&mut graph.arcs),
@@ -123,14 +141,5 @@ impl<'a, C: Amount> Graph<'a, C> {
             let arc = &self.arcs[index];
             (labels[arc.head] == below) & (arc.residual != C::ZERO)
         })
-    }
-
-    /// Asks for the two cache lines of arcs from `arc` on, which is most of a sparse node's.
-    #[inline(always)]
-    pub fn prefetch_arcs(&self, arc: u32) {
-        const CACHE_LINE_BYTES: usize = 64;
-        self.arcs.prefetch(arc);
-        self.arcs
-            .prefetch(arc + (CACHE_LINE_BYTES / size_of::<Arc<C>>()) as u32);
     }
 }

@@ -180,3 +180,16 @@ fn only_mdp_pushes_sideways_and_neither_leaves_its_tier() {
     // Node 1 reaches the seed by way of node 2, and node 4 hands back what it cannot absorb.
     assert_eq!(one_sweep(true), [5, 2, 0, 1, 0, 5]);
 }
+
+#[test]
+fn mdp_ends_where_pushing_to_any_height_would_not() {
+    let network = generate("genrmf", &[("side", 10), ("frames", 30)], 1).unwrap();
+    let [mdp, h_prf] = [Mdp, HPrf].map(|algorithm| {
+        let options = Options {
+            algorithm,
+            ..Options::default()
+        };
+        crate::solve(&network, &options).unwrap().value
+    });
+    assert_eq!(mdp, h_prf);
+}

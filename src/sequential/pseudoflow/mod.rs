@@ -24,14 +24,18 @@ use super::table::{Graph, NONE, Table};
 use crate::amount::Amount;
 
 /// With more relabels than this for each merger, trees are climbing towards a gap that a global
-/// relabel finds sooner. While flow still moves, there are fewer than five.
-const CLIMBING_RELABELS_PER_MERGER: u64 = 16;
+/// relabel finds sooner. While flow still moves, there are tens at most.
+const CLIMBING_RELABELS_PER_MERGER: u64 = 100;
+/// How often to look for that, at first, while each node is relabelled once. A search costs about this share.
+const CHECKS_PER_SWEEP: u64 = 4;
 
 /// Moves excess to deficits until none can reach one. Labels start from `distances`, which must be
 /// exact, or else flat: 0 for a deficit and 1 for any other node.
 pub(super) fn drain<C: Amount>(graph: Graph<C>, distances: Option<Distances>) {
     let nodes = graph.nodes().end;
-    let mut period = distances.as_ref().map_or(u64::MAX, |_| nodes.into());
+    let mut period = distances
+        .as_ref()
+        .map_or(u64::MAX, |_| u64::from(nodes) / CHECKS_PER_SWEEP);
     let is_flat = distances.is_none();
     let mut engine = Engine {
         forest: Forest::singletons(&graph),
@@ -61,7 +65,8 @@ pub(super) fn drain<C: Amount>(graph: Graph<C>, distances: Option<Distances>) {
                 (engine.relabels, engine.mergers) = (0, 0);
                 if is_climbing {
                     engine.relabel_globally();
-                    (label, period) = (engine.levels.len() - 1, 2 * period);
+                    // Where climbing is how the work gets done, searches become ever rarer.
+                    (label, period) = (engine.levels.len() - 1, period + period / 2 + 1);
                     break;
                 }
             }
@@ -162,7 +167,9 @@ impl<C: Amount> Engine<'_, C> {
         let next = self.forest[root].next;
         self.levels[*label].first = next;
         if next != NONE {
-            self.graph.prefetch_arcs(self.forest[next].current);
+            self.graph
+                .arcs
+                .prefetch_two_lines(self.forest[next].current);
             self.graph.excess.prefetch(next);
             self.forest.prefetch(self.forest[next].next);
         }

@@ -72,7 +72,7 @@ impl Active {
     fn prefetch_next<C: Amount>(&self, graph: &Graph<C>, labelling: &Labelling, node: u32) {
         let next = self.next[node];
         if next != NONE {
-            graph.prefetch_arcs(labelling.current[next]);
+            graph.arcs.prefetch_two_lines(labelling.current[next]);
             graph.excess.prefetch(next);
             self.next.prefetch(next);
         }
