@@ -35,7 +35,7 @@ def run(lab: Lab, report: Report) -> None:
         f"`tsdpa sensors` on one rank protects the nodes within {inner} hops of one node from "
         f"those more than {outer} hops away. *In all* is the whole process, reading included. "
         "*Solve* is `seconds.solve`: contracting the areas, building and solving. OR-Tools builds "
-        "and solves the whole network with two super-terminals. Times are in seconds."
+        "and solves the whole network with each area merged into one node. Times are in seconds."
     )
 
     if lab.corpus and (lab.corpus / FLORIDA).exists() and not lab.quick:

@@ -6,8 +6,8 @@
 //! site is infinite. For sensors at junctions the costs move to the nodes.
 //!
 //! Beyond the paper, each area is contracted to one node first, so the solver sees only the roads
-//! between them; and the answer is checked on the whole network by a search that knows nothing of
-//! flows. Both take time linear in the number of arcs.
+//! between them, less their dead ends and chains; and the answer is checked on the whole network by
+//! a search that knows nothing of flows. Both take time linear in the number of arcs.
 
 mod costs;
 mod lists;
@@ -19,6 +19,7 @@ mod segments;
 mod site;
 #[cfg(test)]
 mod tests;
+mod thin;
 pub(crate) mod trials;
 
 pub(crate) use costs::{Costs, SiteKind};
@@ -77,15 +78,16 @@ pub(crate) fn plan(
     question: Option<Question>,
     options: &Options,
 ) -> Result<Option<Plan>> {
+    let side = options.cut.unwrap_or(CutSide::Sink);
     let start = comm.now();
     let contracted = comm.on_root(|| {
         let question = question.expect("rank 0 holds the question");
         let places = question.places()?;
-        Ok((Ring::between(question, &places), places))
+        Ok((Ring::between(question, &places, side), places))
     })?;
     let seconds_to_contract = comm.now() - start;
     let options = Options {
-        cut: options.cut.or(Some(CutSide::Sink)),
+        cut: Some(side),
         ..options.clone()
     };
     let ring_network = contracted.as_ref().map(|(ring, _)| &ring.network);

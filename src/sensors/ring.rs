@@ -1,17 +1,18 @@
 //! The roads between the two areas, as a flow network of their own.
 
+use super::thin::thin;
 use super::{Place, Question, SiteKind};
 use crate::amount::{Amounts, INFINITE};
-use crate::network::NodeIds;
+use crate::network::{NodeIds, sorted_set};
 use crate::solution::Cut;
-use crate::{Network, memory};
+use crate::{CutSide, Network, memory};
 
 const SOURCE: u32 = 0;
 const SINK: u32 = 1;
 const FIRST_BETWEEN: u32 = 2;
 
 /// The question's network with each area contracted to one node, and without the arcs that no
-/// route into the area can use.
+/// route into the area can use. For sensors on segments it is also [thinned](thin).
 pub(super) struct Ring {
     pub network: Network,
     /// The site of each arc, or of each node from [`FIRST_BETWEEN`] on.
@@ -20,7 +21,7 @@ pub(super) struct Ring {
 }
 
 impl Ring {
-    pub fn between(question: Question, places: &[Place]) -> Self {
+    pub fn between(question: Question, places: &[Place], side: CutSide) -> Self {
         let Question { network, costs, .. } = question;
         // Only the nodes between the areas are written, so most pages of this are never touched.
         let mut numbers = memory::zeroed::<u32>(places.len());
@@ -66,7 +67,9 @@ impl Ring {
                     }
                     _ => arcs.iter().map(cost).collect(),
                 };
-                arcs
+                let links;
+                (network, links) = thin(&network, FIRST_BETWEEN, side);
+                links.iter().map(|&link| arcs[link as usize]).collect()
             }
             SiteKind::Junction => {
                 network.capacities = arcs.iter().map(|_| INFINITE).collect();
@@ -89,6 +92,6 @@ impl Ring {
             SiteKind::Junction => (&cut.nodes, FIRST_BETWEEN),
         };
         let site = |&member: &u32| self.sites[(member - first) as usize];
-        members.iter().map(site).collect()
+        sorted_set(members.iter().map(site).collect())
     }
 }

@@ -212,6 +212,31 @@ fn every_algorithm_and_rank_count_finds_the_same_ring() {
 }
 
 #[test]
+fn thinning_changes_neither_cut_of_a_larger_network() {
+    let mut case = town(400, SiteKind::Segment);
+    for seed in 0..12 {
+        let (rng, prices) = (&mut rng(seed), [1, 1, 1, 2, 3, INFINITE]);
+        let price = |_| prices[rng.random_range(0..prices.len())];
+        case.costs.amounts = (0..case.network.arc_count()).map(price).collect();
+        case.network.capacities = case.costs.amounts.clone();
+        let oracle = crate::testing::oracle(&case.network);
+        for side in [CutSide::Source, CutSide::Sink] {
+            let (network, is_outside) = (&case.network, oracle.source_side(side));
+            let is_cut = |&arc: &u32| {
+                is_outside[network.tails[arc as usize] as usize]
+                    && !is_outside[network.heads[arc as usize] as usize]
+            };
+            let sites = (0..network.arc_count() as u32).filter(is_cut).collect();
+            let expected = Outcome::Ring {
+                sites,
+                cost: oracle.value,
+            };
+            assert_eq!(case.answer(Algorithm::Auto, side, 1), expected);
+        }
+    }
+}
+
+#[test]
 fn the_check_refuses_a_ring_with_a_gap_or_a_wrong_cost() {
     let case = town(400, SiteKind::Segment);
     let Outcome::Ring { sites, cost } = case.answer(Algorithm::Auto, CutSide::Sink, 1) else {
