@@ -48,11 +48,6 @@ enum Claim {
 }
 
 /// Gives the nodes of `network` the positions in the file at `path`.
-pub(crate) fn place_nodes(network: &mut Network, path: &Path, units: Option<Units>) -> Result<()> {
-    read_positions(network, path, units, &ReadOptions::default())
-}
-
-/// Gives the nodes of `network` the positions in the file at `path`.
 pub(crate) fn read_positions(
     network: &mut Network,
     path: &Path,
@@ -69,7 +64,7 @@ pub(crate) fn read_positions(
         format: None,
         ..options.clone()
     };
-    let claim = positions.read(Lines::open(path)?, options)?;
+    let claim = positions.read(Lines::open_with(path, options)?, options)?;
     let (mut points, stranger) = (positions.points, positions.stranger);
 
     let stranger = stranger.map(|id| format!(" (it has {}, which is no node)", quoted(&id)));

@@ -13,7 +13,7 @@ mod tests;
 mod units;
 
 pub(crate) use area::{Area, select};
-pub(crate) use coordinates::{NODE, place_nodes, read_positions};
+pub(crate) use coordinates::{NODE, read_positions};
 pub(crate) use geography::Geography;
 pub(crate) use headings::has_heading;
 pub(crate) use osm::{open_both_ways, read_osm};

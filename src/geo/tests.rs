@@ -8,7 +8,7 @@ fn placed(content: impl AsRef<[u8]>, units: Option<Units>) -> Result<Network> {
     let mut network = Network::from_arcs(3, &[(0, 1, 1), (1, 2, 1)], &[], &[]);
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, content).unwrap();
-    place_nodes(&mut network, file.path(), units).map(|()| network)
+    read_positions(&mut network, file.path(), units, &Default::default()).map(|()| network)
 }
 
 fn at(points: &[[f64; 2]]) -> Network {

@@ -164,7 +164,7 @@ fn read_segments(
     has_cost: bool,
 ) -> Result<Vec<Entry>> {
     let streets = network.geography.streets.as_ref();
-    let mut lines = Lines::open(path)?;
+    let mut lines = Lines::open_with(path, options)?;
     let mut has = |names| Ok(streets.is_some() && geo::has_heading(&mut lines, names)?);
     let by_way = !has(table::TAIL)? && has(WAY)?;
     let by_street = !has(table::TAIL)? && !by_way && has(STREET)?;

@@ -32,7 +32,7 @@ use self::search::{Direction, search};
 use crate::amount::INFINITE;
 use crate::comm::Comm;
 use crate::statistics::Phase;
-use crate::{CutSide, Error, Network, Options, Result, Statistics};
+use crate::{Algorithm, CutSide, Error, Network, Options, Result, Statistics};
 
 /// What a planner asks.
 #[derive(Clone, Copy)]
@@ -85,11 +85,19 @@ pub(crate) fn plan(
         let places = question.places()?;
         Ok((Ring::between(question, &places, side), places))
     })?;
-    let seconds_to_contract = comm.now() - start;
+    let has_unit_costs = contracted.as_ref().is_some_and(|it| it.0.has_unit_costs());
+    let is_open = options.algorithm == Algorithm::Auto && options.partition.is_none();
+    let picks_dinic = comm.any(is_open && has_unit_costs);
     let options = Options {
+        algorithm: if picks_dinic {
+            Algorithm::Dinic
+        } else {
+            options.algorithm
+        },
         cut: Some(side),
         ..options.clone()
     };
+    let seconds_to_contract = comm.now() - start;
     let ring_network = contracted.as_ref().map(|(ring, _)| &ring.network);
     let solution = crate::solve::on(comm, ring_network, &options)?;
 
@@ -101,6 +109,10 @@ pub(crate) fn plan(
             None => unwatched_route(question, &places)?,
         };
         let mut statistics = solution.statistics;
+        if picks_dinic {
+            statistics.reason =
+                Some("with unit costs, a few blocking flows on one core suffice".into());
+        }
         statistics
             .seconds
             .charge(Phase::Partition, seconds_to_contract);

@@ -85,6 +85,13 @@ impl Ring {
         }
     }
 
+    /// Whether every sensor that may be placed costs 1 or nothing.
+    pub fn has_unit_costs(&self) -> bool {
+        let limits = self.network.node_limits.iter().map(|limit| limit.1);
+        let mut costs = self.network.capacities.iter().chain(limits);
+        costs.all(|cost| cost <= 1 || cost == INFINITE)
+    }
+
     /// The sites, ascending, of a cut of this network.
     pub fn sites(&self, cut: &Cut) -> Vec<u32> {
         let (members, first) = match self.kind {

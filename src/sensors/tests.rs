@@ -4,7 +4,6 @@ use rand::RngExt;
 
 use super::trials::Experiment;
 use super::*;
-use crate::Algorithm;
 use crate::comm::{first_cause, run_threads};
 use crate::testing::rng;
 

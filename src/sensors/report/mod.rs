@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 pub(crate) use self::trials::write_trials;
 use super::site::{Site, Status};
 use super::{Plan, SiteKind, Survey};
+use crate::formats::solution::costs;
 use crate::formats::table::cell;
 use crate::geo;
 
@@ -81,9 +82,9 @@ fn object(survey: &Survey, plan: &Plan) -> Value {
         "ranks": statistics.ranks,
         "simulated": statistics.simulated,
     });
-    let seconds = &statistics.seconds;
-    object["seconds"] =
-        json!({"read": seconds.read, "solve": seconds.solve, "total": seconds.total});
+    for (key, value) in costs(statistics) {
+        object[key] = value;
+    }
     object["seconds"]["check"] = plan.seconds_to_check.into();
     object
 }
