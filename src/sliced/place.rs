@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Piecemeal;
 use super::levels::Levels;
 use super::look_up::look_up;
-use crate::amount::Amount;
+use crate::amount::{Amount, Amounts};
 use crate::comm::Comm;
 use crate::partition::{Map, SINK, SOURCE};
 use crate::shard::{Blocks, Sample, Slice, parts};
@@ -26,6 +26,8 @@ pub(crate) struct Shape {
     blocks_pay: Option<String>,
     /// How many times the longest arc, in ids, lies between the source's arcs and the sink's.
     id_levels: u32,
+    /// Whether the first range of ids holds all arcs of one terminal, and the last the other's.
+    has_terminals_at_its_ends: bool,
     sink_is_last: bool,
     ranks: u32,
 }
@@ -51,9 +53,17 @@ impl Shape {
         let (&[source], &[sink]) = (&network.part.sources[..], &network.part.sinks[..]) else {
             return None;
         };
+        // Rank 0 can often bring wide capacities down to 32 bits where the slices cannot.
+        if comm.any(!matches!(network.part.capacities, Amounts::U32(_))) {
+            return None;
+        }
         let shape = Self::of(comm, network, [source, sink]);
-        let has_thick_slabs = shape.id_levels / shape.ranks >= LEVELS_IN_A_THICK_SLAB;
-        (shape.blocks_pay.is_some() || has_thick_slabs).then_some(shape)
+        // A lattice with terminals along its sides has many cuts that are nearly minimum, and the
+        // head start leaves more of it than a few ranks' pulses finish quickly.
+        let is_long = shape.id_levels / shape.ranks >= LEVELS_IN_A_THICK_SLAB
+            && shape.has_terminals_at_its_ends
+            && shape.blocks.busy_share == 0.0;
+        (shape.blocks_pay.is_some() || is_long).then_some(shape)
     }
 
     /// `terminals` are the ends that stand for all sources and for all sinks. Collective.
@@ -71,14 +81,17 @@ impl Shape {
             comm.all_reduce(extremes(ends, terminals), greatest);
         let (first_fed, first_drained) = (!first_fed, !first_drained);
         let between = match first_fed.max(first_drained) {
-            u32::MAX => 0,
-            later_start => later_start.saturating_sub(last_fed.min(last_drained)),
+            u32::MAX => 0..0,
+            later_start => last_fed.min(last_drained)..later_start,
         };
+        let ranges = id_ranges(nodes, comm.size());
         Self {
             nodes,
             blocks: comm.broadcast(blocks.as_slice())[0],
             blocks_pay: blocks_pay.then(|| reason.unwrap_or_default()),
-            id_levels: between / longest.max(1),
+            id_levels: between.len() as u32 / longest.max(1),
+            has_terminals_at_its_ends: ranges[0].contains(&between.start)
+                && ranges[comm.size() - 1].contains(&between.end),
             sink_is_last: first_drained > first_fed,
             ranks: comm.size() as u32,
         }
