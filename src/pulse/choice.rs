@@ -2,7 +2,7 @@
 //!
 //! They do on a large lattice that falls into blocks with little boundary, each holding source and
 //! sink arcs of its own. Where nearly every node has a terminal arc, flow travels a short way and
-//! two ranks already gain. Where it must cross the whole lattice, pulses do several times the work
+//! a few ranks already gain. Where it must cross the whole lattice, pulses do several times the work
 //! of the best sequential engine, and only many ranks make up for that.
 
 use std::ops::Range;
@@ -21,7 +21,9 @@ const MAX_CROSSING_SHARE: f32 = 0.1;
 const MIN_BUSY_SHARE: f32 = 0.9;
 /// From this share of terminal arcs on, flow travels a short way.
 const DENSE_TERMINAL_SHARE: f64 = 0.02;
-/// Where flow crosses the lattice, this many regions draw level with one core.
+/// Where flow travels a short way, two regions only draw level with one core.
+const MIN_REGIONS_FOR_SHORT_PATHS: usize = 3;
+/// Where flow crosses the lattice, this many regions are safely ahead of one core.
 const MIN_REGIONS_FOR_LONG_PATHS: usize = 12;
 
 /// Whether `auto` should run this algorithm; if so, it records that and why. Collective.
@@ -69,7 +71,7 @@ pub(crate) fn suits(sample: &Sample, arcs: u64, blocks: &Blocks) -> Option<Strin
 /// What can be told without a pass over the arcs.
 fn might_suit(sample: &Sample, arcs: u64, regions: usize) -> bool {
     let fewest_regions = match sample.terminal_share >= DENSE_TERMINAL_SHARE {
-        true => 2,
+        true => MIN_REGIONS_FOR_SHORT_PATHS,
         false => MIN_REGIONS_FOR_LONG_PATHS,
     };
     arcs >= MIN_ARCS && regions >= fewest_regions && sample.stride() > 1

@@ -19,7 +19,7 @@ use crate::{memory, residual};
 /// Excess moves along paths of up to this many arcs, which spares most pushes that come back.
 const PATH_ARCS: usize = 4;
 /// How often a node may be relabelled between two global relabels. Excess that is walled in would
-/// otherwise climb for ever, since no rank alone can see a gap: on a grid, 80 times the relabels.
+/// otherwise climb for ever, since no rank alone can see a gap: on a grid, 90 times the relabels.
 const RELABELS_ALLOWED: u8 = 5;
 /// How far down the queue the arcs are fetched ahead.
 const LOOKAHEAD_NODES: usize = 4;

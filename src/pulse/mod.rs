@@ -34,7 +34,7 @@ use crate::{Algorithm, Error, Partitioner, Result, memory, sequential};
 const PULSES_IN_A_CHECK: u64 = 8;
 /// A pulse takes about as long as this many pushes, however little it does.
 const PUSHES_IN_A_PULSE: u64 = 100;
-/// Measured on grids and volumes, where anything from 0.5 to 2 is about as good.
+/// Of the values tried on grids and volumes, this was fastest; 3 costs half as much again on a grid.
 const RELABEL_EVERY: f64 = 1.0;
 
 /// The flags of `tsdpa solve` that tune this algorithm.
@@ -45,11 +45,11 @@ pub(crate) struct Settings {
     relabel_every: Option<f64>,
     /// For pulse: whom a rank waits for between pulses
     #[arg(long, value_name = "WHOM", value_enum, default_value_t)]
-    sync: Sync,
+    sync: WaitFor,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Sync {
+enum WaitFor {
     /// Its neighbours
     #[default]
     Neighbours,
@@ -128,7 +128,7 @@ pub(crate) fn solve_region<C: Amount>(
 /// The schedule of pulses, checks and global relabels, which is the same on every rank.
 struct Pulses<'a> {
     comm: &'a Comm<'a>,
-    sync: Sync,
+    sync: WaitFor,
     /// Counted on whichever rank is busiest, since that one sets the pace.
     pushes_between_relabels: u64,
     count: u64,
@@ -148,7 +148,7 @@ impl Pulses<'_> {
                 let before = preflow.pushes;
                 for _ in 0..PULSES_IN_A_CHECK {
                     preflow.pulse(self.comm, before.saturating_add(pushes_left));
-                    if self.sync == Sync::Barrier {
+                    if self.sync == WaitFor::Barrier {
                         self.comm.barrier();
                     }
                 }

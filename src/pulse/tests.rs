@@ -1,6 +1,6 @@
 use rand::RngExt;
 
-use super::{Settings, Sync};
+use super::{Settings, WaitFor};
 use crate::shard::{self, Blocks, Division};
 use crate::solve::{Prepared, prepare};
 use crate::testing::{check_options, oracle, random_network, rng};
@@ -45,9 +45,9 @@ fn pulses_are_exact_at_every_rank_count_and_partition() {
 #[test]
 fn every_setting_is_exact_on_a_grid() {
     let settings = [
-        (1e-9, Sync::Neighbours),
-        (0.5, Sync::Barrier),
-        (1e300, Sync::Neighbours),
+        (1e-9, WaitFor::Neighbours),
+        (0.5, WaitFor::Barrier),
+        (1e300, WaitFor::Neighbours),
     ];
     for (seed, (relabel_every, sync)) in (0..).zip(settings) {
         let pulse = Settings {

@@ -115,8 +115,9 @@ impl Job {
         let route = options.flows.then_some(route);
         run.statistics.boundary_arcs = comm.all_reduce(region.outgoing_count(), |a, b| a + b);
 
-        let share = solve_region(run, &region)?;
-        let value = self.width.true_value(share.value + direct);
+        let true_value = |value: u128| self.width.true_value(value.saturating_add(direct));
+        let share = solve_region(run, &region, true_value)?;
+        let value = true_value(share.value);
         run.statistics.stage1_flow = Quantity::scaled(value, run.decimals);
         let mut lists = Lists::default();
         let Some([tails, heads]) = self.as_read.filter(|_| value != INFINITE) else {
@@ -155,7 +156,12 @@ impl Job {
     }
 }
 
-fn solve_region<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Share<C>> {
+/// `true_value` turns a value of the regions into one of the network, for the progress report.
+fn solve_region<C: Amount>(
+    run: &mut Run,
+    region: &Region<C>,
+    true_value: impl Fn(u128) -> u128,
+) -> Result<Share<C>> {
     let (comm, options) = (run.comm, run.options);
     match options.algorithm {
         Algorithm::EdmondsKarp => return edmonds_karp::solve_region(run, region),
@@ -163,8 +169,11 @@ fn solve_region<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Share<C>
         _ => {}
     }
     let wants_lists = options.flows || options.cut.is_some();
-    let outcome =
-        head_start::run_and_report(comm, region, wants_lists, &mut |_| run.enter(Phase::Stage1));
+    let outcome = head_start::run_and_report(comm, region, wants_lists, &mut |upper| {
+        run.enter(Phase::Stage1);
+        run.bounds(0, true_value(upper));
+    });
+    run.bounds(true_value(outcome.lower), true_value(outcome.upper));
     let applied = outcome.upper != INFINITE;
     run.statistics.algorithm = if applied {
         Algorithm::Tsdpa
