@@ -28,7 +28,6 @@ use stream::{ArcList, Lists};
 use width::Width;
 
 use crate::amount::{Amount, INFINITE};
-use crate::comm::Comm;
 use crate::partition::{Region, SINK, SOURCE};
 use crate::run::Run;
 use crate::shard::{Share, Slice, Terminals};
