@@ -48,7 +48,8 @@ def against_edges(report: Report, samples: list[list[Sample]]) -> None:
     millions = [count.value / 1e6 for count in edges]
     for column, label in enumerate(headers[2:4]):
         plot.line(panel, millions, [pair[column].seconds for pair in samples], label)
-    panel.set(xlabel="edges, millions", ylabel="seconds", ylim=(0, None))
+    panel.set(xlabel="edges, millions", ylabel="seconds")
+    panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
     plot.legend(panel)
     report.plot(canvas, "edges", "Time against edges on one rank and on three")
 
@@ -96,6 +97,7 @@ def against_diameter(lab: Lab, report: Report) -> None:
     canvas, (panel,) = plot.panels(width=1.5)
     for column, label in enumerate(headers[-2:]):
         plot.line(panel, lengths, [pair[column] for pair in times], label)
-    panel.set(xlabel="diameter", ylabel="seconds", ylim=(0, None))
+    panel.set(xlabel="diameter", ylabel="seconds")
+    panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
     plot.legend(panel)
     report.plot(canvas, "diameter", "Time against diameter")

@@ -13,7 +13,7 @@ KEY = "seconds.stage1"
 
 
 def run(lab: Lab, report: Report) -> None:
-    nodes, side = (300, 16) if lab.quick else (40_000, 200)
+    nodes, side = (300, 16) if lab.quick else (20_000, 150)
     networks = {
         "netgen": lab.network("netgen", nodes=nodes, arcs=10 * nodes),
         "mesh": lab.network("mesh", rows=side, columns=side),
@@ -22,7 +22,8 @@ def run(lab: Lab, report: Report) -> None:
     report.text(
         "Venkateswaran, Thulasiraman and Das (1997) propose both choices and give no measurements. "
         f"These are of `--algorithm pulse` on METIS's regions. Times are `{KEY}`: the pulses, "
-        "without partitioning."
+        "without partitioning. The NETGEN-style network has a small flow and short paths, so it "
+        "ends within a few pulses."
     )
     synchronizer(lab, report, networks)
     relabel_frequency(lab, report, networks)
@@ -46,7 +47,8 @@ def synchronizer(lab: Lab, report: Report, networks: dict[str, Path]) -> None:
         for whom, figures in times.items():
             plot.line(panel, counts, figures, whom)
         plot.rank_axis(panel, counts)
-        panel.set(title=name, ylabel="seconds", ylim=(0, None))
+        panel.set(title=name, ylabel="seconds")
+        panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
         plot.legend(panel)
     headers = ["network", "ranks", "pulses", "neighbours", "barrier", "barrier / neighbours"]
     report.heading("The synchronizer against a global barrier")
@@ -74,7 +76,8 @@ def relabel_frequency(lab: Lab, report: Report, networks: dict[str, Path]) -> No
         plot.line(panel, intervals, times, f"{ranks} ranks")
         panel.set_xscale("log", base=2)
         panel.set_xticks(intervals, [f"{interval:g}" for interval in intervals])
-        panel.set(title=name, xlabel="pushes for each node", ylabel="seconds", ylim=(0, None))
+        panel.set(title=name, xlabel="pushes for each node", ylabel="seconds")
+        panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
         plot.legend(panel)
     headers = ["network", "--relabel-every", "global relabels", "gaps", "pulses", "seconds"]
     report.heading("The frequency of global relabeling")

@@ -7,6 +7,8 @@ ORDER = 60
 MEGABYTE = 1e6
 WIDE = ["segmentation", "grid", "rlg-wide", "genrmf-wide-large"]
 WITH_TARGET = WIDE[:2]
+# The search for levels takes an all-to-all for each, which is slow when ranks share cores.
+OVERSUBSCRIBED_SECONDS = 600
 DISTRIBUTED = ["--load", "distributed"]
 
 
@@ -24,7 +26,9 @@ def loading(lab: Lab, report: Report) -> None:
     rows: list[list[Cell]] = [["one rank", memory / MEGABYTE, 100]]
     # A process's peak does not depend on having a core to itself, so these are real processes.
     for name, path, most in [("in order", network, 25), ("shuffled", shuffled, 35)]:
-        eight = lab.solve(path, *DISTRIBUTED, ranks=8, mode="mpi", repeats=1)
+        eight = lab.solve(
+            path, *DISTRIBUTED, ranks=8, mode="mpi", repeats=1, limit=OVERSUBSCRIBED_SECONDS
+        )
         if not eight.timed_out and eight.first("value") != one.first("value"):
             raise ValueError(f"{path.name} gives {eight.first('value')}, not {one.first('value')}")
         peak = eight.median("peak_rss_bytes")

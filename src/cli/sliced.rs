@@ -155,8 +155,9 @@ impl Header {
     }
 }
 
-const UNSLICEABLE: &str = "--load distributed needs an uncompressed DIMACS or HDF5 file, with \
-    consecutive ids that are mostly in use and no node capacities; use --load root";
+const UNSLICEABLE: &str = "--load distributed needs an HDF5 file or a plain DIMACS file (not \
+    compressed, not UTF-16), with consecutive ids that are mostly in use and no node capacities; \
+    use --load root";
 
 fn check_fit(need: Need, room: Room, is_sliced: bool) -> Result<()> {
     let (bytes, who, advice) = match is_sliced {
