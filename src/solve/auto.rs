@@ -1,5 +1,5 @@
-//! Picks the algorithm: the head start on a long network, pulses on a wide one that is cheap to
-//! divide, and otherwise the fastest method for one core.
+//! Picks the algorithm: pulses on a wide network that is cheap to divide, the head start on a long
+//! one, and otherwise the fastest method for one core.
 
 use crate::amount::Amount;
 use crate::problem::{Answer, Problem};
@@ -19,15 +19,15 @@ pub(super) fn solve<C: Amount>(
                 Some("METIS's regions form no chain, which suits pulses".into());
             return pulse::solve(run, problem);
         }
+        if pulse::pays(run, problem) {
+            return pulse::solve(run, problem);
+        }
         let plan = problem.map(|problem| two_stage::plan(problem, ranks));
         let (layout, reason) = plan.map(|plan| (plan.layout, plan.reason)).unzip();
         let layout = layout.flatten();
         if run.comm.broadcast(&[u8::from(layout.is_some())])[0] > 0 {
             (run.statistics.algorithm, run.statistics.reason) = (Algorithm::Tsdpa, reason);
             return Ok(two_stage::solve_in(run, problem.zip(layout)));
-        }
-        if pulse::pays(run, problem) {
-            return pulse::solve(run, problem);
         }
         why_one_core = reason;
     }

@@ -4,7 +4,7 @@
 //! sink's. One virtual node feeds the entries and another drains the exits. Boundary arcs that point
 //! back towards the source carry nothing until a seam is mended.
 //!
-//! Push-relabel leaves excess stuck behind a bottleneck, and in the source's region that is
+//! The engines leave excess stuck behind a bottleneck, and in the source's region that is
 //! harmless: it belongs to the source's side of any cut. The sink's region is solved mirrored, from
 //! the sink backwards, so that it is left with deficits, which are harmless there. Only the regions
 //! in between have to be trimmed.
@@ -16,9 +16,6 @@ use crate::amount::{Amount, Number};
 use crate::partition::{Crossing, Region, TerminalArc};
 use crate::residual::{Residual, Slots};
 use crate::{Algorithm, memory, sequential};
-
-/// The engine must move excess only, and leave each deficit where it is.
-const ENGINE: Algorithm = Algorithm::HPrf;
 
 pub(super) struct Slab<'a, C: Amount> {
     pub region: &'a Region<'a, C>,
@@ -151,19 +148,22 @@ impl<'a, C: Amount> Slab<'a, C> {
     /// The most that can cross this region, up to `bound`.
     pub fn guess(&mut self, bound: u128) -> u128 {
         self.change_amount(C::Excess::saturating_from(bound));
-        sequential::drain(&mut self.graph, ENGINE);
-        let shortfall = -self.graph.excess[self.region.node_count() + 1];
-        bound - shortfall.to_u128()
+        sequential::drain(&mut self.graph, Algorithm::Auto);
+        bound - self.graph.total_excess().to_u128()
     }
 
-    /// Turns the guess for `bound` into a conserved flow of `agreed`, unless this is an end region.
+    /// Turns the guess for `bound` into a conserved flow of `agreed`, unless what is left in
+    /// an end region is harmless.
     pub fn trim(&mut self, bound: u128, agreed: u128) {
         let is_last = self.region.rank + 1 == self.region.map.ranges.len();
-        if !self.is_mirrored && !is_last && agreed < bound {
-            self.change_amount(-C::Excess::saturating_from(bound - agreed));
-            sequential::drain(&mut self.graph, ENGINE);
-        }
         let supply = self.region.node_count() as u32;
+        let is_harmless =
+            (self.is_mirrored || is_last) && self.graph.deficit_nodes().all(|node| node >= supply);
+        if agreed < bound && !is_harmless {
+            self.change_amount(-C::Excess::saturating_from(bound - agreed));
+            // The way back is wide open, so one search and one wave of pushes do.
+            sequential::drain(&mut self.graph, Algorithm::HPrf);
+        }
         let (fed, drained) = match self.is_mirrored {
             true => (&mut self.downstream, &mut self.upstream),
             false => (&mut self.upstream, &mut self.downstream),
