@@ -63,9 +63,9 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
         cut: args.output.cut(),
         ..args.method.options()
     };
-    if args.warm_start.is_none()
-        && sliced::run_if_chosen(comm, &args.load, &args.input, &args.output, &options)?
-    {
+    if args.warm_start.is_some() {
+        comm.agree(args.load.refuse_slices("--warm-start"))?;
+    } else if sliced::run_if_chosen(comm, &args.load, &args.input, &args.output, &options)? {
         return Ok(());
     }
     let loaded = comm.on_root(|| {

@@ -148,7 +148,7 @@ impl<'a, C: Amount> Slab<'a, C> {
     /// The most that can cross this region, up to `bound`.
     pub fn guess(&mut self, bound: u128) -> u128 {
         self.change_amount(C::Excess::saturating_from(bound));
-        sequential::drain(&mut self.graph, Algorithm::Auto);
+        sequential::drain(&mut self.graph, Algorithm::HPrf);
         bound - self.graph.total_excess().to_u128()
     }
 
