@@ -15,6 +15,8 @@ use crate::{Result, pulse};
 const MIN_LEVELS_IN_A_SLAB: u32 = if cfg!(test) { 1 } else { 8 };
 /// From this thickness on the head start nearly always proves the value by itself.
 const LEVELS_IN_A_THICK_SLAB: u32 = 64;
+/// With fewer ranks, their all-to-all takes longer than rank 0 needs to send the slabs as they lie.
+const MIN_RANKS_FOR_SLABS: u32 = 4;
 /// With more boundary than this the ids are not local, and a search finds better regions.
 const MAX_CROSSING_SHARE: f32 = 0.4;
 
@@ -61,6 +63,7 @@ impl Shape {
         // A lattice with terminals along its sides has many cuts that are nearly minimum, and the
         // head start leaves more of it than a few ranks' pulses finish quickly.
         let is_long = shape.id_levels / shape.ranks >= LEVELS_IN_A_THICK_SLAB
+            && shape.ranks >= MIN_RANKS_FOR_SLABS
             && shape.has_terminals_at_its_ends
             && shape.blocks.busy_share == 0.0;
         (shape.blocks_pay.is_some() || is_long).then_some(shape)
