@@ -21,21 +21,21 @@ pub(super) struct ShortestPaths<W: Amount> {
     labels: Vec<Label<W::Excess>>,
     /// The distance at which the search stopped. Faces beyond it count as being that far.
     pub horizon: W::Excess,
-    /// The dart by which each face was reached, or `NONE`.
-    pub predecessors: Vec<u32>,
+    /// Where in the boundaries the dart lies by which each face was reached, or `NONE`.
+    entrances: Vec<u32>,
 }
 
 impl<W: Amount> ShortestPaths<W> {
     /// Dijkstra's algorithm from `origin`, until it reaches `goal` or runs out of faces.
     pub fn new(faces: &Faces, lengths: &[W], origin: u32, goal: Option<u32>) -> Self {
-        let step = |&dart: &u32| (faces.beyond(dart), dart, lengths[dart as usize]);
+        let step = |&dart: &u32| (faces.beyond(dart), lengths[dart as usize]);
         let steps = memory::collect(faces.boundaries.iter().map(step));
         let mut labels = memory::collect(faces.spans.iter().map(|span| Label {
             distance: W::Excess::MAX,
             start: span.start,
             end: span.end,
         }));
-        let mut predecessors = memory::filled(faces.count(), NONE);
+        let mut entrances = memory::filled(faces.count(), NONE);
         let mut horizon = W::Excess::ZERO;
         let mut heap = RadixHeap::new();
         labels[origin as usize].distance = horizon;
@@ -49,11 +49,13 @@ impl<W: Amount> ShortestPaths<W> {
             if Some(face) == goal {
                 break;
             }
-            for &(beyond, dart, length) in &steps[label.start as usize..label.end as usize] {
+            for place in label.start..label.end {
+                let (beyond, length) = steps[place as usize];
                 let (label, distance) = (&mut labels[beyond as usize], distance + length.widen());
                 if distance < label.distance {
                     label.distance = distance;
-                    predecessors[beyond as usize] = dart;
+                    memory::prefetch(&steps, label.start as usize);
+                    entrances[beyond as usize] = place;
                     heap.push(distance, beyond);
                 }
             }
@@ -61,8 +63,14 @@ impl<W: Amount> ShortestPaths<W> {
         Self {
             labels,
             horizon,
-            predecessors,
+            entrances,
         }
+    }
+
+    /// The dart by which each face was reached, or `NONE`.
+    pub fn into_predecessors(self, faces: &Faces) -> Vec<u32> {
+        let dart = |place| *faces.boundaries.get(place as usize).unwrap_or(&NONE);
+        self.entrances.into_iter().map(dart).collect()
     }
 
     /// Replaces the length of each dart by its slack. Those of an edge keep their sum.

@@ -63,7 +63,7 @@ pub(super) fn by_pivots<'a, W: Slack, T: SpanningTree<'a, W>>(
     let mut predecessors = {
         let paths = ShortestPaths::new(faces, slacks, origin, None);
         paths.reduce(faces, slacks);
-        paths.predecessors
+        paths.into_predecessors(faces)
     };
     let to_parent = complement(graph, &predecessors, sink);
     if to_parent[source as usize] == NONE {

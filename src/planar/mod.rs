@@ -3,10 +3,12 @@
 //! [`skeleton`] reduces the network to a simple graph, [`embedding`] finds its faces, [`erickson`]
 //! finds the flow by shortest paths in the dual, and [`plane`] takes it back to the input's arcs.
 
+mod choice;
 mod dual;
 mod embedding;
 mod erickson;
 mod heap;
+mod locality;
 mod plane;
 mod skeleton;
 #[cfg(test)]
@@ -16,7 +18,7 @@ mod tree;
 use crate::amount::Amount;
 use crate::problem::{Answer, Problem};
 use crate::run::Run;
-use crate::{Error, Network, Result};
+use crate::{Algorithm, Error, Network, Result};
 use plane::Plane;
 
 /// Runs `planar` or `planar-naive`, whichever the options name, on rank 0.
@@ -52,11 +54,11 @@ pub(crate) fn solve<C: Amount>(run: &mut Run, problem: &Problem<C>) -> Result<An
 }
 
 /// For `auto`: the answer, with the choice and its reason recorded, if this is the fastest way.
-pub(crate) fn solve_if_faster<C: Amount>(
-    _run: &mut Run,
-    _problem: &Problem<C>,
-) -> Option<Answer<C>> {
-    None
+pub(crate) fn solve_if_faster<C: Amount>(run: &mut Run, problem: &Problem<C>) -> Option<Answer<C>> {
+    let plane = choice::is_promising(problem).then(|| Plane::new(problem))??;
+    run.statistics.algorithm = Algorithm::Planar;
+    run.statistics.reason = Some("the network is planar, and its flow is broad and long".into());
+    Some(plane.solve(run, problem))
 }
 
 /// Whether the network, with direction ignored, can be drawn without crossings.

@@ -3,7 +3,7 @@
 use super::embedding::{self, Faces};
 use super::skeleton::{NONE, Skeleton};
 use super::tree::{LinkCut, Plain, Slack};
-use super::{dual, erickson};
+use super::{dual, erickson, locality};
 use crate::amount::Amount;
 use crate::problem::{Answer, Problem};
 use crate::run::Run;
@@ -45,15 +45,23 @@ pub(super) fn skeleton(tails: &[u32], heads: &[u32], names: &[u32]) -> (Skeleton
 impl Plane {
     /// Embeds `problem`, if it is planar with its terminals merged.
     pub fn new<C: Amount>(problem: &Problem<C>) -> Option<Self> {
-        let nodes = merged_nodes(problem.nodes, &[problem.sources, problem.sinks]);
-        let (graph, darts) = skeleton(problem.tails, problem.heads, &nodes);
-        let drawn = problem
-            .coordinates
-            .and_then(|positions| embedding::by_angle(&graph, |node| positions[node as usize]));
+        let mut nodes = merged_nodes(problem.nodes, &[problem.sources, problem.sinks]);
+        let (mut graph, mut darts) = skeleton(problem.tails, problem.heads, &nodes);
+        if locality::is_scattered(&graph) {
+            graph = locality::gather(graph, &mut nodes, &mut darts);
+        }
+        let drawn = problem.coordinates.and_then(|given| {
+            // A merged terminal lies where its first node does.
+            let mut positions = memory::zeroed(nodes.len());
+            for (&node, &position) in nodes.iter().zip(given).rev() {
+                positions[node as usize] = position;
+            }
+            embedding::by_angle(&graph, &positions)
+        });
         Some(Self {
             is_from_coordinates: drawn.is_some(),
             faces: drawn.or_else(|| embedding::by_left_right(&graph))?,
-            terminals: [problem.sources[0], problem.sinks[0]],
+            terminals: [problem.sources[0], problem.sinks[0]].map(|it| nodes[it as usize]),
             graph,
             nodes,
             darts,

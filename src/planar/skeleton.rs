@@ -55,18 +55,21 @@ impl Skeleton {
             }
         }
         drop((first, higher_ends, latest));
+        (Self::from_tails(nodes, tails), darts)
+    }
 
+    /// The graph whose darts have these `tails`. It must be simple.
+    pub fn from_tails(nodes: usize, tails: Vec<u32>) -> Self {
         let by_tail = (0..tails.len()).map(|dart| {
             let (head, dart) = (tails[dart ^ 1], dart as u32);
             (tails[dart as usize], Step { head, dart })
         });
         let (first, steps) = group(nodes, by_tail);
-        let skeleton = Self {
+        Self {
             tails,
             first,
             steps,
-        };
-        (skeleton, darts)
+        }
     }
 
     pub fn node_count(&self) -> usize {

@@ -5,17 +5,14 @@ use crate::memory;
 use crate::planar::skeleton::Skeleton;
 
 /// The embedding with each node's darts in order of angle, if that is a planar one.
-pub(in crate::planar) fn by_angle(
-    graph: &Skeleton,
-    position: impl Fn(u32) -> [f64; 2],
-) -> Option<Faces> {
+pub(in crate::planar) fn by_angle(graph: &Skeleton, positions: &[[f64; 2]]) -> Option<Faces> {
     let mut rotation = memory::zeroed(graph.dart_count());
     let mut around: Vec<(u64, u32)> = Vec::new();
     for node in 0..graph.node_count() as u32 {
-        let [x, y] = position(node);
+        let [x, y] = positions[node as usize];
         around.clear();
         for step in graph.leaving(node) {
-            let [head_x, head_y] = position(step.head);
+            let [head_x, head_y] = positions[step.head as usize];
             let angle = pseudo_angle(head_x - x, head_y - y);
             if angle.is_nan() {
                 return None;

@@ -5,8 +5,10 @@ use rand::seq::SliceRandom;
 
 use super::embedding::{self, planar_face_count};
 use super::skeleton::Skeleton;
+use super::{choice, locality};
 use crate::amount::INFINITE;
 use crate::generate::generate;
+use crate::solve::{Prepared, prepare};
 use crate::testing::{check_algorithm, check_solution, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
 
@@ -251,4 +253,62 @@ fn a_deep_search_and_a_wide_node_need_no_deep_stack() {
         let solution = solve(&network, Algorithm::Planar).unwrap();
         assert_eq!(solution.value, value.into());
     }
+}
+
+#[test]
+fn renumbering_keeps_the_flows_and_cuts_of_a_scattered_network() {
+    for seed in 0..12 {
+        let mut network = random_planar_network(seed, 400);
+        network.coordinates.take_if(|_| seed % 2 > 0);
+        check_algorithm(&network, Algorithm::Planar, 1);
+    }
+    let network = generate("delaunay", &[("nodes", 2000)], 1).unwrap();
+    let (graph, mut darts) = Skeleton::new(network.node_count(), ends(&network));
+    let mut names: Vec<u32> = (0..2000).collect();
+    assert!(locality::is_scattered(&graph));
+    let graph = locality::gather(graph, &mut names, &mut darts);
+    for ((tail, head), dart) in ends(&network).zip(darts) {
+        let renamed = [tail, head].map(|node| names[node as usize]);
+        assert_eq!([graph.tail(dart), graph.head(dart)], renamed);
+    }
+}
+
+/// Whether `auto` would embed `network`.
+fn is_promising(network: &Network) -> bool {
+    match prepare(network).unwrap() {
+        Prepared::U32(problem) => choice::is_promising(&problem),
+        _ => unreachable!("generated capacities are narrow"),
+    }
+}
+
+#[test]
+fn auto_embeds_only_for_a_broad_long_flow_with_no_crossing_in_sight() {
+    let lattice = |family, rows, columns| {
+        generate(family, &[("rows", rows), ("columns", columns)], 1).unwrap()
+    };
+    let grid = lattice("grid", 150, 150);
+    assert!(is_promising(&grid));
+    assert!(!is_promising(&lattice("grid", 2000, 4)));
+    assert!(!is_promising(&lattice("rlg", 64, 400)));
+    let sources = vec![5000];
+    assert!(!is_promising(&Network { sources, ..grid }));
+}
+
+#[test]
+fn auto_answers_with_planar_and_falls_back_if_a_crossing_turns_up_late() {
+    let mut network = generate("grid", &[("rows", 50), ("columns", 100)], 1).unwrap();
+    let planar = solve(&network, Algorithm::Auto).unwrap();
+    assert_eq!(planar.statistics.algorithm, Algorithm::Planar);
+    assert_eq!(
+        planar.value,
+        solve(&network, Algorithm::HPrf).unwrap().value
+    );
+
+    network.tails.push(2025);
+    network.heads.push(3075);
+    network.capacities.push(0);
+    assert!(is_promising(&network));
+    let general = solve(&network, Algorithm::Auto).unwrap();
+    assert_ne!(general.statistics.algorithm, Algorithm::Planar);
+    assert_eq!(general.value, planar.value);
 }
