@@ -1,11 +1,10 @@
 //! Whether `auto` should try to embed a network, from evidence that costs little beside a solve.
 //!
 //! The planar solver takes much the same time on all networks of one size. The general engines are
-//! faster where the flow is narrow or short, and far slower where a broad flow must find its way
-//! over a long distance. So it is tried only for such flows, and only if the part of the network
-//! next to the sources is planar. Neither test can make an answer wrong.
-
-use std::ops::RangeInclusive;
+//! faster where the flow is narrow or short, where it is cut off beside a terminal, and where equal
+//! capacities let it run straight. They fall behind where a broad flow must find its way far
+//! through uneven arcs. So it is tried only there, and only if the part of the network next to the
+//! sources is planar. None of this can make an answer wrong.
 
 use rustc_hash::FxHashMap;
 
@@ -14,29 +13,35 @@ use super::skeleton::Skeleton;
 use crate::amount::Amount;
 use crate::problem::Problem;
 
-/// Smaller networks take about a millisecond either way.
-const FEWEST_NODES: usize = 4096;
-/// A flow is broad if each terminal has at least the square root of the nodes over this in arcs.
-const NARROWEST: usize = 8;
-/// A flow is long if there are this many nodes for each arc of a terminal.
-const SHORTEST: usize = 32;
+/// Below this, the embedding takes about as long as pseudoflow's whole solve.
+const FEWEST_NODES: usize = 1 << 16;
+/// A flow is broad and long if each terminal has the square root of the nodes in arcs, to within
+/// this factor. Strips that are thinner either way go faster by push-relabel.
+const SQUARENESS: usize = 3;
+/// Enough capacities to know their quartiles to a few percent.
+const CAPACITY_SAMPLES: usize = 256;
 /// The sample has at most one arc in this many, which keeps its test to a percent of a solve.
 const SAMPLE_SHARE: usize = 128;
 /// Arc ends are compared with a range this many at a time, in vector registers.
 const CHUNK: usize = 64;
 
 pub(super) fn is_promising<C: Amount>(problem: &Problem<C>) -> bool {
+    let (nodes, arcs) = (problem.nodes, problem.arc_count());
     // With an arc each way on every edge, a planar network has fewer than six for each node.
-    if problem.nodes < FEWEST_NODES || problem.arc_count() > 6 * problem.nodes {
+    if nodes < FEWEST_NODES || !(nodes..6 * nodes).contains(&arcs) {
         return false;
     }
-    let breadths = problem.nodes.isqrt() / NARROWEST..=problem.nodes / SHORTEST;
+    let mut sample: Vec<C> = (0..CAPACITY_SAMPLES)
+        .map(|index| problem.capacities[index * arcs / CAPACITY_SAMPLES])
+        .collect();
+    sample.sort_unstable();
+    let [narrow, wide] = [1, 3].map(|quarters| sample[quarters * CAPACITY_SAMPLES / 4]);
     let (tails, heads) = (problem.tails, problem.heads);
-    let Some(entries) = rim(problem.nodes, problem.sources, [tails, heads], &breadths) else {
-        return false;
-    };
-    is_planar_around(problem, entries)
-        && rim(problem.nodes, problem.sinks, [heads, tails], &breadths).is_some()
+    narrow < wide
+        && wide_rim(problem, problem.sources, [tails, heads], wide).is_some_and(|entries| {
+            wide_rim(problem, problem.sinks, [heads, tails], wide).is_some()
+                && is_planar_around(problem, entries)
+        })
 }
 
 /// A set of nodes that can pick its arcs out of a long list quickly.
@@ -71,19 +76,23 @@ impl NodeSet {
     }
 }
 
-/// The far end of each arc that joins one of `terminals` to another node, if their number is in
-/// `breadths`.
-fn rim(
-    nodes: usize,
+/// The far end of each arc that joins one of `terminals` to another node, if there are enough of
+/// them for a broad flow, few enough for a long one, and most have at least the capacity `wide`.
+fn wide_rim<C: Amount>(
+    problem: &Problem<C>,
     terminals: &[u32],
     [near_ends, far_ends]: [&[u32]; 2],
-    breadths: &RangeInclusive<usize>,
+    wide: C,
 ) -> Option<Vec<u32>> {
-    let terminals = NodeSet::new(nodes, terminals);
-    let ends = terminals.places(near_ends).map(|arc| far_ends[arc]);
-    let outside = ends.filter(|&node| !terminals.contains[node as usize]);
-    let rim: Vec<u32> = outside.take(breadths.end() + 1).collect();
-    breadths.contains(&rim.len()).then_some(rim)
+    let side = problem.nodes.isqrt();
+    let breadths = side / SQUARENESS..side * SQUARENESS;
+    let terminals = NodeSet::new(problem.nodes, terminals);
+    let leaves = |&arc: &usize| !terminals.contains[far_ends[arc] as usize];
+    let arcs = terminals.places(near_ends).filter(leaves);
+    let arcs: Vec<usize> = arcs.take(breadths.end).collect();
+    let wide_arcs = arcs.iter().filter(|&&arc| problem.capacities[arc] >= wide);
+    (breadths.contains(&arcs.len()) && 2 * wide_arcs.count() > arcs.len())
+        .then(|| arcs.iter().map(|&arc| far_ends[arc]).collect())
 }
 
 /// Whether a sample of the arcs near the sources is planar, as it is if the whole network is.

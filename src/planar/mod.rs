@@ -47,10 +47,26 @@ pub(crate) fn solve<C: Amount>(run: &mut Run, problem: &Problem<C>) -> Result<An
     } else {
         "the network is not planar".into()
     };
-    Err(Error::Invalid(format!(
-        "{cause}, so {} cannot solve it; use --algorithm auto or --algorithm h-prf",
-        run.options.algorithm
-    )))
+    Err(refusal(&cause, run.options.algorithm))
+}
+
+/// Refuses a planar algorithm if `network` is planar, but `split`, in which its node capacities
+/// have become arcs, is not. [`solve`] sees only the latter, and would blame the network.
+pub(crate) fn check_split(network: &Network, split: &Network, algorithm: Algorithm) -> Result<()> {
+    let applies = matches!(algorithm, Algorithm::Planar | Algorithm::PlanarNaive)
+        && split.node_count() > network.node_count();
+    if applies && !is_planar(split) && is_planar(network) {
+        let cause = "the network is planar, but stops being planar once its nodes with a \
+                     capacity are split in two";
+        return Err(refusal(cause, algorithm));
+    }
+    Ok(())
+}
+
+fn refusal(cause: &str, algorithm: Algorithm) -> Error {
+    Error::Invalid(format!(
+        "{cause}, so {algorithm} cannot solve it; use --algorithm auto or --algorithm h-prf"
+    ))
 }
 
 /// For `auto`: the answer, with the choice and its reason recorded, if this is the fastest way.

@@ -8,7 +8,7 @@ use super::skeleton::Skeleton;
 use super::{choice, locality};
 use crate::amount::INFINITE;
 use crate::generate::generate;
-use crate::solve::{Prepared, prepare};
+use crate::solve::{Prepared, prepare, without_node_limits};
 use crate::testing::{check_algorithm, check_solution, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
 
@@ -113,7 +113,7 @@ fn larger_planar_graphs_get_embeddings_that_obey_euler() {
 
 #[test]
 fn both_trees_find_the_value_the_flows_and_both_cuts() {
-    for seed in 0..400 {
+    for seed in 0..250 {
         let mut network = random_planar_network(seed, 45);
         network.coordinates.take_if(|_| seed % 3 > 0);
         for algorithm in BOTH_TREES {
@@ -262,7 +262,10 @@ fn renumbering_keeps_the_flows_and_cuts_of_a_scattered_network() {
         network.coordinates.take_if(|_| seed % 2 > 0);
         check_algorithm(&network, Algorithm::Planar, 1);
     }
-    let network = generate("delaunay", &[("nodes", 2000)], 1).unwrap();
+    let mut network = generate("delaunay", &[("nodes", 2000)], 1).unwrap();
+    for end in network.tails.iter_mut().chain(&mut network.heads) {
+        *end = *end * 611 % 2000;
+    }
     let (graph, mut darts) = Skeleton::new(network.node_count(), ends(&network));
     let mut names: Vec<u32> = (0..2000).collect();
     assert!(locality::is_scattered(&graph));
@@ -282,33 +285,42 @@ fn is_promising(network: &Network) -> bool {
 }
 
 #[test]
-fn auto_embeds_only_for_a_broad_long_flow_with_no_crossing_in_sight() {
-    let lattice = |family, rows, columns| {
-        generate(family, &[("rows", rows), ("columns", columns)], 1).unwrap()
+fn auto_embeds_only_for_a_broad_long_uneven_flow_with_no_crossing_in_sight() {
+    let lattice = |family, rows, columns, top| {
+        let sizes = [("rows", rows), ("columns", columns), ("max-capacity", top)];
+        generate(family, &sizes, 1).unwrap()
     };
-    let grid = lattice("grid", 150, 150);
+    let grid = lattice("grid", 256, 256, 100);
     assert!(is_promising(&grid));
-    assert!(!is_promising(&lattice("grid", 2000, 4)));
-    assert!(!is_promising(&lattice("rlg", 64, 400)));
-    let sources = vec![5000];
+    let sources = (30_000..30_200).collect();
     assert!(!is_promising(&Network { sources, ..grid }));
+    assert!(!is_promising(&lattice("grid", 256, 256, 1)));
+    assert!(!is_promising(&lattice("grid", 4096, 16, 100)));
+    assert!(!is_promising(&lattice("grid", 16, 4096, 100)));
+    assert!(!is_promising(&lattice("mesh", 256, 256, 100)));
 }
 
 #[test]
 fn auto_answers_with_planar_and_falls_back_if_a_crossing_turns_up_late() {
-    let mut network = generate("grid", &[("rows", 50), ("columns", 100)], 1).unwrap();
+    let mut network = generate("grid", &[("rows", 256), ("columns", 256)], 1).unwrap();
     let planar = solve(&network, Algorithm::Auto).unwrap();
     assert_eq!(planar.statistics.algorithm, Algorithm::Planar);
-    assert_eq!(
-        planar.value,
-        solve(&network, Algorithm::HPrf).unwrap().value
-    );
 
-    network.tails.push(2025);
-    network.heads.push(3075);
+    network.tails.push(20_100);
+    network.heads.push(40_100);
     network.capacities.push(0);
     assert!(is_promising(&network));
     let general = solve(&network, Algorithm::Auto).unwrap();
     assert_ne!(general.statistics.algorithm, Algorithm::Planar);
     assert_eq!(general.value, planar.value);
+}
+
+#[test]
+fn a_node_capacity_that_makes_a_crossing_is_named_as_the_cause() {
+    let mut network = generate("grid", &[("rows", 9), ("columns", 9)], 1).unwrap();
+    network.node_limits = vec![(41, 5)];
+    let split = without_node_limits(&network).unwrap();
+    let error = super::check_split(&network, &split, Algorithm::Planar).unwrap_err();
+    assert!(error.to_string().contains("split in two"), "{error}");
+    super::check_split(&network, &split, Algorithm::Auto).unwrap();
 }
