@@ -1,9 +1,9 @@
 //! From a maximum pseudoflow to a maximum flow without cycles.
 //!
-//! A depth-first search over the arcs that carry flow cancels each cycle it closes, and leaves the
-//! nodes in topological order. One pass against that order hands excess back towards the sources,
-//! and one pass along it hands deficits on to the sinks. Neither crosses a minimum cut, so the
-//! value stays. The cost is linear, plus the length of each cancelled cycle.
+//! A depth-first search over the arcs that carry flow cancels each cycle it closes. It finishes
+//! nodes against the flow, and so hands excess back towards the sources as it goes. One pass in the
+//! opposite order hands deficits on to the sinks. Neither crosses a minimum cut, so the value
+//! stays. The cost is linear, plus the length of each cancelled cycle.
 
 use super::build::starts_from_counts;
 use crate::amount::{Amount, Number};
@@ -21,11 +21,12 @@ pub(crate) fn recover<C: Amount>(problem: &Problem<C>, flows: &mut [C]) {
         |tail, head| roles[tail as usize] != Role::Sink && roles[head as usize] != Role::Source;
     let ends = [problem.tails, problem.heads];
     let mut support = Support::new(problem.nodes, ends, flows, is_useful);
-    let order = support.cancel_cycles();
     for &terminal in problem.sinks.iter().chain(problem.sources) {
         support.excess[terminal as usize] = Number::ZERO;
     }
-    support.return_excess(&order);
+    // Each node takes back what it sent to nodes that could not pass it on.
+    let order =
+        support.cancel_cycles(|support, node| support.lower_flows(node, |_, at_head| at_head));
     support.return_deficits(&order);
     support.write(flows);
 }
@@ -38,7 +39,7 @@ pub(crate) fn cancel_cycles<C: Amount>(
     flows: &mut [C],
 ) {
     let mut support = Support::new(nodes, [tails, heads], flows, |_, _| true);
-    support.cancel_cycles();
+    support.cancel_cycles(|_, _| ());
     support.write(flows);
 }
 
@@ -115,8 +116,9 @@ impl<C: Amount> Support<C> {
     }
 
     /// Returns the nodes that had flow out of them, each after all those it still sends flow to.
-    fn cancel_cycles(&mut self) -> Vec<u32> {
-        let (first, carriers) = (&self.first[..], &mut self.carriers[..]);
+    /// `finish` sees each of them at that point, and may lower the flows out of it.
+    fn cancel_cycles(&mut self, finish: impl Fn(&mut Self, usize)) -> Vec<u32> {
+        let first = &self.first;
         let mut visits =
             memory::collect(first.windows(2).map(|range| match range[0] == range[1] {
                 true => Visit::Finished,
@@ -132,6 +134,7 @@ impl<C: Amount> Support<C> {
             }
             path.push(root);
             while let Some(&node) = path.last() {
+                let (first, carriers) = (&self.first, &mut self.carriers);
                 visits[node] = Visit::OnPath;
                 let is_open = |carrier: &Carrier<C>| {
                     carrier.flow != C::ZERO && visits[carrier.head as usize] != Visit::Finished
@@ -141,6 +144,7 @@ impl<C: Amount> Support<C> {
                     visits[node] = Visit::Finished;
                     order.push(node as u32);
                     path.pop();
+                    finish(self, node);
                     continue;
                 };
                 current[node] += skipped as u32;
@@ -167,13 +171,6 @@ impl<C: Amount> Support<C> {
             }
         }
         order
-    }
-
-    /// Each node takes back what it sent to nodes that could not pass it on.
-    fn return_excess(&mut self, order: &[u32]) {
-        for &node in order {
-            self.lower_flows(node as usize, |_, at_head| at_head);
-        }
     }
 
     /// Each node stops sending what it does not receive.

@@ -38,12 +38,16 @@ impl Shape {
             engine: Algorithm::Pseudoflow,
             reason,
         };
-        if has_uneven_capacities(graph) {
+        // Flow crosses arcs that are far wider than others freely, so that the number of arcs on a
+        // path is no guide to its use.
+        let [narrow, median] = typical_capacities(graph);
+        if median / UNEVEN_RATIO > narrow {
             return flat("capacities differ by orders of magnitude");
         }
         let nodes = graph.nodes().end;
         let deficits = sample(nodes).filter(|&node| graph.has_deficit(node));
-        if deficits.count() * NODES_PER_DEFICIT > sample(nodes).len() {
+        // Equal capacities, as in a matching, saturate whole paths at once, so trees do not last.
+        if narrow != median && deficits.count() * NODES_PER_DEFICIT > sample(nodes).len() {
             return flat("many nodes are next to a sink");
         }
         let distances = Distances::of(graph);
@@ -65,18 +69,15 @@ impl Shape {
     }
 }
 
-/// Whether many arcs are far narrower than most. Flow then crosses the wide ones freely, and the
-/// number of arcs on a path is no guide to its use.
-fn has_uneven_capacities<C: Amount>(graph: &Graph<C>) -> bool {
+/// The capacity that a tenth of the pairs lie below, and the median.
+fn typical_capacities<C: Amount>(graph: &Graph<C>) -> [u128; 2] {
     let mut totals: Vec<C> = sample(graph.arcs.len())
         .map(|arc| graph.arcs[arc].total)
         .collect();
-    let count = totals.len();
-    if count == 0 {
-        return false;
+    match totals.len() {
+        0 => [0; 2],
+        count => [count / 10, count / 2].map(|rank| totals.select_nth_unstable(rank).1.to_u128()),
     }
-    let median = totals.select_nth_unstable(count / 2).1.to_u128();
-    median / UNEVEN_RATIO > totals.select_nth_unstable(count / 10).1.to_u128()
 }
 
 /// Indices below `count`. Steps of the golden ratio spread evenly and follow no grid's period.
