@@ -63,6 +63,19 @@ fn two_way_roads_need_one_sensor_and_one_way_roads_are_respected() {
 }
 
 #[test]
+fn undirected_opens_one_way_roads_and_doubles_no_others() {
+    let answer = sensors("--json --undirected", &[]).json();
+    assert_eq!(
+        json!([answer["sensors"], answer["segments"]]),
+        json!([3, 7])
+    );
+    assert_eq!(
+        sensors("--json --undirected --capacity file", &[]).json()["cost"],
+        16
+    );
+}
+
+#[test]
 fn the_ring_can_be_nearest_the_outside() {
     let answer = sensors("--json --nearest outside", &[]).json();
     assert_eq!(ends(&answer["placements"]), json!([[1, 2], [1, 3]]));

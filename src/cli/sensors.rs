@@ -141,7 +141,10 @@ impl Args {
         }
         progress::phase("read");
         let start = comm.now();
-        let network = self.input.load_with_unit_default()?;
+        let mut network = self.input.load_with_unit_default()?;
+        if self.input.undirected && network.geography.streets.is_none() {
+            sensors::merge_roads_listed_twice(&mut network);
+        }
         if network.coordinates.is_none() && (outputs.map.is_some() || outputs.form == Form::GeoJson)
         {
             return refuse(

@@ -57,10 +57,18 @@ impl Lists {
         costs: &mut Costs,
     ) -> Result<()> {
         let kind = costs.kind;
-        let read = |path: &Option<PathBuf>, has_cost| match (path, kind) {
-            (None, _) => Ok(Vec::new()),
-            (Some(path), SiteKind::Junction) => read_junctions(path, options, network, has_cost),
-            (Some(path), SiteKind::Segment) => read_segments(path, options, network, has_cost),
+        let read = |path: &Option<PathBuf>, has_cost| {
+            let Some(path) = path else {
+                return Ok(Vec::new());
+            };
+            let entries = match kind {
+                SiteKind::Junction => read_junctions(path, options, network, has_cost)?,
+                SiteKind::Segment => read_segments(path, options, network, has_cost)?,
+            };
+            if entries.is_empty() {
+                log::warn!("{} has no rows, so it changes nothing", path.display());
+            }
+            Ok::<_, Error>(entries)
         };
         let refuse = |path: &Option<PathBuf>, entry: &Entry, cause| {
             let file = path.as_deref().unwrap_or(Path::new("")).display();

@@ -24,7 +24,7 @@ pub(crate) mod trials;
 
 pub(crate) use costs::{Costs, SiteKind};
 pub(crate) use lists::Lists;
-pub(crate) use segments::Segments;
+pub(crate) use segments::{Segments, merge_roads_listed_twice};
 pub(crate) use site::Survey;
 
 use self::ring::Ring;

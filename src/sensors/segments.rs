@@ -62,3 +62,25 @@ impl Segments {
         (0..self.opposite.len() as u32).filter(|&arc| arc < self.opposite[arc as usize])
     }
 }
+
+/// Mends a `network` that was read with `--undirected`, in which each listed arc is followed by its
+/// opposite: a road that the file lists in both directions is still one road.
+pub(crate) fn merge_roads_listed_twice(network: &mut Network) {
+    let listed = |ends: &[u32]| Vec::from_iter(ends.iter().copied().step_by(2));
+    let listed = Network {
+        tails: listed(&network.tails),
+        heads: listed(&network.heads),
+        ..Network::default()
+    };
+    let segments = Segments::of(&listed);
+    let both_ways = |arc| {
+        [
+            2 * arc,
+            segments.opposite(arc).map_or(2 * arc + 1, |it| 2 * it),
+        ]
+    };
+    let kept = || segments.arcs().flat_map(both_ways).map(|arc| arc as usize);
+    network.tails = kept().map(|arc| network.tails[arc]).collect();
+    network.heads = kept().map(|arc| network.heads[arc]).collect();
+    network.capacities = kept().map(|arc| network.capacities.get(arc)).collect();
+}

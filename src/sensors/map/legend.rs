@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::frame::HEIGHT;
 use super::markup::{ARROW, Escaped, FAINT_INK, INK, OUTSIDE, PROTECTED, ROAD, Tint, colour, mark};
-use super::roads::{MOST_ROADS, Roads};
+use super::roads::Roads;
 use crate::sensors::Survey;
 use crate::sensors::report::{counted, percent};
 use crate::sensors::site::{Site, Status};
@@ -58,7 +58,7 @@ pub(super) fn key(out: &mut String, survey: &Survey, roads: &Roads) -> Result<f6
     let cost = survey.cost.filter(|_| survey.has_costs());
     notes.extend(cost.map(|cost| format!("at a cost of {cost}")));
     if !roads.are_complete {
-        notes.push(format!("the nearest {MOST_ROADS} roads are drawn"));
+        notes.push("distant roads are not drawn".into());
     }
     let mut y = 46.0;
     for note in notes {

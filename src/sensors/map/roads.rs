@@ -9,7 +9,7 @@ use crate::sensors::search::{Direction, search};
 use crate::sensors::{Place, Survey};
 
 /// More would make a file of tens of megabytes that a browser cannot pan.
-pub(super) const MOST_ROADS: usize = 150_000;
+const MOST_ROADS: usize = 150_000;
 /// When roads must be left out, their distance from the cut is judged on a grid this fine.
 const CELL_PIXELS: f64 = 20.0;
 
@@ -58,13 +58,13 @@ impl Roads {
             let is_in = high[0] >= 0.0 && high[1] >= 0.0 && low[0] <= WIDTH && low[1] <= HEIGHT;
             in_frame += usize::from(is_in);
             if is_in || beyond {
-                picked.push((arc, bounds.centre()));
+                picked.push((arc, is_in, bounds.centre()));
             }
         }
         let are_complete = picked.len() <= MOST_ROADS;
         if !are_complete {
             let distance = distance_from_cut(survey, frame);
-            picked.sort_by_cached_key(|road| distance(road.1) as u64);
+            picked.sort_by_cached_key(|&(_, is_in, centre)| (!is_in, distance(centre) as u64));
             picked.truncate(MOST_ROADS);
         }
 
@@ -78,7 +78,7 @@ impl Roads {
             places[node as usize] == Place::Protected
                 || behind.as_ref().is_some_and(|it| it.has_reached(node))
         };
-        let road = |(arc, _)| {
+        let road = |(arc, ..)| {
             let [tail, head] = [&network.tails, &network.heads].map(|it| it[arc as usize]);
             let is_one_way = survey.segments.opposite(arc).is_none();
             Road {
