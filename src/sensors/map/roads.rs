@@ -78,7 +78,7 @@ impl Roads {
             places[node as usize] == Place::Protected
                 || behind.as_ref().is_some_and(|it| it.has_reached(node))
         };
-        let road = |(arc, ..)| {
+        let road = |(arc, _, _)| {
             let [tail, head] = [&network.tails, &network.heads].map(|it| it[arc as usize]);
             let is_one_way = survey.segments.opposite(arc).is_none();
             Road {
