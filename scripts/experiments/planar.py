@@ -12,6 +12,8 @@ ORDER = 100
 ALGORITHMS = {"planar": "dynamic tree", "planar-naive": "plain tree", "h-prf": "H_PRF"}
 SIZES = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000]
 QUICK_SIZES = [300, 1_000, 3_000]
+# The plain tree's last point is what the experiment is for, so it may take this many time limits.
+PATIENCE = 3
 
 Curve = Mapping[int, Figure]
 """Seconds by number of nodes."""
@@ -25,8 +27,9 @@ def run(lab: Lab, report: Report) -> None:
         network = lab.network("delaunay", nodes=nodes)
         dynamic = lab.solve(network, algorithm="planar")
         for algorithm, name in ALGORITHMS.items():
-            seconds = lab.solve(network, algorithm=algorithm, leader=dynamic.seconds).seconds
-            curves[name][nodes] = seconds
+            limit = PATIENCE * lab.settings.limit if algorithm == "planar-naive" else None
+            sample = lab.solve(network, algorithm=algorithm, limit=limit, leader=dynamic.seconds)
+            curves[name][nodes] = sample.seconds
         rows.append([nodes, dynamic.first("pivots"), *(it[nodes] for it in curves.values())])
 
     report.text(
