@@ -30,7 +30,7 @@ pub(crate) struct Slots {
 impl Slots {
     /// The residual arc with the tail and head of the given arc number `arc`. Parallel arcs may
     /// share one; a loop or an arc of no capacity has none.
-    #[inline]
+    #[cfg(test)]
     pub fn get(&self, arc: usize) -> Option<usize> {
         let slot = self.arcs[arc];
         (slot != NONE).then_some(slot as usize)
