@@ -220,8 +220,9 @@ impl Neighbours {
 
     fn largest_part(&self) -> Vec<u32> {
         let mut is_taken = vec![false; self.node_count()];
-        let parts = (0..self.node_count()).filter_map(|node| {
-            (!is_taken[node]).then(|| self.grow(node as u32, usize::MAX, &mut is_taken))
+        let parts = (0..self.node_count()).map(|node| match is_taken[node] {
+            true => Vec::new(),
+            false => self.grow(node as u32, usize::MAX, &mut is_taken),
         });
         parts.max_by_key(Vec::len).unwrap_or_default()
     }
