@@ -65,7 +65,7 @@ macro_rules! number {
 number!(u32, u64, u128, i64, i128);
 
 macro_rules! amount {
-    ($($type:ty, $excess:ty, $variant:ident;)*) => {$(
+    ($($type:ty, $excess:ty, $unsigned:ty, $variant:ident;)*) => {$(
         impl Amount for $type {
             type Excess = $excess;
             #[inline(always)]
@@ -75,7 +75,7 @@ macro_rules! amount {
             #[inline(always)]
             fn at_most(self, excess: $excess) -> Self {
                 debug_assert!(excess >= 0);
-                excess.min(self as $excess) as Self
+                (excess as $unsigned).min(self as $unsigned) as Self
             }
             #[inline(always)]
             fn checked_add(self, other: Self) -> Option<Self> {
@@ -88,9 +88,9 @@ macro_rules! amount {
     )*};
 }
 amount! {
-    u32, i64, U32;
-    u64, i128, U64;
-    u128, i128, U128;
+    u32, i64, u64, U32;
+    u64, i128, u128, U64;
+    u128, i128, u128, U128;
 }
 
 /// Stands for an infinite capacity wherever amounts are read as `u128`.

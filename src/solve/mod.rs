@@ -47,7 +47,12 @@ pub(crate) fn on(
     let mut run = Run::start(comm, options);
     let network = network.filter(|_| comm.is_root());
     let missing = || crate::Error::Invalid("rank 0 must pass the network".into());
-    let plain = comm.on_root(|| without_node_limits(network.ok_or_else(missing)?))?;
+    let plain = comm.on_root(|| {
+        let network = network.ok_or_else(missing)?;
+        let plain = without_node_limits(network)?;
+        planar::check_split(network, &plain, options.algorithm)?;
+        Ok(plain)
+    })?;
     let prepared = comm.agree(plain.as_deref().map(prepare).transpose())?;
     run.decimals = network.map_or(0, |network| network.decimals);
 
