@@ -58,9 +58,9 @@ impl<C: Amount> Outcome<C> {
 
 /// A seam's first window reaches this many times as deep into each region as the boundary arcs do.
 /// Smaller ones seldom give the flow room to change lanes.
-const FIRST_WINDOW: usize = if cfg!(test) { 1 } else { 8 };
+const FIRST_WINDOW: usize = if cfg!(test) { 1 } else { 2 };
 /// Each further window is this many times as deep, so that the last one dominates the cost.
-const WINDOW_GROWTH: usize = 3;
+const WINDOW_GROWTH: usize = 4;
 /// A mismatch that this many windows leave is a narrower cut, which no window can mend.
 const WINDOWS: u32 = 4;
 
