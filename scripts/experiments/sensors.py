@@ -9,7 +9,7 @@ ORDER = 80
 
 CALIFORNIA_NODES = 1_965_206
 PAPER_SECONDS = 529.5
-TRIALS = 16
+TRIALS = 12
 
 
 def run(lab: Lab, report: Report) -> None:
@@ -19,7 +19,7 @@ def run(lab: Lab, report: Report) -> None:
     options = ("--trials", TRIALS, "--seed", 1)
     samples = {
         ranks: lab.solve(roads, *options, command="sensors", ranks=ranks, repeats=1, limit=600)
-        for ranks in lab.each([1, 2, 8])
+        for ranks in lab.each([1, 2, 4])
     }
     if any(sample.timed_out for sample in samples.values()):
         raise RunError(f"{TRIALS} trials on {roads.name} ran out of time")
