@@ -1,7 +1,7 @@
 //! Arcs of a file that declares its size and counts its nodes from 1.
 
 use super::text::{Line, Lines};
-use crate::network::{AmountColumn, MAX_NODES_OR_ARCS, NodeIds, Numbering, sorted_set, too_many};
+use crate::network::{AmountColumn, MAX_NODES_OR_ARCS, NodeIds, Numbering, too_many};
 use crate::{Network, Result, memory};
 
 /// Room for this many arcs is taken on trust from a stream of unknown length.
@@ -154,27 +154,10 @@ pub(super) fn assign_ids(network: &mut Network, declared: Declared, first: u64) 
         first,
         count: declared.nodes,
     };
-    for terminals in [&mut network.sources, &mut network.sinks] {
-        *terminals = sorted_set(std::mem::take(terminals));
-    }
+    network.sort_node_lists();
     if declared.is_sparse() && network.coordinates.is_none() {
         let mut numbering = Numbering::default();
-        let Network {
-            tails,
-            heads,
-            sources,
-            sinks,
-            node_limits,
-            ..
-        } = network;
-        let limited = node_limits.iter_mut().map(|limit| &mut limit.0);
-        for node in [tails, heads, sources, sinks]
-            .into_iter()
-            .flatten()
-            .chain(limited)
-        {
-            *node = numbering.number(first + u64::from(*node));
-        }
+        network.change_nodes(|node| numbering.number(first + u64::from(node)));
         numbering
             .finish(network)
             .expect("no more nodes are used than were declared");

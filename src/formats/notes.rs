@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use super::text::{Line, TextWriter};
-use crate::network::{NodeIds, Numbering, sorted_set};
+use crate::network::{NodeIds, Numbering};
 use crate::{Error, Network, Quantity, Result};
 
 const PREFIX: &str = "tsdpa:";
@@ -78,9 +78,7 @@ impl Notes {
                 }
             }
         }
-        for terminals in [&mut network.sources, &mut network.sinks] {
-            *terminals = sorted_set(std::mem::take(terminals));
-        }
+        network.sort_node_lists();
         network.limit_nodes(&limits)?;
         rename(network, ids).map_err(|cause| Error::input(file, None, cause))
     }

@@ -160,9 +160,32 @@ impl Network {
                 .ok_or_else(|| too_many_digits(self.decimals))?;
             self.node_limits.push((node, units));
         }
+        self.sort_node_lists();
+        Ok(())
+    }
+
+    /// Calls `change` on each node of the arcs, the terminals and the limits. Sorts nothing.
+    pub(crate) fn change_nodes(&mut self, mut change: impl FnMut(u32) -> u32) {
+        for nodes in [
+            &mut self.tails,
+            &mut self.heads,
+            &mut self.sources,
+            &mut self.sinks,
+        ] {
+            nodes.iter_mut().for_each(|node| *node = change(*node));
+        }
+        self.node_limits
+            .iter_mut()
+            .for_each(|(node, _)| *node = change(*node));
+    }
+
+    /// Sorts the terminals and the limits, and drops repeats. A node keeps its smallest limit.
+    pub(crate) fn sort_node_lists(&mut self) {
+        for terminals in [&mut self.sources, &mut self.sinks] {
+            *terminals = sorted_set(std::mem::take(terminals));
+        }
         self.node_limits.sort_unstable();
         self.node_limits.dedup_by_key(|(node, _)| *node);
-        Ok(())
     }
 
     /// The limit of `node`, if it has one.

@@ -8,7 +8,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::ids::{float_number, plain_number};
-use super::{MAX_NODES_OR_ARCS, Network, NodeIds, sorted_set, too_many};
+use super::{MAX_NODES_OR_ARCS, Network, NodeIds, too_many};
 
 /// Numbers below this are looked up in a table whatever else the file holds: 4 MB at most.
 const SMALL_NUMBERS: u64 = 1 << 20;
@@ -132,27 +132,8 @@ fn entry<K: Hash + Eq>(map: &mut FxHashMap<K, u32>, key: K, count: &mut usize) -
 
 /// Moves each node of `network`, which has its new ids already, to its `place`.
 fn renumber(network: &mut Network, place: &[u32]) {
-    let Network {
-        tails,
-        heads,
-        sources,
-        sinks,
-        node_limits,
-        ..
-    } = network;
-    for nodes in [tails, heads, &mut *sources, &mut *sinks] {
-        nodes
-            .iter_mut()
-            .for_each(|node| *node = place[*node as usize]);
-    }
-    for terminals in [sources, sinks] {
-        *terminals = sorted_set(std::mem::take(terminals));
-    }
-    node_limits
-        .iter_mut()
-        .for_each(|(node, _)| *node = place[*node as usize]);
-    node_limits.sort_unstable();
-    node_limits.dedup_by_key(|(node, _)| *node);
+    network.change_nodes(|node| place[node as usize]);
+    network.sort_node_lists();
     if let Some(old) = &mut network.coordinates {
         let mut new = vec![[f64::NAN; 2]; network.ids.len()];
         old.iter()

@@ -57,18 +57,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
 
 /// Corrects the nodes of a parser's network for a file whose ids start at 0.
 pub(super) fn count_from_zero(network: &mut Network) {
-    let Network {
-        tails,
-        heads,
-        sources,
-        sinks,
-        ..
-    } = network;
-    for nodes in [tails, heads, sources, sinks] {
-        nodes
-            .iter_mut()
-            .for_each(|node| *node = node.wrapping_add(1));
-    }
+    network.change_nodes(|node| node.wrapping_add(1));
 }
 
 /// What has been read of a file, or of a range of its lines.
