@@ -138,7 +138,7 @@ fn open(lines: Lines, options: &ReadOptions) -> Result<Table> {
     let names: Vec<[&str; 1]> = options.columns.iter().map(|name| [name.as_str()]).collect();
     let mut columns: Vec<_> = names.iter().map(|name| Column::required(name)).collect();
     // No heading fits a name that is all brackets, so the table lacks the remaining columns.
-columns.resize(OTHER_WEIGHT + 1, Column::optional(&["()"]));
+    columns.resize(OTHER_WEIGHT + 1, Column::optional(&["()"]));
     let table = Table::of_format(options.format, lines, &columns, options)?;
     match table.headings() {
         [] => Err(Error::input(

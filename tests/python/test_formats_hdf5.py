@@ -132,3 +132,19 @@ def test_damage_is_an_error_and_never_a_wrong_value():
     for damaged in whole[: len(whole) // 2], whole[:place] + b"\x01" + whole[place + 1 :]:
         Path("own.h5").write_bytes(damaged)
         assert "damaged" in refusal("own.h5")
+
+
+def test_damage_to_the_heap_of_strings_harms_nothing():
+    output("convert", ROOT / "tests/formats/network-v1.max", "own.h5")
+    output("own.h5", "--flows", "--cut", "-o", "flow.h5")
+    for path in Path("own.h5"), Path("flow.h5"):
+        whole = path.read_bytes()
+        start = whole.index(b"GCOL") + 16
+        path.write_bytes(whole[:start] + b"\xff" * 400 + whole[start + 400 :])
+    assert "2.25" in output("verify", "own.h5", "flow.h5")
+
+
+def test_a_very_long_name_survives():
+    Path("long.csv").write_text(f"tail,head,capacity\n{'x' * 300},y,1\n")
+    output("convert", "long.csv", "long.h5")
+    assert output("convert", "long.h5", "-", "--output-format=csv") == Path("long.csv").read_text()

@@ -8,8 +8,8 @@ use hdf5::types::{
 };
 use hdf5::{Container, Dataset, H5Type};
 
-use super::chunks;
 use super::reader::Reader;
+use super::{FIXED_TEXT_BYTES, chunks};
 use crate::amount::{Amounts, INFINITE};
 use crate::formats::text::{decode, quoted};
 use crate::network::AmountColumn;
@@ -19,8 +19,6 @@ use crate::{Error, Quantity, Result, memory};
 const BLOCK_LENGTH: usize = 1 << 16;
 /// A little more than deflate can reach.
 const MAX_COMPRESSION: u64 = 1100;
-/// The longest string of fixed length that is read.
-const FIXED_TEXT_BYTES: usize = 256;
 
 /// The elements of `range`, or all those of an attribute.
 fn elements<T: H5Type>(container: &Container, range: Option<Range<usize>>) -> hdf5::Result<Vec<T>> {

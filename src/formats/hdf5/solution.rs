@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::network::decimals;
 use super::reader::Reader;
-use super::writer::{Column, Writer, set};
+use super::writer::{Column, Writer, set, set_fixed};
 use crate::formats::OutputFile;
 use crate::formats::solution::{Collector, Piece, SolutionWriter, Summary, costs, description};
 use crate::formats::source::Source;
@@ -25,7 +25,8 @@ pub(in crate::formats) fn begin_solution<'a>(
     let file = Writer::create(output, "tsdpa solution")?;
     let mut attributes = description(&summary, statistics);
     attributes.remove("version");
-    attributes.insert("value".into(), summary.value().to_string().into());
+    attributes.remove("value");
+    file.checked(set_fixed(&file.root, "value", &summary.value().to_string()))?;
     attributes.insert("decimals".into(), summary.decimals.into());
     file.checked(
         attributes

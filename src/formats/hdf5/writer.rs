@@ -2,12 +2,12 @@
 
 use std::io;
 
-use hdf5::types::VarLenUnicode;
+use hdf5::types::{FixedUnicode, TypeDescriptor, VarLenUnicode};
 use hdf5::{Dataset, Group, H5Type};
 use serde_json::Value;
 
-use super::VERSION;
 use super::chunks::MAX_CHUNKS;
+use super::{FIXED_TEXT_BYTES, VERSION};
 use crate::amount::INFINITE;
 use crate::formats::OutputFile;
 use crate::network::NodeIds;
@@ -88,7 +88,9 @@ fn shell_word(word: &str) -> String {
     }
 }
 
-fn text(text: &str) -> hdf5::Result<VarLenUnicode> {
+type FixedText = FixedUnicode<FIXED_TEXT_BYTES>;
+
+fn text<T: std::str::FromStr>(text: &str) -> hdf5::Result<T> {
     text.parse()
         .map_err(|_| format!("HDF5 cannot hold the text {text:?}").into())
 }
@@ -108,7 +110,7 @@ pub(super) fn set(group: &Group, name: &str, value: &Value) -> hdf5::Result<()> 
     match value {
         Value::Null => Ok(()),
         Value::Bool(truth) => scalar(group, name, u8::from(*truth)),
-        Value::String(string) => scalar(group, name, text(string)?),
+        Value::String(string) => scalar(group, name, text::<VarLenUnicode>(string)?),
         Value::Object(keys) => {
             let group = group.create_group(name)?;
             keys.iter()
@@ -122,9 +124,22 @@ pub(super) fn set(group: &Group, name: &str, value: &Value) -> hdf5::Result<()> 
                 .with_data(&numbers[..])
                 .create(name)
                 .map(drop),
-            _ => scalar(group, name, text(&value.to_string())?),
+            _ => scalar(group, name, text::<VarLenUnicode>(&value.to_string())?),
         },
     }
+}
+
+/// Gives `group` a text attribute that tsdpa will read back, and so of fixed length if it fits.
+pub(super) fn set_fixed(group: &Group, name: &str, string: &str) -> hdf5::Result<()> {
+    let Ok(fixed) = text::<FixedText>(string) else {
+        return set(group, name, &string.into());
+    };
+    let kind = TypeDescriptor::FixedUnicode(string.len().max(1));
+    group
+        .new_attr_builder()
+        .empty_as(&kind)
+        .create(name)?
+        .write_scalar(&fixed)
 }
 
 /// A dataset that is written as its elements come.
@@ -132,6 +147,8 @@ pub(super) struct Appender<T> {
     root: hdf5::File,
     path: &'static str,
     chunk_length: usize,
+    /// The type in the file.
+    kind: TypeDescriptor,
     /// Made with the first chunk, so that a short list gets a short chunk.
     dataset: Option<Dataset>,
     pending: Vec<T>,
@@ -145,6 +162,7 @@ impl<T: H5Type> Appender<T> {
             root: root.clone(),
             path,
             chunk_length,
+            kind: T::type_descriptor(),
             dataset: None,
             pending: Vec::new(),
         }
@@ -172,10 +190,11 @@ impl<T: H5Type> Appender<T> {
             none => {
                 let builder = self
                     .root
-                    .new_dataset::<T>()
+                    .new_dataset_builder()
+                    .empty_as(&self.kind)
                     .chunk(self.pending.len().max(1));
-                // The library cannot checksum strings, which lie outside their chunks.
-                let is_text = T::type_descriptor() == VarLenUnicode::type_descriptor();
+                // The library cannot checksum strings of any length, which lie outside their chunks.
+                let is_text = self.kind == TypeDescriptor::VarLenUnicode;
                 let builder = if is_text {
                     builder
                 } else {
@@ -200,7 +219,8 @@ pub(super) enum Column {
     U64(Appender<u64>),
     /// The low half, then the high half.
     U128(Appender<[u64; 2]>),
-    Names(Appender<VarLenUnicode>),
+    Names(Appender<FixedText>),
+    LongNames(Appender<VarLenUnicode>),
 }
 
 impl Column {
@@ -218,7 +238,13 @@ impl Column {
     /// For some of `ids`.
     pub fn ids(root: &hdf5::File, path: &'static str, ids: &NodeIds) -> Self {
         match ids {
-            NodeIds::Names(_) => Self::Names(Appender::new(root, path, 0)),
+            NodeIds::Names(names) => match names.iter().map(String::len).fold(1, usize::max) {
+                bytes @ ..=FIXED_TEXT_BYTES => Self::Names(Appender {
+                    kind: TypeDescriptor::FixedUnicode(bytes),
+                    ..Appender::new(root, path, 0)
+                }),
+                _ => Self::LongNames(Appender::new(root, path, 0)),
+            },
             _ => Self::U64(Appender::new(root, path, 0)),
         }
     }
@@ -230,7 +256,9 @@ impl Column {
             Self::U64(list) if number == INFINITE => list.push(u64::MAX),
             Self::U64(list) => list.push(u64::try_from(number).map_err(|_| TOO_WIDE)?),
             Self::U128(list) => list.push([number as u64, (number >> 64) as u64]),
-            Self::Names(list) => list.push(text(&number.to_string())?),
+            Self::Names(_) | Self::LongNames(_) => {
+                unreachable!("a column of names gets no numbers")
+            }
         }
     }
 
@@ -238,6 +266,7 @@ impl Column {
         match (ids.number_or_name(node), self) {
             (Ok(number), column) => column.push(number.into()),
             (Err(name), Self::Names(list)) => list.push(text(name)?),
+            (Err(name), Self::LongNames(list)) => list.push(text(name)?),
             _ => unreachable!("a column for names is made from the same ids"),
         }
     }
@@ -248,6 +277,7 @@ impl Column {
             Self::U64(list) => list.finish(),
             Self::U128(list) => list.finish(),
             Self::Names(list) => list.finish(),
+            Self::LongNames(list) => list.finish(),
         }
     }
 }

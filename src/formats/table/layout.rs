@@ -18,6 +18,8 @@ pub(super) struct Layout {
     pub first_line: u64,
     /// The header's cells as they are written; empty if there is none.
     pub headings: Vec<String>,
+    /// Whether the header is a row of its own, rather than a comment or absent.
+    pub has_header_row: bool,
     /// For each wanted column, its place in a row.
     pub places: Vec<Option<usize>>,
     /// The most cells that a row may have.
@@ -98,8 +100,8 @@ impl Sample {
             let is_prose = row.is_comment || self.delimiter == BLANKS;
             let names =
                 |column: &Column| !column.is_required || !column.candidates(&row.cells).is_empty();
-            columns.iter().all(names)
-                && !row.has_number()
+            !row.has_number()
+                && columns.iter().all(names)
                 && (!is_prose || below.is_none_or(|below| below.cells.len() == row.cells.len()))
                 && (row.is_comment || row.cells.len() > 2 || !self.recurs(row))
         })
@@ -180,6 +182,7 @@ fn with_header(file: &str, delimiter: u8, header: &Row, columns: &[Column]) -> R
         delimiter,
         first_line: header.line + 1,
         headings: header.cells.clone(),
+        has_header_row: !header.is_comment,
         places: columns.iter().map(place).collect::<Result<_>>()?,
         width: header.cells.len(),
     })
@@ -231,6 +234,7 @@ fn without_header(file: &str, sample: &Sample, columns: &[Column]) -> Result<Lay
         delimiter: sample.delimiter,
         first_line: rows.first().map_or(0, |row| row.line),
         headings: Vec::new(),
+        has_header_row: false,
         places: (0..columns.len())
             .map(|place| (place < width).then_some(place))
             .collect(),

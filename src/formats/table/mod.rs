@@ -49,7 +49,7 @@ pub(crate) const NODE: &[&str] = &["node", "node id", "id", "nodes", "ids", "ver
 #[derive(Clone, Copy)]
 pub(crate) struct Column<'a> {
     /// Its headings, the most trusted first. Case, punctuation and a unit in brackets do not count.
-    /// One that starts with `*` may be any part of a heading. Messages use the first.
+    /// One of `*` and small letters may be any part of a heading. Messages use the first.
     names: &'a [&'a str],
     is_required: bool,
 }
@@ -71,21 +71,17 @@ impl<'a> Column<'a> {
 
     /// The `headings` that could be this column's, each as its rank and its place, best first.
     fn candidates(&self, headings: &[String]) -> Vec<(usize, usize)> {
-        let names: Vec<_> = self
-            .names
-            .iter()
-            .map(|name| (name.starts_with('*'), essence(name)))
-            .collect();
         let rank = |heading: &String| {
-            let own = essence(heading);
-            let fits = |(is_part, name): &(bool, String)| {
-                !own.is_empty() && (own == *name || *is_part && own.contains(name))
+            let own: String = essence(heading).collect();
+            let fits = |name: &&str| match name.strip_prefix('*') {
+                Some(part) => own.contains(part),
+                None => !own.is_empty() && own.chars().eq(essence(name)),
             };
-            let is_exact = self.names[0].to_lowercase() == heading.to_lowercase();
+            let is_exact = self.names[0].eq_ignore_ascii_case(heading);
             if is_exact {
                 Some(0)
             } else {
-                Some(1 + names.iter().position(fits)?)
+                Some(1 + self.names.iter().position(fits)?)
             }
         };
         let ranked = headings
@@ -99,12 +95,12 @@ impl<'a> Column<'a> {
 }
 
 /// What counts in a heading: its letters and digits before any bracket, in lower case.
-fn essence(heading: &str) -> String {
+fn essence(heading: &str) -> impl Iterator<Item = char> {
     let letters = heading
         .chars()
         .take_while(|it| !"([".contains(*it))
         .filter(|it| it.is_alphanumeric());
-    letters.flat_map(char::to_lowercase).collect()
+    letters.flat_map(char::to_lowercase)
 }
 
 /// A table that is being read.
@@ -183,7 +179,7 @@ impl Table {
     /// Whether this is a bare list of edges rather than a spreadsheet's table.
     pub(super) fn is_edge_list(&self) -> bool {
         self.layout.delimiter == BLANKS
-            || self.layout.delimiter == b'\t' && self.headings().is_empty()
+            || self.layout.delimiter == b'\t' && !self.layout.has_header_row
     }
 
     /// The next row, past blank rows, comments and repeats of the header.
