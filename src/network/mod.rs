@@ -64,6 +64,7 @@ pub struct Arc {
 
 impl Network {
     /// A network with ids from 1 and whole capacities, from `(tail, head, capacity)` by index.
+    #[cfg(any(fuzzing, test))]
     pub(crate) fn from_arcs(
         nodes: usize,
         arcs: &[(u32, u32, u128)],

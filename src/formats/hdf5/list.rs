@@ -148,7 +148,7 @@ impl<'a> List<'a> {
     fn each<T>(
         &self,
         range: Range<usize>,
-        read: fn(&Container, Option<Range<usize>>) -> hdf5::Result<Vec<T>>,
+        read: impl Fn(&Container, Option<Range<usize>>) -> hdf5::Result<Vec<T>>,
         mut take: impl FnMut(usize, T) -> Result<()>,
     ) -> Result<()> {
         // Whole chunks at a time, or one too large for the library's cache is decoded many times.

@@ -118,12 +118,8 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// Opens `path`, or standard input for `-`.
-    pub fn open(path: &Path, columns: &[Column]) -> Result<Self> {
-        Self::open_with(path, columns, &ReadOptions::default())
-    }
-
-    /// [`open`](Self::open), with the encoding, decimal mark and rounding of `options`.
+    /// Opens `path`, or standard input for `-`, with the encoding, decimal mark and rounding of
+    /// `options`.
     pub fn open_with(path: &Path, columns: &[Column], options: &ReadOptions) -> Result<Self> {
         Self::new(Lines::open_with(path, options)?, columns, options)
     }

@@ -39,7 +39,7 @@ fn numbers_are_exact() {
     }
     let ascending =
         ["0", "1e-900", "0.5", "1", "1e38", "inf"].map(|it| it.parse::<Quantity>().unwrap());
-    assert!(ascending.is_sorted_by(|one, next| one < next && next > one));
+    assert!(ascending.is_sorted_by(|one, next| one < next && next.cmp(one).is_gt()));
 }
 
 #[test]
