@@ -1,5 +1,4 @@
 #![doc = include_str!("../docs/library.md")]
-#![allow(dead_code)]
 
 mod amount;
 mod cli;
@@ -37,7 +36,6 @@ mod whatif;
 pub use cli::{Allocator, run_command_line};
 pub use comm::mpi_api::*;
 pub use error::{Error, Result};
-#[allow(unused_imports)]
 pub use formats::api::*;
 pub use network::api::*;
 pub use options::{Algorithm, CutSide, Options, Partitioner};
@@ -45,7 +43,5 @@ pub use quantity::Quantity;
 pub use solution::Solution;
 pub use solve::{solve, solve_on};
 pub use statistics::{Seconds, Statistics};
-#[allow(unused_imports)]
 pub use verify::api::*;
-#[allow(unused_imports)]
 pub use whatif::api::*;

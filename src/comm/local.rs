@@ -1,13 +1,14 @@
 //! Ranks as threads of one process: all at once, or one at a time on virtual clocks.
 //!
 //! In a simulation a rank runs until it needs a message that has not been sent. Its clock advances
-//! by the CPU time of its thread. A message occupies the sender's link for its bytes divided by
-//! the bandwidth, arrives one latency later, and then occupies the receiver's link likewise only
-//! if that link was still busy. The receiver pays, in CPU time, for copying it into fresh memory.
+//! by the CPU time of its thread. A message occupies the sender's link for its bytes divided by the
+//! bandwidth, and from one latency later the receiver's, which takes one message at a time. The
+//! receiver also pays, in CPU time, for copying it into fresh memory.
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -56,7 +57,9 @@ fn run<T: Send>(
         let transport = Local::new(world, rank);
         let comm = Comm::new(Some(&transport), rank, size);
         let result = catch_unwind(AssertUnwindSafe(|| job(&comm)));
-        result.inspect_err(|_| world.abandon())
+        result
+            .inspect(|_| world.retire(rank))
+            .inspect_err(|_| world.abandon())
     };
     let results = std::thread::scope(|scope| {
         let spawn = |rank| std::thread::Builder::new().spawn_scoped(scope, move || rank_main(rank));
@@ -91,16 +94,29 @@ struct World {
 struct Mailbox {
     inbox: Mutex<Inbox>,
     changed: Condvar,
+    /// Whether the owner's job has returned.
+    has_ended: AtomicBool,
 }
 
 #[derive(Default)]
 struct Inbox {
     /// For each sender, its messages with the virtual time at which the first byte arrives.
     queues: FxHashMap<usize, VecDeque<(Message, f64)>>,
+    /// The sender that this rank is waiting for, if it is waiting.
+    awaited: Option<usize>,
     abandoned: bool,
 }
 
 impl World {
+    fn retire(&self, rank: usize) {
+        self.mailboxes[rank].has_ended.store(true, Ordering::SeqCst);
+        for mailbox in &self.mailboxes {
+            if lock(&mailbox.inbox).awaited == Some(rank) {
+                mailbox.changed.notify_all();
+            }
+        }
+    }
+
     fn abandon(&self) {
         for mailbox in &self.mailboxes {
             lock(&mailbox.inbox).abandoned = true;
@@ -160,10 +176,14 @@ impl<'a> Local<'a> {
             if inbox.abandoned {
                 resume_unwind(Box::new(Abandoned));
             }
+            let has_ended = self.world.mailboxes[from].has_ended.load(Ordering::SeqCst);
+            assert!(!has_ended, "rank {from} ended while another waited for it");
+            inbox.awaited = Some(from);
             had_turn |= self.turn.take().is_some();
             let woken = mailbox.changed.wait(inbox);
             inbox = woken.unwrap_or_else(PoisonError::into_inner);
         };
+        inbox.awaited = None;
         drop(inbox);
         if had_turn {
             self.turn.replace(Some(lock(&self.world.turn)));

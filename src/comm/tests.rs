@@ -61,3 +61,9 @@ fn virtual_clocks_charge_latency_and_both_ends_of_a_link() {
     });
     assert_eq!(clocks.unwrap(), [210.0, 100.0, 100.0]);
 }
+
+#[test]
+#[should_panic(expected = "rank 1 ended while another waited")]
+fn waiting_for_a_rank_that_has_ended_fails_instead_of_hanging() {
+    let _ = run_threads(2, |comm| comm.is_root().then(|| comm.receive(1)).is_some());
+}

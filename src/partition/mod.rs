@@ -13,9 +13,7 @@ mod scatter;
 
 use std::ops::Range;
 
-#[allow(unused_imports)]
 pub(crate) use region::{Arcs, Border, Crossing, Map, Owners, Region, TerminalArc};
-#[allow(unused_imports)]
 pub(crate) use scatter::{Scattered, scatter};
 
 use crate::amount::Amount;

@@ -168,7 +168,7 @@ fn solve_region<C: Amount>(
         _ => {}
     }
     let wants_lists = options.flows || options.cut.is_some();
-    let outcome = head_start::run_and_report(comm, region, wants_lists, &mut |upper| {
+    let outcome = head_start::run(comm, region, wants_lists, &mut |upper| {
         run.enter(Phase::Stage1);
         run.bounds(0, true_value(upper));
     });

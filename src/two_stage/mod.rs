@@ -83,7 +83,7 @@ pub(crate) fn solve_in<C: Amount>(
 
     let needs_flows = options.flows || options.cut.is_some();
     let mut state = match variant.is_tuned {
-        true => head_start::run_and_report(comm, region, needs_flows, &mut |upper| {
+        true => head_start::run(comm, region, needs_flows, &mut |upper| {
             run.enter(Phase::Stage1);
             report(run, 0, upper);
         }),

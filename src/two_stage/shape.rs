@@ -9,8 +9,10 @@ use crate::{Network, Result};
 
 /// In thinner slabs the seams cost more than the region saves.
 const MIN_LEVELS_PER_REGION: usize = if cfg!(test) { 1 } else { 16 };
+/// A shorter network is wide for its length, and half of it is nearly as hard as all of it.
+const MIN_LEVELS: usize = if cfg!(test) { 4 } else { 96 };
 /// A region with fewer arcs is solved in about the time that its messages take.
-const MIN_ARCS_PER_REGION: u64 = 20_000;
+const MIN_ARCS_PER_REGION: u64 = if cfg!(test) { 20 } else { 20_000 };
 
 /// What `auto` should do on several ranks, and why, in one line.
 pub(crate) struct Plan {
@@ -82,8 +84,8 @@ fn judge<C: Amount>(problem: &Problem<C>) -> std::result::Result<(Levels, usize,
     let between = levels.between_terminals();
     let most = (between.len() / MIN_LEVELS_PER_REGION).min((arcs / MIN_ARCS_PER_REGION) as usize);
     let reason = format!("{} levels lie between source and sink", between.len());
-    if most < 2 {
-        Err(reason)
+    if most < 2 || between.len() < MIN_LEVELS {
+        Err(format!("only {reason}"))
     } else {
         Ok((levels, most, reason))
     }

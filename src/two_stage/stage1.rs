@@ -35,6 +35,7 @@ pub(super) struct Method {
 /// The class of a boundary node, and the kind of arc by which it discharges. In the order of the
 /// search's tiers, whose seeds are the paper's S6, S7 and S8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::upper_case_acronyms, reason = "the paper's Roman numerals")]
 enum Class {
     /// Leads to the sink through regions ever nearer to it.
     I,

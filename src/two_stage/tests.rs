@@ -1,5 +1,6 @@
 use rand::RngExt;
 
+use crate::generate::generate;
 use crate::testing::{check_algorithm, check_options, oracle, random_network, rng};
 use crate::{Algorithm, Network, Options};
 
@@ -134,5 +135,20 @@ fn tsdpa_is_exact_on_the_parts_of_metis() {
             ..Options::default()
         };
         check_options(&random_network(seed as u64), &options);
+    }
+}
+
+#[test]
+fn auto_shares_out_a_long_network_and_keeps_a_short_one() {
+    let rlg = |rows, columns| generate("rlg", &[("rows", rows), ("columns", columns)], 1).unwrap();
+    let (long, short) = (rlg(4, 60), rlg(80, 3));
+    let chosen = statistics(&long, Algorithm::Auto, 4);
+    assert_eq!(chosen.algorithm, Algorithm::Tsdpa);
+    assert!(chosen.reason.unwrap().ends_with("4 regions work at once"));
+    let chosen = statistics(&short, Algorithm::Auto, 4);
+    assert_eq!(chosen.boundary_arcs, 0);
+    assert!(chosen.reason.unwrap().starts_with("one core is faster"));
+    for network in [long, short] {
+        check_algorithm(&network, Algorithm::Auto, 4);
     }
 }

@@ -64,14 +64,9 @@ const WINDOW_GROWTH: usize = 4;
 /// A mismatch that this many windows leave is a narrower cut, which no window can mend.
 const WINDOWS: u32 = 4;
 
-/// Collective over all ranks, those without a region too.
-pub(crate) fn run<C: Amount>(comm: &Comm, region: &Region<C>, keep_flows: bool) -> Outcome<C> {
-    run_and_report(comm, region, keep_flows, &mut |_| {})
-}
-
-/// [`run`], which tells `report` each upper bound as it is found, the first once all ranks have
-/// built their graphs.
-pub(crate) fn run_and_report<C: Amount>(
+/// Collective over all ranks, those without a region too. Tells `report` each upper bound as it is
+/// found, the first once all ranks have built their graphs.
+pub(crate) fn run<C: Amount>(
     comm: &Comm,
     region: &Region<C>,
     keep_flows: bool,
@@ -86,24 +81,12 @@ pub(crate) fn run_and_report<C: Amount>(
 
     let bound = agree(slab.as_ref().map(Slab::bound));
     report(bound);
-    let t0 = comm.now();
-    let guess = slab.as_mut().map(|slab| slab.guess(bound));
-    let t1 = comm.now();
-    let upper = agree(guess);
+    let upper = agree(slab.as_mut().map(|slab| slab.guess(bound)));
     report(upper);
-    let t2 = comm.now();
     if let Some(slab) = &mut slab {
         slab.trim(bound, upper);
     }
-    let t3 = comm.now();
     let lower = mend_seams(comm, slab.as_mut(), upper);
-    log::trace!(
-        "rank {} bound {bound} guess {guess:?} upper {upper} lower {lower}: at {t0:.3} guess {:.3} trim {:.3} mend {:.3}",
-        comm.rank(),
-        t1 - t0,
-        t3 - t2,
-        comm.now() - t3
-    );
 
     let needs_flows = keep_flows || lower < upper;
     Outcome {
@@ -135,7 +118,7 @@ fn mend_seams<C: Amount>(comm: &Comm, mut slab: Option<&mut Slab<C>>, upper: u12
         let [source_flow, stuck, open_seams] = comm.all_reduce(own, add);
         lower = source_flow.saturating_sub(stuck);
         if comm.is_root() {
-            log::trace!("attempt {attempt} open {open_seams} lower {lower}");
+            log::trace!("window {attempt}: {lower} of {upper} delivered, {open_seams} seams open");
         }
         if lower == upper || open_seams == 0 {
             break;
