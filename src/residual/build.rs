@@ -22,9 +22,9 @@ const ARCS_PER_TWIN: usize = 8;
 /// For each arc given to [`Residual::build`], the residual arc that stands for it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slots {
-    arcs: Vec<u32>,
+    pub(super) arcs: Vec<u32>,
     /// Whether several given arcs may share a pair.
-    are_shared: bool,
+    pub(super) are_shared: bool,
 }
 
 impl Slots {

@@ -10,8 +10,9 @@ pub(crate) struct Folded<'a, C: Amount> {
     pub graph: Residual<C>,
     problem: &'a Problem<'a, C>,
     roles: Vec<Role>,
-    /// Present if flows are wanted.
-    slots: Option<Slots>,
+    /// Empty unless flows are wanted.
+    pub slots: Slots,
+    wants_flows: bool,
     /// The capacity of the arcs that leave the sources.
     supply: C::Excess,
 }
@@ -44,7 +45,7 @@ impl<'a, C: Amount> Folded<'a, C> {
             let is_inner = role(tail) == Role::Inner && role(head) == Role::Inner;
             (tail, head, if is_inner { capacity } else { C::ZERO })
         });
-        let (graph, slots) = match start {
+        let (mut graph, slots) = match start {
             None => Residual::build(excess, arcs, wants_flows),
             Some(start) => {
                 let arcs = arcs
@@ -53,11 +54,13 @@ impl<'a, C: Amount> Folded<'a, C> {
                 Residual::build_with_flows(excess, arcs, wants_flows)
             }
         };
+        graph.saturate_hubs();
         Self {
             graph,
             problem,
             roles,
-            slots: wants_flows.then_some(slots),
+            slots,
+            wants_flows,
             supply,
         }
     }
@@ -75,7 +78,8 @@ impl<'a, C: Amount> Folded<'a, C> {
             }
             source_side
         });
-        let flows = self.slots.map(|slots| {
+        let flows = self.wants_flows.then(|| {
+            let slots = self.slots;
             let mut flows = slots.flows(&graph, problem.capacities.iter().copied());
             drop((graph, slots));
             let role = |node: u32| self.roles[node as usize];

@@ -4,6 +4,7 @@
 //! and a sink arc is negative excess, a deficit, at its tail. Once no excess can reach a deficit,
 //! the maximum flow is the capacity of the source arcs minus the excess that is left.
 
+mod arrange;
 mod build;
 mod cut;
 mod fold;

@@ -77,6 +77,15 @@ impl Distances {
         self.starts.windows(2).map(|level| level[1] - level[0])
     }
 
+    /// The nodes that the search found at `distance`, and the labels as they are now.
+    pub fn found_at(&mut self, distance: u32) -> (&[u32], &mut Table<Vec<u32>>) {
+        let places = match self.starts.get(distance as usize..distance as usize + 2) {
+            Some(&[start, end]) => start as usize..end as usize,
+            _ => 0..0,
+        };
+        (&self.order.0[places], &mut self.labels)
+    }
+
     /// Labels as dead the nodes that the search found at `distance` or beyond, and forgets them.
     pub fn kill_from(&mut self, distance: u32) {
         if distance < self.depth() {

@@ -39,6 +39,9 @@ pub(crate) fn solve<C: Amount>(
 ) -> Answer<C> {
     let mut folded = Folded::new(problem, start, run.options.flows);
     if start.is_none() {
+        if engine == Algorithm::HPrf {
+            folded.graph.put_one_way_arcs_first(&mut folded.slots);
+        }
         run.enter(Phase::Stage2);
     }
     let choice = drain_and_explain(&mut folded.graph, engine);
@@ -57,6 +60,21 @@ pub(crate) fn solve<C: Amount>(
 /// `Auto` to choose one from the graph.
 pub(crate) fn drain<C: Amount>(graph: &mut Residual<C>, engine: Algorithm) {
     drain_and_explain(graph, engine);
+}
+
+/// [`drain`] by the best engine for a graph that is fed and drained through two hubs.
+///
+/// Pseudoflow from flat labels is erratic there, and at times several times as slow as H_PRF.
+pub(crate) fn drain_between_hubs<C: Amount>(residual: &mut Residual<C>) {
+    let graph = Graph::new(residual);
+    let shape = Shape::of(&graph);
+    match (shape.engine, shape.distances) {
+        (Algorithm::Pseudoflow, distances @ Some(_)) => pseudoflow::drain(graph, distances),
+        (_, distances) => {
+            let distances = distances.unwrap_or_else(|| Distances::of(&graph));
+            highest::drain(graph, distances);
+        }
+    }
 }
 
 /// If `engine` leaves the choice open, returns what was chosen and why.

@@ -24,15 +24,7 @@ impl<T, S: Deref<Target = [T]>> Table<S> {
     /// Asks for the item at `index` to be brought into the cache. Any index will do.
     #[inline(always)]
     pub fn prefetch(&self, index: u32) {
-        let address = self.0.as_ptr().wrapping_add(index as usize);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 has SSE.
-        unsafe {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            _mm_prefetch(address.cast(), _MM_HINT_T0);
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        let _ = address;
+        crate::memory::prefetch(&self.0, index as usize);
     }
 
     /// Also asks for the next cache line. Two hold most of the arcs of a sparse node.

@@ -61,10 +61,15 @@ pub(crate) fn prepare(network: &Network) -> Result<Prepared<'_>> {
 
 /// The error for capacities that sum to [`MAX_TOTAL`] or more.
 pub(crate) fn too_wide(decimals: u32) -> Error {
-    Error::Invalid(format!(
-        "with {decimals} decimal places the capacities sum to more than 126 bits; \
-         round them with --round DIGITS"
-    ))
+    Error::Invalid(match decimals {
+        0 => {
+            "the capacities sum to more than 126 bits; write inf for an arc without a limit".into()
+        }
+        _ => format!(
+            "with {decimals} decimal places the capacities sum to more than 126 bits; \
+             round them with --round DIGITS"
+        ),
+    })
 }
 
 fn problem<'a, C: Amount>(network: &'a Network, capacities: Cow<'a, [C]>) -> Problem<'a, C> {

@@ -35,10 +35,14 @@ fn capacities_take_the_narrowest_width_that_a_cut_allows() {
 }
 
 #[test]
-fn capacities_past_the_widest_sum_name_the_flag_that_rounds() {
+fn capacities_past_the_widest_sum_name_the_way_out() {
     check_algorithm(&path(&[(1 << 125) - 1; 2]), Algorithm::Tsdpa, 2);
-    let error = solve(&path(&[1 << 125; 2]), &Options::default()).unwrap_err();
-    assert!(error.is_bad_input() && error.to_string().contains("--round"));
+    let mut network = path(&[1 << 125; 2]);
+    for (decimals, advice) in [(0, "write inf"), (3, "--round")] {
+        network.decimals = decimals;
+        let error = solve(&network, &Options::default()).unwrap_err();
+        assert!(error.is_bad_input() && error.to_string().contains(advice));
+    }
 }
 
 #[test]

@@ -152,3 +152,21 @@ fn auto_shares_out_a_long_network_and_keeps_a_short_one() {
         check_algorithm(&network, Algorithm::Auto, 4);
     }
 }
+
+#[test]
+fn the_head_start_is_exact_when_terminal_arcs_span_many_levels() {
+    for seed in 0..40 {
+        let mut network = long_network(2 * seed + 1);
+        let (source, sink) = (network.sources[0], network.sinks[0]);
+        let hub = source - 1;
+        for offset in 1..source / 3 {
+            let feeder = if seed % 2 == 0 { source } else { hub };
+            for (tail, head) in [(feeder, source - offset), (offset, sink)] {
+                network.tails.push(tail);
+                network.heads.push(head);
+                network.capacities.push((offset % 3).into());
+            }
+        }
+        check_algorithm(&network, Algorithm::Tsdpa, 2 + seed as usize % 3);
+    }
+}

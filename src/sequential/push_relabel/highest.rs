@@ -2,7 +2,8 @@
 //!
 //! It departs from Cherkassky and Goldberg's code by partial augment-relabel: it looks for a short
 //! admissible path, relabelling dead ends on the way, before it moves any flow. That spares the
-//! pushes that would only come back. The cost is O(n² √m) for n nodes and m arcs.
+//! pushes that would only come back. On long networks it also relabels a [band](super::band) of
+//! labels at a time. The cost is O(n² √m) for n nodes and m arcs.
 
 use super::Labelling;
 use crate::amount::Amount;
@@ -30,6 +31,9 @@ pub(in crate::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: Distan
             active.insert(node, label);
         }
         while !engine.labelling.is_stale() {
+            if engine.labelling.band_may_be_due() {
+                engine.relabel_band_if_due();
+            }
             let Some((node, label)) = engine.active.take_highest() else {
                 return;
             };
@@ -86,6 +90,21 @@ struct Engine<'a, C: Amount> {
 }
 
 impl<C: Amount> Engine<'_, C> {
+    #[cold]
+    fn relabel_band_if_due(&mut self) {
+        let labelling = &mut self.labelling;
+        let Some((base, top)) = labelling.due_band(self.active.first.len()) else {
+            return;
+        };
+        self.active.first.0.truncate(base as usize + 1);
+        for node in labelling.relabel_band(&self.graph, base, top) {
+            let label = labelling.distances.labels[node];
+            if label != DEAD && self.graph.has_excess(node) {
+                self.active.insert(node, label);
+            }
+        }
+    }
+
     /// Works on `root` until it has no excess, is dead, or a global relabel is due.
     #[inline(always)]
     fn discharge(&mut self, root: u32, mut label: u32) {

@@ -7,11 +7,13 @@
 //! Where the usual codes keep each label's nodes in a doubly linked list, this one keeps a count
 //! and a log of arrivals. A relabel then writes to no other node, and a gap reads the log.
 
+mod band;
 pub(super) mod fifo;
 pub(super) mod highest;
 
 use std::hint::select_unpredictable;
 
+use self::band::Schedule;
 use super::distances::{DEAD, Distances};
 use super::table::{Graph, NONE, Table};
 use crate::amount::Amount;
@@ -25,6 +27,13 @@ struct Level {
     count: u32,
     /// The last entry of the log for this label.
     last_arrival: u32,
+}
+
+impl Level {
+    const EMPTY: Self = Self {
+        count: 0,
+        last_arrival: NONE,
+    };
 }
 
 /// A node that was relabelled, and the entry before it for the same label.
@@ -43,6 +52,7 @@ struct Labelling {
     log: Table<Vec<Arrival>>,
     /// The work of relabelling that may be done before the next global relabel.
     allowance: usize,
+    schedule: Schedule,
 }
 
 impl Labelling {
@@ -54,6 +64,7 @@ impl Labelling {
             levels: Table(Vec::new()),
             log: Table(memory::with_capacity(nodes)),
             allowance: 0,
+            schedule: Schedule::after_search(0),
         };
         labelling.adopt_distances(graph);
         labelling
@@ -67,6 +78,7 @@ impl Labelling {
     fn adopt_distances<C: Amount>(&mut self, graph: &Graph<C>) {
         self.current.0.copy_from_slice(graph.first.0);
         self.log.0.clear();
+        self.schedule = Schedule::after_search(0);
         self.levels.0.clear();
         self.levels
             .0
@@ -105,6 +117,7 @@ impl Labelling {
         }
         let (arcs, labels) = (graph.arcs_of(node), &mut self.distances.labels);
         self.allowance = self.allowance.saturating_sub(RELABEL_WORK + arcs.len());
+        self.schedule.lowest_raised = self.schedule.lowest_raised.min(label);
         // A label and an arc in one word make the search for the lowest a minimum with no branch.
         let lowest = arcs.fold(u64::MAX, |lowest, index| {
             let arc = &graph.arcs[index];
@@ -115,18 +128,21 @@ impl Labelling {
         labels[node] = label;
         if label != DEAD {
             self.current[node] = lowest as u32;
-            if label == self.levels.len() {
-                self.levels.0.push(Level {
-                    count: 0,
-                    last_arrival: NONE,
-                });
-            }
-            let level = &mut self.levels[label];
-            level.count += 1;
-            let earlier = std::mem::replace(&mut level.last_arrival, self.log.len());
-            self.log.0.push(Arrival { node, earlier });
+            self.arrive(node, label);
         }
         label
+    }
+
+    /// Counts and logs `node` under `label`, which is at most one above the highest in use.
+    #[inline(always)]
+    fn arrive(&mut self, node: u32, label: u32) {
+        if label == self.levels.len() {
+            self.levels.0.push(Level::EMPTY);
+        }
+        let level = &mut self.levels[label];
+        level.count += 1;
+        let earlier = std::mem::replace(&mut level.last_arrival, self.log.len());
+        self.log.0.push(Arrival { node, earlier });
     }
 
     /// Labels only rise, so every node that ever had a label from `gap` up is above the gap now.

@@ -84,7 +84,7 @@ pub(crate) fn run<C: Amount>(
     let upper = agree(slab.as_mut().map(|slab| slab.guess(bound)));
     report(upper);
     if let Some(slab) = &mut slab {
-        slab.trim(bound, upper);
+        slab.trim(upper);
     }
     let lower = mend_seams(comm, slab.as_mut(), upper);
 

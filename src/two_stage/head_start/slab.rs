@@ -23,6 +23,8 @@ pub(super) struct Slab<'a, C: Amount> {
     pub graph: Residual<C>,
     /// Whether the graph has every arc turned round, and excess and deficit swapped.
     pub is_mirrored: bool,
+    /// What the guess tried to send across.
+    offered: u128,
     /// `None` if flows were not asked for: they are then seldom needed, and slow the build.
     slots: Option<Slots>,
     /// The source arcs, or the boundary with the next region towards the source.
@@ -103,6 +105,7 @@ impl<'a, C: Amount> Slab<'a, C> {
             region,
             graph,
             is_mirrored: is_mirrored(region),
+            offered: 0,
             slots: keep_flows.then_some(slots),
             upstream,
             downstream,
@@ -147,20 +150,36 @@ impl<'a, C: Amount> Slab<'a, C> {
 
     /// The most that can cross this region, up to `bound`.
     pub fn guess(&mut self, bound: u128) -> u128 {
-        self.change_amount(C::Excess::saturating_from(bound));
-        sequential::drain(&mut self.graph, Algorithm::HPrf);
-        bound - self.graph.total_excess().to_u128()
+        // Terminal arcs may lie on any number of levels, and an engine would scan a hub of them
+        // once for each. So a hub is saturated outright, whatever the bound.
+        let supply = self.region.node_count() as u32;
+        let terminal_arcs = self.region.source_arcs.iter().chain(&self.region.sink_arcs);
+        let hubs = terminal_arcs.clone().flat_map(|arc| [supply, arc.node]);
+        let mut hubs: Vec<u32> = hubs.filter(|&node| self.graph.is_hub(node)).collect();
+        self.offered = bound;
+        if !hubs.is_empty() {
+            self.offered = sum(terminal_arcs.map(|arc| arc.capacity));
+            hubs.push(supply);
+        }
+        self.change_amount(C::Excess::saturating_from(self.offered));
+        hubs.sort_unstable();
+        hubs.dedup();
+        for &hub in hubs.iter().rev() {
+            self.graph.saturate(hub);
+        }
+        sequential::drain_between_hubs(&mut self.graph);
+        bound.min(self.offered - self.graph.total_excess().to_u128())
     }
 
-    /// Turns the guess for `bound` into a conserved flow of `agreed`, unless what is left in
+    /// Turns the guess into a conserved flow of `agreed`, unless what is left in
     /// an end region is harmless.
-    pub fn trim(&mut self, bound: u128, agreed: u128) {
+    pub fn trim(&mut self, agreed: u128) {
         let is_last = self.region.rank + 1 == self.region.map.ranges.len();
         let supply = self.region.node_count() as u32;
         let is_harmless =
             (self.is_mirrored || is_last) && self.graph.deficit_nodes().all(|node| node >= supply);
-        if agreed < bound && !is_harmless {
-            self.change_amount(-C::Excess::saturating_from(bound - agreed));
+        if agreed < self.offered && !is_harmless {
+            self.change_amount(-C::Excess::saturating_from(self.offered - agreed));
             // The way back is wide open, so one search and one wave of pushes do.
             sequential::drain(&mut self.graph, Algorithm::HPrf);
         }
@@ -237,5 +256,8 @@ fn build<C: Amount>(
         })
         .chain(fed.map(|port| (supply, port.node, port.capacity)))
         .chain(drained.map(|port| (port.node, demand, port.capacity)));
-    Residual::build(memory::zeroed(region.node_count() + 2), arcs, keep_slots)
+    let excess = memory::zeroed(region.node_count() + 2);
+    let (mut graph, mut slots) = Residual::build(excess, arcs, keep_slots);
+    graph.put_one_way_arcs_first(&mut slots);
+    (graph, slots)
 }
