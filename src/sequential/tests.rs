@@ -193,3 +193,14 @@ fn mdp_ends_where_pushing_to_any_height_would_not() {
     });
     assert_eq!(mdp, h_prf);
 }
+
+#[test]
+fn relabelling_in_bands_keeps_h_prf_exact_on_long_networks() {
+    for seed in 0..30 {
+        let network = match seed % 3 {
+            0 => generate("genrmf", &[("side", 3), ("frames", 25)], seed),
+            _ => generate("rlg", &[("rows", 3 + seed % 5), ("columns", 60)], seed),
+        };
+        check_algorithm(&network.unwrap(), HPrf, 1);
+    }
+}
