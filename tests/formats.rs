@@ -155,6 +155,14 @@ fn doubtful_readings_come_with_a_warning() {
     for (text, words) in [
         ("St. Gallen,St.\u{a0}Gallen,3\n", "read as two nodes"),
         ("4 4 3\n1 2 5\n2 3 5\n3 4 5\n", "counts the nodes and edges"),
+        (
+            "# Nodes: 3 Edges: 2\n1\t2\n",
+            "declares 2 edges, but has only 1",
+        ),
+        (
+            "% asym unweighted\n% 2 3 3\n1 2\n",
+            "declares 2 edges, but has only 1",
+        ),
         ("from,to\na,b\n#c,d\n", "line 3: passed over as a comment"),
         (
             &("1 2 345\n".repeat(2000) + "1 2 3"),
@@ -312,4 +320,54 @@ fn a_closed_pipe_ends_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+fn an_output_never_replaces_an_input_or_belies_its_name() {
+    let scratch = Scratch::new();
+    let files = [
+        ("p.max", "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 4\n"),
+        ("changes.csv", "scenario,tail,head,capacity\na,1,2,0\n"),
+        ("list.svg", "1\n"),
+        ("junctions.csv", "status,node,cost\nnew,2,1\n"),
+        ("empty", ""),
+    ];
+    files
+        .iter()
+        .for_each(|(name, text)| _ = scratch.write(name, text));
+    let run = |words: &str| {
+        run(common::command()
+            .current_dir(scratch.folder())
+            .args(words.split(' ')))
+    };
+    for (words, cause) in [
+        ("p.max -o ./p.max", "is an input"),
+        ("p.max --source @list.svg -o list.svg", "is an input"),
+        ("info p.max -o p.max", "is an input"),
+        (
+            "whatif p.max --changes changes.csv -o changes.csv",
+            "is an input",
+        ),
+        (
+            "sensors p.max --from @list.svg --map list.svg",
+            "is an input",
+        ),
+        (
+            "sensors p.max --csv -o a.svg --map ./a.svg",
+            "the same file",
+        ),
+        ("convert p.max list.svg --source @list.svg", "is an input"),
+        ("p.max --flows -o out.csv", ".json"),
+        ("info p.max -o out.tsv", ".json"),
+        ("sensors p.max --existing junctions.csv", "add --junctions"),
+        ("p.max --node-capacities empty", "it is empty"),
+    ] {
+        assert!(run(words).failure(2).contains(cause), "{words}");
+    }
+    for (name, text) in files {
+        assert_eq!(fs::read_to_string(scratch.path(name)).unwrap(), text);
+    }
+    run("convert p.max p.max").ok();
+    run("p.max --flows -o saved").ok();
+    run("p.max --flows --warm-start saved -o saved").ok();
 }

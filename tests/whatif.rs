@@ -307,3 +307,24 @@ fn a_warm_start_refuses_what_is_no_flow_of_this_network() {
         assert!(outcome.failure(2).contains(cause), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_row_sets_both_directions_of_an_edge_that_the_file_calls_undirected() {
+    let (options, expected) = ("--source 1 --sink 3 --csv", "scenario,value\na,0\n");
+    for network in [
+        "p tw 3 2\n1 2\n2 3\n",
+        "from,to,directed\n1,2,false\n2,3,true\n",
+    ] {
+        let files = Files::of(network);
+        assert_eq!(files.with_rows("a,2,1,0\n", options).ok(), expected);
+        assert_eq!(files.live("a,2,1,0\n", options).ok(), expected);
+    }
+}
+
+#[test]
+fn live_numbers_are_read_as_in_a_table() {
+    let files = Files::of("p max 2 1\nn 1 s\nn 2 t\na 1 2 5\n");
+    let answers = files.live("1;2;1.500\n1;2;2,5\n1 2 3,5\n", "--decimal comma --csv");
+    assert_eq!(answers.ok(), "scenario,value\n1,1500\n2,2.5\n3,3.5\n");
+    assert!(files.live("1;2;1.500\n", "").stderr.contains("--decimal"));
+}

@@ -35,6 +35,7 @@ enum Written {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    super::output::spare(Some(&args.output), args.input.side_files())?;
     let file = OutputFile::create(Some(&args.output))?;
     let format = match args.output_format {
         Some(Written::Dimacs) => Format::Dimacs,

@@ -65,7 +65,9 @@ impl clap::FromArgMatches for SizeArgs {
 pub(super) fn run(args: &Args) -> Result<()> {
     let mut recipe = Recipe::new(&args.family, &args.sizes.0, args.seed)?;
     recipe.shuffle |= args.shuffle;
-    if args.coordinates.as_deref() == Some(args.output.as_deref().unwrap_or("-".as_ref())) {
+    if args.coordinates.as_deref().is_some_and(|it| {
+        super::output::is_same_place(it, args.output.as_deref().unwrap_or("-".as_ref()))
+    }) {
         let cause = "--coordinates needs a file of its own, apart from the network's";
         return Err(Error::Invalid(cause.into()));
     }

@@ -67,7 +67,13 @@ struct Capacities {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    super::output::spare(args.output.as_deref(), args.input.files())?;
     let file = OutputFile::create(args.output.as_deref())?;
+    if ["csv", "tsv", "h5", "hdf5"].contains(&file.extension().as_str()) {
+        return Err(crate::Error::Invalid(
+            "info writes text (.txt) or .json".into(),
+        ));
+    }
     let (network, format) = args.input.load_with_format()?;
     let description = Description::of(&network, format)?;
     match args.json || file.extension() == "json" {

@@ -1,6 +1,6 @@
 //! The options of every command that reads a network.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
@@ -110,6 +110,20 @@ impl InputArgs {
             decimal_mark: self.decimal,
             columns: self.columns.clone().unwrap_or_default(),
         }
+    }
+
+    /// Every file that is read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.side_files().chain([self.network.as_path()])
+    }
+
+    /// The files that are read beside the network.
+    pub fn side_files(&self) -> impl Iterator<Item = &Path> {
+        let lists = self.source.iter().chain(&self.sink);
+        let tables = self.node_capacities.iter().chain(&self.coordinates);
+        lists
+            .filter_map(|form| network::file_of(form))
+            .chain(tables.map(PathBuf::as_path))
     }
 
     /// The first option that a rank with only a slice of the arcs cannot honour.

@@ -1,7 +1,9 @@
-//! What `tsdpa solve` writes, and where.
+//! What `tsdpa solve` writes, and where any command may.
 
-use std::path::PathBuf;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
+use super::input::InputArgs;
 use crate::formats::solution::{self, SolutionFormat, SolutionWriter, Summary};
 use crate::formats::{self, Format, OutputFile};
 use crate::{CutSide, Error, Network, Result, Solution, Statistics, memory};
@@ -34,7 +36,49 @@ pub(super) struct Output {
     paths: bool,
 }
 
+/// Fails if writing `output` would replace one of `inputs`, under whatever name.
+pub(super) fn spare<'a>(
+    output: Option<&Path>,
+    mut inputs: impl Iterator<Item = &'a Path>,
+) -> Result<()> {
+    let is_standard = |path: &Path| path == Path::new("-");
+    let identity = |path: &Path| {
+        let path = if is_standard(path) {
+            Path::new("/dev/stdin")
+        } else {
+            path
+        };
+        let file = path.metadata().ok().filter(|it| it.is_file())?;
+        Some((file.dev(), file.ino()))
+    };
+    match output
+        .filter(|it| !is_standard(it))
+        .and_then(|it| Some((it, identity(it)?)))
+    {
+        Some((path, file)) if inputs.any(|input| identity(input) == Some(file)) => {
+            let cause = "it is an input, and the output would replace it; write to another file";
+            Err(Error::input(path.display(), None, cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Whether two outputs, which need not exist yet, would be one file.
+pub(super) fn is_same_place(one: &Path, other: &Path) -> bool {
+    let place = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder)
+    };
+    one == other || place(one).is_some_and(|it| Some(it) == place(other))
+}
+
 impl OutputArgs {
+    /// Fails if the solution would replace a file of `input`.
+    pub fn spare(&self, input: &InputArgs) -> Result<()> {
+        spare(self.output.as_deref(), input.files())
+    }
+
     /// Whether the solver must find flows.
     pub fn needs_flows(&self) -> bool {
         self.flows || self.paths
@@ -56,6 +100,10 @@ impl OutputArgs {
                 }
                 formats::hdf5::check_available()?;
                 SolutionFormat::Hdf5
+            }
+            ("csv" | "tsv", _) => {
+                let cause = "a solution is no table; write it as text (.txt), .json or .h5";
+                return Err(Error::Invalid(cause.into()));
             }
             ("json", _) | (_, true) => SolutionFormat::Json,
             _ => SolutionFormat::Text,

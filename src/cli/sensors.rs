@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::input::InputArgs;
 use super::launch::{self, RankArgs};
 use super::logging;
+use super::output::{is_same_place, spare};
 use super::solve::MethodArgs;
 use crate::comm::Comm;
 use crate::formats::{Capacity, OutputFile};
@@ -112,6 +113,12 @@ struct Outputs {
 pub(super) fn run(args: &Args) -> Result<()> {
     launch::on_ranks(&args.ranks, |comm| {
         let opened = comm.on_root(|| {
+            for path in [&args.output.output, &args.output.map] {
+                spare(
+                    path.as_deref(),
+                    args.input.files().chain(args.lists.files()),
+                )?;
+            }
             let outputs = args.output.open()?;
             Ok((args.load(comm, &outputs)?, outputs))
         })?;
@@ -243,7 +250,12 @@ impl TrialArgs {
 impl OutputArgs {
     fn open(&self) -> Result<Outputs> {
         let refuse = |cause: &str| Err(Error::Invalid(cause.into()));
-        if self.map.is_some() && self.map == self.output {
+        if self
+            .map
+            .as_ref()
+            .zip(self.output.as_ref())
+            .is_some_and(|(map, report)| is_same_place(map, report))
+        {
             return refuse("--map and -o name the same file");
         }
         let report = OutputFile::create(self.output.as_deref())?;
@@ -257,8 +269,8 @@ impl OutputArgs {
             "svg" | "html" | "htm" => {
                 return refuse("a picture is written by --map FILE, not by -o");
             }
-            "h5" | "hdf5" => {
-                return refuse("sensors writes text, .json, .csv or .geojson, not HDF5");
+            "h5" | "hdf5" | "tsv" => {
+                return refuse("sensors writes text, .json, .csv or .geojson, not HDF5 or TSV");
             }
             _ => Form::Text,
         };

@@ -53,6 +53,7 @@ pub(super) fn run_if_chosen(
     options: &Options,
 ) -> Result<bool> {
     let start = comm.now();
+    comm.on_root(|| output.spare(input))?;
     let obstacle = obstacle(input, output, options);
     comm.agree(
         obstacle

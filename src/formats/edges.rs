@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::counted::Arcs;
-use super::table::{self, Column, Table, cell};
+use super::table::{self, Column, Row, Table, cell};
 use super::text::{Lines, TextWriter, quoted};
 use super::{Format, OutputFile, Parsed, ReadOptions, Weights, notes};
 use crate::network::{MAX_NODES_OR_ARCS, NodeIds, Numbering, too_many, whole_number};
@@ -21,6 +21,14 @@ const TAIL: usize = 0;
 const HEAD: usize = 1;
 const CAPACITY: usize = 2;
 const OTHER_WEIGHT: usize = 3;
+const KIND: usize = 4;
+const DIRECTED: usize = 5;
+
+/// The columns in which Gephi and others say that a row is an undirected edge.
+const DIRECTIONS: [Column; 2] = [
+    Column::optional(&["type", "edge type"]),
+    Column::optional(&["directed", "is directed"]),
+];
 
 /// What the first line of a KONECT file says.
 #[derive(Clone, Copy)]
@@ -55,12 +63,18 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
             "{name} calls itself undirected, but its edges are read as arcs; add --undirected if it lists each once"
         );
     }
+    let declared = declared_edges(&mut lines, konect.is_some())?;
     let mut table = open(lines, options)?;
     let (weights, column) = weights(&table, konect, options, &name)?;
     let column = options.uses(weights).then_some(column);
 
     let (mut arcs, mut numbering) = (Arcs::default(), Numbering::default());
+    let has_directions = !table.headings().is_empty() && (table.has(KIND) || table.has(DIRECTED));
+    let mut is_edge = Vec::new();
     while let Some(row) = table.next_row()? {
+        if has_directions {
+            is_edge.push(is_undirected(&row)?);
+        }
         let (tail, head) = (row.filled(TAIL)?, row.filled(HEAD)?);
         match konect.is_some_and(|it| it.is_bipartite) {
             true => arcs.push_ends(
@@ -82,6 +96,12 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
     if arcs.len() == 0 && !is_own {
         return Err(Error::input(name, None, "there are no arcs in it"));
     }
+    if let Some(declared) = declared.filter(|&it| it > arcs.len() as u64) {
+        log::warn!(
+            "{name} declares {declared} edges, but has only {}; it may be cut short",
+            arcs.len()
+        );
+    }
     let mut network = arcs.into_network();
     table.notes.nodes().for_each(|id| _ = numbering.text(id));
     let numbered = if is_own {
@@ -102,7 +122,12 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
         Format::Csv
     };
     table.notes.apply(&mut network, &name, options.round)?;
-    let is_undirected = konect.is_some_and(|it| it.is_undirected);
+    let has_edges = is_edge.contains(&true);
+    let is_undirected =
+        konect.is_some_and(|it| it.is_undirected) || has_edges && !is_edge.contains(&false);
+    if has_edges && !is_undirected && !options.undirected {
+        network.add_opposites_of(&is_edge)?;
+    }
     Ok((
         Parsed {
             network,
@@ -111,6 +136,44 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
         },
         format,
     ))
+}
+
+fn is_undirected(row: &Row) -> Result<bool> {
+    let is_any = |column, words: &[&str]| {
+        words
+            .iter()
+            .any(|it| it.eq_ignore_ascii_case(row.text(column)))
+    };
+    if is_any(DIRECTED, &["false", "f", "no", "n", "0", "undirected"]) {
+        Ok(true)
+    } else if is_any(DIRECTED, &["", "true", "t", "yes", "y", "1", "directed"]) {
+        Ok(is_any(KIND, &["undirected", "mutual"]))
+    } else {
+        Err(row.error(format!(
+            "the column directed holds {}; write true or false",
+            quoted(row.text(DIRECTED))
+        )))
+    }
+}
+
+/// The count in SNAP's `# Nodes: N Edges: M`, or in KONECT's `% M N N`.
+fn declared_edges(lines: &mut Lines, is_konect: bool) -> Result<Option<u64>> {
+    let mut preview = lines.preview()?.0;
+    while let Some(line) = preview
+        .next()?
+        .filter(|it| matches!(it.first_byte(), None | Some(b'#' | b'%')))
+    {
+        let text = line.text().to_lowercase().replace(['#', '%', ','], "");
+        let count = match text.split_whitespace().collect::<Vec<_>>()[..] {
+            ["nodes:", _, "edges:", count, ..] => count,
+            [count, _, _] if is_konect => count,
+            _ => continue,
+        };
+        if let Some(count) = whole_number(count.as_bytes()) {
+            return Ok(Some(count));
+        }
+    }
+    Ok(None)
 }
 
 /// The first line that is not blank.
@@ -131,6 +194,8 @@ fn open(lines: Lines, options: &ReadOptions) -> Result<Table> {
             Column::required(table::HEAD),
             Column::optional(table::CAPACITY),
             Column::optional(LENGTH),
+            DIRECTIONS[0],
+            DIRECTIONS[1],
         ];
         return Table::of_format(options.format, lines, &columns, options);
     }
@@ -139,6 +204,7 @@ fn open(lines: Lines, options: &ReadOptions) -> Result<Table> {
     let mut columns: Vec<_> = names.iter().map(|name| Column::required(name)).collect();
     // No heading fits a name that is all brackets, so the table lacks the remaining columns.
     columns.resize(OTHER_WEIGHT + 1, Column::optional(&["()"]));
+    columns.extend(DIRECTIONS);
     let table = Table::of_format(options.format, lines, &columns, options)?;
     match table.headings() {
         [] => Err(Error::input(
@@ -180,7 +246,7 @@ fn weights(
             .iter()
             .filter(|heading| !heading.is_empty())
             .count();
-        if headings > 2
+        if headings > 2 + usize::from(table.has(KIND)) + usize::from(table.has(DIRECTED))
             && options.columns.is_empty()
             && options.capacity != Some(super::Capacity::Unit)
         {

@@ -39,6 +39,7 @@ use source::Source;
 pub(crate) use source::name_of;
 use text::Lines;
 
+use crate::network::TwoWay;
 use crate::{Error, Network, Result, Solution, geo};
 
 /// This module's part of the public interface.
@@ -139,6 +140,7 @@ impl Parsed {
         }
         if options.undirected && network.geography.streets.is_some() {
             geo::open_both_ways(&mut network);
+            network.two_way = TwoWay::All;
         } else if is_undirected || options.undirected {
             network.add_opposite_arcs()?;
         }

@@ -108,6 +108,13 @@ pub(super) fn node_capacities(
             return Err(row.bad_cell(0, format!("already has the capacity {earlier}")));
         }
     }
+    if limits.is_empty() {
+        if table.headings().is_empty() {
+            let cause = "it is empty; expected the columns node and capacity";
+            return Err(Error::input(name, None, cause));
+        }
+        log::warn!("{name} has no rows, so it limits no node");
+    }
     let mut terminals = network.sources.iter().chain(&network.sinks);
     if let Some(&node) = terminals.find(|node| limits.contains_key(node)) {
         let id = network.ids.word(node);

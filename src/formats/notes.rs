@@ -11,6 +11,9 @@ use crate::{Error, Network, Quantity, Result};
 
 const PREFIX: &str = "tsdpa:";
 pub(super) const MARK: &str = "tsdpa:1";
+/// What a position is in, where that is known.
+const DEGREES: &str = "degrees";
+const PLANE: &str = "plane";
 
 /// The notes of one file, each as its line and its fields.
 #[derive(Default)]
@@ -62,7 +65,13 @@ impl Notes {
                     let limit = Quantity::parse(limit.as_bytes(), round).map_err(|_| damaged())?;
                     limits.push((node(id)?, limit));
                 }
-                [MARK, "position", id, x, y] => {
+                [MARK, "position", id, x, y, ref units @ ..] => {
+                    match units {
+                        [] => {}
+                        [DEGREES] => network.geography.degrees = Some(true),
+                        [PLANE] => network.geography.degrees = Some(false),
+                        _ => return Err(damaged()),
+                    }
                     let position = x
                         .parse()
                         .and_then(|x| Ok([x, y.parse()?]))
@@ -116,9 +125,15 @@ pub(super) fn of_nodes(
             &[Quantity::scaled(limit, network.decimals).to_string()],
         )?;
     }
+    let units = network
+        .geography
+        .degrees
+        .map(|it| if it { DEGREES } else { PLANE });
     for (node, [x, y]) in (0..).zip(network.coordinates.iter().flatten()) {
         if !x.is_nan() {
-            note("position", node, &[x.to_string(), y.to_string()])?;
+            let mut fields = vec![x.to_string(), y.to_string()];
+            fields.extend(units.map(String::from));
+            note("position", node, &fields)?;
         }
     }
     Ok(())

@@ -6,13 +6,15 @@ mod ids;
 mod numbering;
 mod paths;
 mod select;
+mod two_way;
 
 pub(crate) use column::AmountColumn;
 pub use ids::NodeId;
 pub(crate) use ids::{IdIndex, NodeIds, whole_number};
 pub(crate) use numbering::Numbering;
 pub(crate) use paths::{FlowPath, for_each_path};
-pub(crate) use select::select;
+pub(crate) use select::{file_of, select};
+pub(crate) use two_way::TwoWay;
 
 use crate::amount::Amounts;
 use crate::quantity::shifted;
@@ -46,6 +48,7 @@ pub struct Network {
     /// The x and y, or longitude and latitude, of each node; NaN where it is unknown.
     pub(crate) coordinates: Option<Vec<[f64; 2]>>,
     pub(crate) geography: crate::geo::Geography,
+    pub(crate) two_way: TwoWay,
     /// Why every capacity is 1, if the reader made it so.
     pub(crate) unit_capacities: Option<&'static str>,
 }
@@ -227,6 +230,7 @@ impl Network {
             interleave(&self.heads, &self.tails),
         );
         self.capacities = self.capacities.iter().flat_map(|it| [it, it]).collect();
+        self.two_way = TwoWay::All;
         Ok(())
     }
 }

@@ -27,6 +27,16 @@ pub(crate) fn select(form: &str, network: &Network) -> Result<Vec<u32>> {
         .collect())
 }
 
+/// The file that `form` would read, if any.
+pub(crate) fn file_of(form: &str) -> Option<&Path> {
+    let form = form.trim();
+    if let Some(inner) = form.strip_prefix("outside:") {
+        return file_of(inner);
+    }
+    let area = form.to_lowercase().contains("json").then_some(form);
+    form.strip_prefix('@').or(area).map(Path::new)
+}
+
 fn listed(form: &str, network: &Network, index: &IdIndex) -> Result<Vec<u32>> {
     let find = |id: &str| index.require(id.trim()).map_err(Error::Invalid);
     if let Some(node) = index.find(form) {

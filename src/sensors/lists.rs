@@ -48,6 +48,12 @@ enum Key {
 }
 
 impl Lists {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.costs, &self.existing, &self.forbid]
+            .into_iter()
+            .filter_map(|it| it.as_deref())
+    }
+
     /// Changes `costs` by the tables. An existing sensor counts even where a new one is forbidden.
     pub fn apply(
         &self,
@@ -173,6 +179,16 @@ fn read_segments(
 ) -> Result<Vec<Entry>> {
     let streets = network.geography.streets.as_ref();
     let mut lines = Lines::open_with(path, options)?;
+    let index = network.ids.index();
+    let of_junctions = Vec::from_iter(
+        ["node", "junction"]
+            .into_iter()
+            .filter(|it| index.find(it).is_none()),
+    );
+    if geo::has_heading(&mut lines, &of_junctions)? && !geo::has_heading(&mut lines, table::TAIL)? {
+        let cause = "this table seems to list junctions; add --junctions, or give it the columns tail and head";
+        return Err(Error::input(path.display(), None, cause));
+    }
     let mut has = |names| Ok(streets.is_some() && geo::has_heading(&mut lines, names)?);
     let by_way = !has(table::TAIL)? && has(WAY)?;
     let by_street = !has(table::TAIL)? && !by_way && has(STREET)?;
@@ -193,7 +209,7 @@ fn read_segments(
         ..options.clone()
     };
     let mut table = Table::new(lines, &columns, &options)?;
-    let (index, mut rows) = (network.ids.index(), Vec::new());
+    let mut rows = Vec::new();
     let mut arcs_of = FxHashMap::<Key, Vec<u32>>::default();
     while let Some(row) = table.next_row()? {
         let given = |column| Some(row.text(column)).filter(|text| !text.is_empty());

@@ -8,6 +8,7 @@ use super::Change;
 use crate::formats::table::{self, Column, Table};
 use crate::formats::text::quoted;
 use crate::formats::{ReadOptions, name_of};
+use crate::network::TwoWay;
 use crate::{Error, Network, Quantity, Result};
 
 const SCENARIO: usize = 0;
@@ -33,7 +34,7 @@ struct Row {
 }
 
 /// The scenarios at `path`, in the order of their first rows. `network` gets as many decimal places
-/// as they need. If `options` make edges undirected, each row sets both directions.
+/// as they need. A row about an undirected edge sets both directions.
 pub(crate) fn read_scenarios(
     path: &Path,
     network: &mut Network,
@@ -41,10 +42,13 @@ pub(crate) fn read_scenarios(
 ) -> Result<Vec<Scenario>> {
     let file = name_of(path);
     let (mut scenarios, mut rows) = read_rows(path, network, options)?;
-    if options.undirected {
+    if network.two_way != TwoWay::None {
         let opposite = |row: Row| {
             let (tail, head) = (row.head?, Some(row.tail));
-            Some(Row { tail, head, ..row })
+            network
+                .two_way
+                .joins(row.tail, tail)
+                .then_some(Row { tail, head, ..row })
         };
         let both_ways = rows.iter().flat_map(|&row| [Some(row), opposite(row)]);
         rows = both_ways.flatten().collect();

@@ -148,3 +148,10 @@ def test_a_very_long_name_survives():
     Path("long.csv").write_text(f"tail,head,capacity\n{'x' * 300},y,1\n")
     output("convert", "long.csv", "long.h5")
     assert output("convert", "long.h5", "-", "--output-format=csv") == Path("long.csv").read_text()
+
+
+def test_a_missing_filter_is_named():
+    replace("capacities", [3, 2, 1, 2, 9], compression="lzf")
+    message = refusal("net.h5")
+    assert "filter lzf" in message
+    assert "gzip" in message

@@ -8,7 +8,7 @@ use std::io::{self, BufRead, Write};
 use super::Args;
 use super::report::{Columns, Layout};
 use crate::formats::text::{decode, quoted};
-use crate::formats::{OutputFile, ReadOptions};
+use crate::formats::{OutputFile, ReadOptions, table};
 use crate::whatif::{Incremental, check_node_failure};
 use crate::{Error, Quantity, Result};
 
@@ -18,6 +18,7 @@ const HEADINGS: [&str; 4] = ["scenario", "tail", "head", "capacity"];
 pub(super) fn answer_lines(
     args: &Args,
     mut network: Incremental,
+    is_edge: impl Fn(&str, &str) -> bool,
     layout: Layout,
     mut out: OutputFile,
 ) -> Result<()> {
@@ -30,7 +31,11 @@ pub(super) fn answer_lines(
     let mut refused = Vec::new();
     for (line, number) in io::stdin().lock().split(b'\n').zip(1u64..) {
         let line = line.map_err(|error| Error::io(format!("cannot read {INPUT}"), error))?;
-        let mut fields = split(&decode(&line));
+        let text = match options.encoding.filter(|_| str::from_utf8(&line).is_err()) {
+            Some(encoding) => encoding.decode_without_bom_handling(&line).0,
+            None => decode(&line),
+        };
+        let (mut fields, delimiter) = split(&text);
         if is_idle(&fields) {
             continue;
         }
@@ -38,7 +43,7 @@ pub(super) fn answer_lines(
             true => fields.remove(0),
             false => number.to_string(),
         };
-        let changed = apply(&mut network, &fields, &options);
+        let changed = apply(&mut network, &fields, delimiter, &is_edge, &options);
         let written = match changed.and_then(|()| network.value()) {
             Ok(value) => columns.write_line(columns.answer(&name, value), &mut out),
             Err(error) if error.is_bad_input() => {
@@ -61,12 +66,17 @@ pub(super) fn answer_lines(
     }
 }
 
-/// The fields of `line`, between semicolons, tabs, commas or else blanks.
-fn split(line: &str) -> Vec<String> {
+/// The fields of `line`, and what is between them: semicolons, tabs, commas or else blanks.
+fn split(line: &str) -> (Vec<String>, u8) {
     let line = line.trim_start_matches('\u{feff}').trim();
     let unquoted: String = line.split('"').step_by(2).collect();
     let is_used = |delimiter: &u8| unquoted.as_bytes().contains(delimiter);
-    let delimiter = (*b";\t,").into_iter().find(is_used);
+    // One comma is too few for a change, so among blanks it is part of a number.
+    let is_in_number =
+        |it: &u8| *it == b',' && is_used(&b' ') && unquoted.matches(',').count() == 1;
+    let delimiter = (*b";\t,")
+        .into_iter()
+        .find(|it| is_used(it) && !is_in_number(it));
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter.unwrap_or(b' '))
         .has_headers(false)
@@ -77,7 +87,7 @@ fn split(line: &str) -> Vec<String> {
     let records: Vec<_> = reader.records().flatten().collect();
     let fields = records.iter().flatten().map(str::trim);
     let fields = fields.filter(|field| delimiter.is_some() || !field.is_empty());
-    fields.map(Into::into).collect()
+    (fields.map(Into::into).collect(), delimiter.unwrap_or(b' '))
 }
 
 /// Whether a line is blank, a comment or the headings.
@@ -86,10 +96,18 @@ fn is_idle(fields: &[String]) -> bool {
     fields.iter().all(String::is_empty) || fields == HEADINGS || fields == HEADINGS[1..]
 }
 
-fn apply(network: &mut Incremental, fields: &[String], options: &ReadOptions) -> Result<()> {
+fn apply(
+    network: &mut Incremental,
+    fields: &[String],
+    delimiter: u8,
+    is_edge: impl Fn(&str, &str) -> bool,
+    options: &ReadOptions,
+) -> Result<()> {
     let capacity_of = |text: &str| {
-        Quantity::parse(text.as_bytes(), options.round)
-            .map_err(|why| Error::Invalid(format!("the capacity {} {why}", quoted(text))))
+        let refuse = |why: String| Error::Invalid(format!("the capacity {} {why}", quoted(text)));
+        let mut mark = options.decimal_mark;
+        let plain = table::plain_number(text, &mut mark, delimiter).map_err(refuse)?;
+        Quantity::parse(plain.as_bytes(), options.round).map_err(|why| refuse(why.to_string()))
     };
     match Vec::from_iter(fields.iter().map(String::as_str))[..] {
         [word] if word.eq_ignore_ascii_case("reset") => network.reset(),
@@ -100,7 +118,7 @@ fn apply(network: &mut Incremental, fields: &[String], options: &ReadOptions) ->
         [tail, head, capacity] => {
             let capacity = capacity_of(capacity)?;
             network.set_capacity(tail, head, capacity)?;
-            if options.undirected {
+            if is_edge(tail, head) {
                 network.set_capacity(head, tail, capacity)?;
             }
         }

@@ -11,6 +11,7 @@ use clap::ArgGroup;
 use self::report::{Answers, Layout, Report, Seconds};
 use super::input::InputArgs;
 use super::launch::{self, RankArgs};
+use super::output::spare;
 use super::solve::MethodArgs;
 use super::warm_start;
 use crate::comm::Comm;
@@ -104,8 +105,14 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
             progress::phase("write");
             let value = Quantity::scaled(study.value, inputs.network.decimals);
             log::info!("the unchanged network has the value {value}; reading changes");
+            let (ids, two_way) = (inputs.network.ids.clone(), inputs.network.two_way.clone());
+            let index = ids.index();
+            let is_edge = |tail: &str, head: &str| {
+                let ends = index.find(tail).zip(index.find(head));
+                ends.is_some_and(|(tail, head)| two_way.joins(tail, head))
+            };
             let network = Incremental::with_engine(inputs.network, study.engine);
-            live::answer_lines(args, network, inputs.layout, inputs.output)
+            live::answer_lines(args, network, is_edge, inputs.layout, inputs.output)
         });
     }
     comm.barrier();
@@ -142,14 +149,19 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
 }
 
 fn read_inputs(args: &Args) -> Result<Inputs> {
+    let tables = [args.changes.as_deref(), args.warm_start.as_deref()];
+    spare(
+        args.output.as_deref(),
+        args.input.files().chain(tables.into_iter().flatten()),
+    )?;
     let output = OutputFile::create(args.output.as_deref())?;
     let layout = match output.extension().as_str() {
         _ if args.json => Layout::Json,
         _ if args.csv => Layout::Csv,
         "json" => Layout::Json,
         "csv" => Layout::Csv,
-        "h5" | "hdf5" => {
-            let cause = "whatif writes text, CSV or JSON, not HDF5";
+        "h5" | "hdf5" | "tsv" => {
+            let cause = "whatif writes text, CSV or JSON, not HDF5 or TSV";
             return Err(Error::Invalid(cause.into()));
         }
         _ => Layout::Text,

@@ -19,6 +19,11 @@ use crate::{Error, Quantity, Result, memory};
 const BLOCK_LENGTH: usize = 1 << 16;
 /// A little more than deflate can reach.
 const MAX_COMPRESSION: u64 = 1100;
+/// The registered numbers of common filters that a library may lack.
+#[rustfmt::skip]
+const FILTERS: [(i32, &str); 6] = [
+    (4, "szip"), (307, "bzip2"), (32000, "lzf"), (32001, "blosc"), (32004, "lz4"), (32015, "zstd"),
+];
 
 /// The elements of `range`, or all those of an attribute.
 fn elements<T: H5Type>(container: &Container, range: Option<Range<usize>>) -> hdf5::Result<Vec<T>> {
@@ -89,6 +94,17 @@ impl<'a> List<'a> {
             _ => return Err(reader.error(format!("the dataset {path} must have one dimension"))),
         };
         let kind = reader.checked(dataset.dtype().and_then(|it| it.to_descriptor()))?;
+        if let Some(filter) = dataset.filters().iter().find(|it| !it.decode_enabled()) {
+            let id = filter.id();
+            let name = FILTERS
+                .iter()
+                .find(|it| it.0 == id)
+                .map_or_else(|| id.to_string(), |it| it.1.into());
+            return Err(reader.error(format!(
+                "the dataset {path} needs the filter {name}, which this HDF5 library lacks; \
+                 write it with compression=\"gzip\", or none"
+            )));
+        }
         // Chunks that were never written read as zeros, in any number.
         let stored = dataset.storage_size().min(reader.file.size());
         let ratio = if dataset

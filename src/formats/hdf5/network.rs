@@ -131,6 +131,7 @@ pub(in crate::formats) fn read_network(source: Source, options: &ReadOptions) ->
         )?;
     }
     if file.list("x")?.is_some() {
+        network.geography.degrees = file.number("degrees")?.map(|it| it != 0);
         let axis = |name| file.required(name, Some(nodes))?.floats();
         network.coordinates = Some(
             axis("x")?
@@ -238,6 +239,11 @@ fn write(network: &Network, root: &hdf5::File, comments: &[String]) -> hdf5::Res
         ids.finish()?;
     }
     if let Some(positions) = &network.coordinates {
+        set(
+            root,
+            "degrees",
+            &network.geography.degrees.map(u32::from).into(),
+        )?;
         for (axis, name) in ["x", "y"].into_iter().enumerate() {
             let mut list = Appender::new(root, name, nodes);
             positions

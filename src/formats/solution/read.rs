@@ -135,7 +135,7 @@ impl<'a> Collector<'a> {
     }
 
     pub fn version(&self, version: &str) -> Result<()> {
-        match version.parse() {
+        match version.trim_matches('"').trim_end_matches(".0").parse() {
             Ok(1..=VERSION) => Ok(()),
             _ => Err(self.malformed(format!(
                 "the solution has version {}, and this tsdpa reads up to {VERSION}; upgrade to read it",

@@ -2,13 +2,16 @@
 
 use super::numbers::is_number;
 use super::records::{BLANKS, Records};
-use super::{Column, SAMPLE_ROWS};
+use super::{CAPACITY, Column, SAMPLE_ROWS};
 use crate::formats::text::{Lines, quoted};
 use crate::network::whole_number;
 use crate::{Error, Result};
 
 /// In the order in which they are trusted: a comma may be a decimal mark, and a blank part of a name.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
+
+/// Two words that are a header even where nodes bear the same names.
+const PLAIN_HEADERS: [[&str; 2]; 3] = [["source", "target"], ["from", "to"], ["src", "dst"]];
 
 /// How a table is laid out.
 #[derive(Debug)]
@@ -22,8 +25,23 @@ pub(super) struct Layout {
     pub has_header_row: bool,
     /// For each wanted column, its place in a row.
     pub places: Vec<Option<usize>>,
+    /// For each wanted column, why its place is only a guess, if it is.
+    pub doubts: Vec<Option<Doubt>>,
     /// The most cells that a row may have.
     pub width: usize,
+}
+
+/// Two headings that could both be one column's.
+#[derive(Clone, Debug)]
+pub(super) struct Doubt {
+    line: u64,
+    cause: String,
+}
+
+impl Doubt {
+    pub fn error(&self, file: &str) -> Error {
+        Error::input(file, Some(self.line), self.cause.clone())
+    }
 }
 
 struct Row {
@@ -43,6 +61,18 @@ impl Row {
 
     fn has_number(&self) -> bool {
         self.cells.iter().any(|cell| is_number(cell))
+    }
+
+    fn names(&self, columns: &[Column]) -> bool {
+        let mut required = columns.iter().filter(|it| it.is_required);
+        !self.has_number() && required.all(|it| !it.candidates(&self.cells).is_empty())
+    }
+
+    fn is_plain_header(&self, columns: &[Column]) -> bool {
+        let has = |name: &str| self.cells.iter().any(|it| it.eq_ignore_ascii_case(name));
+        let mut required = columns.iter().filter(|it| it.is_required);
+        required.all(|it| has(it.names[0]))
+            || PLAIN_HEADERS.iter().any(|it| it.map(has) == [true; 2])
     }
 }
 
@@ -98,13 +128,28 @@ impl Sample {
             let below = self.rows.iter().find(|next| next.line > row.line);
             // Prose may hold the words "from" and "to", but seldom as many words as a row has cells.
             let is_prose = row.is_comment || self.delimiter == BLANKS;
-            let names =
-                |column: &Column| !column.is_required || !column.candidates(&row.cells).is_empty();
-            !row.has_number()
-                && columns.iter().all(names)
+            row.names(columns)
                 && (!is_prose || below.is_none_or(|below| below.cells.len() == row.cells.len()))
-                && (row.is_comment || row.cells.len() > 2 || !self.recurs(row))
+                && (row.is_comment || row.cells.len() > 2 || !self.is_among_data(row))
         })
+    }
+
+    /// Whether `row` shares a cell with another, or a row like it above does with one below.
+    fn is_among_data(&self, row: &Row) -> bool {
+        let (above, below) = self
+            .rows
+            .split_at(self.rows.partition_point(|it| it.line < row.line));
+        let recurs_below = |it: &Row| {
+            below.iter().any(|low| {
+                low.cells
+                    .iter()
+                    .any(|cell| !cell.is_empty() && it.cells.contains(cell))
+            })
+        };
+        self.recurs(row)
+            || above
+                .iter()
+                .any(|it| it.filled() == row.filled() && recurs_below(it))
     }
 
     /// Whether a cell of `row` turns up in a different row, which shows it to be data.
@@ -153,30 +198,54 @@ pub(super) fn find(lines: &mut Lines, columns: &[Column], delimiter: Option<u8>)
     let chosen = samples
         .iter()
         .find(|sample| sample.divides_rows() && !sample.yields_to(last));
-    without_header(lines.name(), chosen.unwrap_or(last), columns)
+    let (file, sample) = (lines.name(), chosen.unwrap_or(last));
+    // A first row of two headings that are also the names of nodes.
+    let first = sample.rows.iter().find(|row| row.filled() >= 2);
+    match first.filter(|row| row.cells.len() == 2 && row.names(columns) && sample.recurs(row)) {
+        None => without_header(file, sample, columns),
+        Some(row) if row.is_plain_header(columns) => {
+            with_header(file, sample.delimiter, row, columns)
+        }
+        Some(row) => {
+            let cause = format!(
+                "{} could be the header or a row; if it is the header put a # before it, and if not add a header above it",
+                quoted(&row.cells.join(", "))
+            );
+            Err(Error::input(file, Some(row.line), cause))
+        }
+    }
 }
 
 fn with_header(file: &str, delimiter: u8, header: &Row, columns: &[Column]) -> Result<Layout> {
-    let place = |column: &Column| {
-        let heading = |place: usize| quoted(&header.cells[place]);
-        match column.candidates(&header.cells)[..] {
-            [(rank, one), (next_rank, other), ..] if rank == next_rank => {
-                let (one, other, what) = (heading(one), heading(other), column.names[0]);
-                let cause =
-                    format!("both {one} and {other} could be the {what} column; rename one");
-                Err(Error::input(file, Some(header.line), cause))
-            }
-            [(_, one), (_, other), ..] if column.is_required => {
-                log::warn!(
-                    "{file}: the {} column is taken to be {}, not {}",
-                    column.names[0],
-                    heading(one),
-                    heading(other)
-                );
-                Ok(Some(one))
-            }
-            ref found => Ok(found.first().map(|&(_, place)| place)),
+    let heading = |place: usize| quoted(&header.cells[place]);
+    let between = |column: &Column, one, other| {
+        let (one, other, what) = (heading(one), heading(other), column.names[0]);
+        Doubt {
+            line: header.line,
+            cause: format!(
+                "both {one} and {other} could be the {what} column; head the right one {what}, \
+                 or for a network give --columns TAIL,HEAD,CAPACITY"
+            ),
         }
+    };
+    let doubt = |column: &Column| match column.candidates(&header.cells)[..] {
+        [(Column::SYNONYM.., one), (_, other), ..] => Some(between(column, one, other)),
+        _ => None,
+    };
+    let place = |column: &Column| match column.candidates(&header.cells)[..] {
+        [(rank, one), (next_rank, other), ..] if rank == next_rank => {
+            Err(between(column, one, other).error(file))
+        }
+        [(_, one), (_, other), ..] if column.is_required && column.names != CAPACITY => {
+            log::warn!(
+                "{file}: the {} column is taken to be {}, not {}",
+                column.names[0],
+                heading(one),
+                heading(other)
+            );
+            Ok(Some(one))
+        }
+        ref found => Ok(found.first().map(|&(_, place)| place)),
     };
     Ok(Layout {
         delimiter,
@@ -184,6 +253,7 @@ fn with_header(file: &str, delimiter: u8, header: &Row, columns: &[Column]) -> R
         headings: header.cells.clone(),
         has_header_row: !header.is_comment,
         places: columns.iter().map(place).collect::<Result<_>>()?,
+        doubts: columns.iter().map(doubt).collect(),
         width: header.cells.len(),
     })
 }
@@ -238,6 +308,7 @@ fn without_header(file: &str, sample: &Sample, columns: &[Column]) -> Result<Lay
         places: (0..columns.len())
             .map(|place| (place < width).then_some(place))
             .collect(),
+        doubts: vec![None; columns.len()],
         width,
     })
 }

@@ -4,6 +4,7 @@
 //! below any title, or else taken in the order given. What could be read two ways is an error.
 
 mod layout;
+mod marked;
 mod numbers;
 mod records;
 
@@ -12,6 +13,8 @@ use std::cell::Cell;
 use std::path::Path;
 
 use layout::Layout;
+use marked::MarkedIds;
+pub(crate) use numbers::plain as plain_number;
 use records::{BLANKS, Records};
 
 use super::notes::Notes;
@@ -55,6 +58,9 @@ pub(crate) struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
+    /// The least rank of a heading that is not the column's own name.
+    const SYNONYM: usize = 2;
+
     pub const fn required(names: &'a [&'a str]) -> Self {
         Self {
             names,
@@ -113,6 +119,7 @@ pub(crate) struct Table {
     marks: Vec<Cell<Option<DecimalMark>>>,
     round: Option<u32>,
     pub(super) notes: Notes,
+    marked: MarkedIds,
     has_warned_of_encoding: bool,
     has_warned_of_comments: bool,
 }
@@ -152,6 +159,7 @@ impl Table {
             marks: marks.into_iter().map(Cell::new).collect(),
             round: options.round,
             notes: Notes::default(),
+            marked: MarkedIds::default(),
             has_warned_of_encoding: false,
             has_warned_of_comments: false,
         })
@@ -181,6 +189,10 @@ impl Table {
     /// The next row, past blank rows, comments and repeats of the header.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
         while self.records.advance()? {
+            let records = &mut self.records;
+            if records.is_comment && !records.is_note() && records.width() == self.layout.width {
+                self.marked.review_comment(records)?;
+            }
             let (
                 records,
                 Layout {
@@ -209,6 +221,7 @@ impl Table {
                     "this row has {cells} cells, but the table has {width} columns{hint}"
                 )));
             } else {
+                self.marked.review_row(records, &self.layout.places)?;
                 if records.is_legacy && !std::mem::replace(&mut self.has_warned_of_encoding, true) {
                     log::warn!(
                         "{}",
@@ -226,7 +239,8 @@ impl Table {
 
     /// Warns, once, of a comment that could be a row whose first cell starts with `#`.
     fn note_comment(&mut self) {
-        let is_like_a_row = !self.is_edge_list() && self.records.width() == self.layout.width;
+        let is_like_a_row = (!self.is_edge_list() || self.records.marked_cell().is_some())
+            && self.records.width() == self.layout.width;
         if is_like_a_row && !std::mem::replace(&mut self.has_warned_of_comments, true) {
             log::warn!(
                 "{}",
@@ -286,7 +300,11 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// Fails if another column could as well be the one that is meant.
     pub fn quantity(&self, column: usize) -> Result<Quantity> {
+        if let Some(doubt) = &self.table.layout.doubts[column] {
+            return Err(doubt.error(self.table.records.lines.name()));
+        }
         Quantity::parse(self.number(column)?.as_bytes(), self.table.round)
             .map_err(|why| self.bad_cell(column, why))
     }
@@ -326,14 +344,8 @@ impl<'a> Row<'a> {
     }
 
     fn number(&self, column: usize) -> Result<Cow<'a, str>> {
-        // Spreadsheets use semicolons where the comma is the decimal mark.
-        let usual = if self.table.layout.delimiter == b';' {
-            DecimalMark::Comma
-        } else {
-            DecimalMark::Point
-        };
         let mut mark = self.table.marks[column].get();
-        let plain = numbers::plain(self.filled(column)?, &mut mark, usual);
+        let plain = numbers::plain(self.filled(column)?, &mut mark, self.table.layout.delimiter);
         self.table.marks[column].set(mark);
         plain.map_err(|fault| self.bad_cell(column, fault))
     }

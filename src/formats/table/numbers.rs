@@ -52,12 +52,12 @@ pub(super) fn evident_mark(text: &str) -> Option<DecimalMark> {
 /// `text` with a decimal point and no groups, or the end of a sentence on why that is not to be had.
 ///
 /// `known` is its column's mark, and is set by the first number that depends on one. If that could
-/// go either way, it is read by the `usual` mark of such a table, provided that it has that mark.
+/// go either way, it is read by the mark that is usual with `delimiter`, provided that it has that mark.
 #[inline]
-pub(super) fn plain<'a>(
+pub(crate) fn plain<'a>(
     text: &'a str,
     known: &mut Option<DecimalMark>,
-    usual: DecimalMark,
+    delimiter: u8,
 ) -> Result<Cow<'a, str>, String> {
     if text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(text.into());
@@ -71,6 +71,8 @@ pub(super) fn plain<'a>(
             found => Ok(found.unwrap_or(text.into())),
         };
     }
+    // Spreadsheets use semicolons where the comma is the decimal mark.
+    let usual = if delimiter == b';' { Comma } else { Point };
     let mark = match (reading(text, Point), reading(text, Comma)) {
         (Some(point), Some(comma)) if point == comma => return Ok(point),
         (Some(point), Some(comma)) if text.contains(',') != (usual == Comma) && is_number(text) => {
@@ -82,5 +84,5 @@ pub(super) fn plain<'a>(
         _ => evident_mark(text).unwrap_or(usual),
     };
     *known = Some(mark);
-    plain(text, known, usual)
+    plain(text, known, delimiter)
 }

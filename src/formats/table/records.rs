@@ -13,6 +13,7 @@ use crate::{Error, Result};
 const MAX_QUOTED_BYTES: usize = 1 << 20;
 /// As a delimiter: any run of spaces and tabs.
 pub(super) const BLANKS: u8 = b' ';
+pub(super) const COMMENT_MARKS: [char; 2] = ['#', '%'];
 /// An apostrophe before one of these keeps a cell from being a formula or a comment.
 const GUARDED: [char; 9] = ['=', '+', '-', '@', '\t', '\r', '#', '%', '\u{feff}'];
 
@@ -53,7 +54,7 @@ impl Records {
                 return Ok(false);
             }
             self.line = self.lines.number();
-            self.split()?;
+            self.split(true)?;
             if self.width() > 0 {
                 return Ok(true);
             }
@@ -87,6 +88,22 @@ impl Records {
             .collect()
     }
 
+    /// The first cell with its `#` or `%`, if this is a comment that could be a row instead.
+    pub fn marked_cell(&self) -> Option<&str> {
+        let first = self
+            .cells
+            .first()
+            .filter(|it| self.is_comment && !it.is_empty())?;
+        self.text[..first.start]
+            .ends_with(COMMENT_MARKS)
+            .then(|| self.text[..first.end].trim_start())
+    }
+
+    /// Takes this comment for a row whose first cell starts with `#` or `%`.
+    pub fn uncomment(&mut self) -> Result<()> {
+        self.split(false)
+    }
+
     pub fn is_note(&self) -> bool {
         self.is_comment && notes::is_mark(self.cell(0).as_bytes())
     }
@@ -105,7 +122,7 @@ impl Records {
         Ok(true)
     }
 
-    fn split(&mut self) -> Result<()> {
+    fn split(&mut self, may_be_comment: bool) -> Result<()> {
         self.cells.clear();
         let delimiter = self.delimiter;
         let is_delimiter = |byte: u8| byte == delimiter || delimiter == BLANKS && byte == b'\t';
@@ -114,8 +131,9 @@ impl Records {
             self.text = self.text.replace('\u{a0}', " ");
         }
         let mut at = self.run(0, is_padding);
-        self.is_comment = matches!(self.text.as_bytes().get(at), Some(b'#' | b'%'));
-        at = self.run(at, |byte| matches!(byte, b'#' | b'%'));
+        let is_mark = |byte| may_be_comment && COMMENT_MARKS.contains(&char::from(byte));
+        let past_marks = self.run(at, is_mark);
+        (self.is_comment, at) = (past_marks > at, past_marks);
         // Each quoted cell, as its place and its contents.
         let mut quoted = Vec::new();
         loop {

@@ -47,7 +47,7 @@ fn contents(network: &Network) -> impl PartialEq + std::fmt::Debug + use<> {
     };
     let mut nodes: Vec<_> = (0..network.node_count() as u32).map(describe).collect();
     nodes.sort();
-    (arcs(network), nodes)
+    (arcs(network), nodes, network.geography.degrees)
 }
 
 /// A random network with decimals, limits and positions, and ids of a kind that `seed` picks.
@@ -76,6 +76,9 @@ fn rich_network(seed: u64, names: &[String]) -> Network {
             .collect()
     };
     network.coordinates = seed.is_multiple_of(3).then(positions);
+    if network.coordinates.is_some() {
+        network.geography.degrees = [None, Some(false), Some(true)][rng.random_range(0..3)];
+    }
     network
 }
 

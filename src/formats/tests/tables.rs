@@ -154,3 +154,61 @@ fn node_lists_take_any_separator_or_a_header() {
         );
     }
 }
+
+#[test]
+fn a_header_is_no_arc_where_nodes_bear_its_names() {
+    assert_reads(&[
+        (
+            "source,target\nsource,a\na,target\n",
+            "source>a:1 a>target:1",
+        ),
+        ("#u,v\nu,a\na,v\n", "u>a:1 a>v:1"),
+        ("tail,head\nu,v\nv,a\n", "u>v:1 v>a:1"),
+        ("a,b\nu,v\nb,c\n", "a>b:1 u>v:1 b>c:1"),
+    ]);
+    assert_refuses(&[("u,v\nu,a\na,v\n", "could be the header or a row")]);
+}
+
+#[test]
+fn the_capacity_column_is_never_a_guess() {
+    assert_refuses(&[
+        ("from,to,limit,capacity_used\n1,2,3,4\n", "--columns"),
+        ("from,to,weight,capacity_factor\n1,2,3,4\n", "--columns"),
+    ]);
+    assert_reads(&[
+        ("from,to,limit,Capacity (t)\n1,2,3,4\n", "1>2:4"),
+        ("from,to,distance,cost\n1,2,3,4\n", "1>2:1"),
+    ]);
+}
+
+#[test]
+fn an_id_may_start_like_a_comment() {
+    assert_reads(&[
+        ("a\t#2\t5\n#2\tc\t4\na\tc\t1\n", "a>#2:5 #2>c:4 a>c:1"),
+        ("a,%b,5\n%b,#c,4\n#c,d,1\n", "a>%b:5 %b>#c:4 #c>d:1"),
+        ("1 2 5\n#2 3 4\n", "1>2:5"),
+    ]);
+    assert_refuses(&[(
+        "#2\tc\t4\na\t#2\t5\n",
+        "line 1: this could be a comment or a row",
+    )]);
+}
+
+#[test]
+fn a_column_may_say_that_an_edge_is_undirected() {
+    assert_reads(&[
+        (
+            "Source,Target,Type,Weight\na,b,Undirected,5\nc,b,Undirected,9\n",
+            "a>b:5 b>a:5 c>b:9 b>c:9",
+        ),
+        (
+            "from,to,directed,cap\na,b,FALSE,5\nc,b,true,9\n",
+            "a>b:5 b>a:5 c>b:9",
+        ),
+        (
+            "from,to,type\na,b,road\nb,c,undirected\n",
+            "a>b:1 b>c:1 c>b:1",
+        ),
+    ]);
+    assert_refuses(&[("from,to,directed\na,b,both\n", "true or false")]);
+}
