@@ -371,3 +371,14 @@ fn an_output_never_replaces_an_input_or_belies_its_name() {
     run("p.max --flows -o saved").ok();
     run("p.max --flows --warm-start saved -o saved").ok();
 }
+
+#[test]
+fn a_list_of_nodes_is_read_in_the_given_encoding() {
+    let scratch = Scratch::new();
+    let network = scratch.write("network", b"from,to,capacity\n\xa3\xf3d\x9f,b,5\n");
+    let list = format!("--source=@{}", scratch.write("list", b"\xa3\xf3d\x9f\n"));
+    assert_eq!(
+        tsdpa([&network, &list, "--sink=b", "--encoding=windows-1250"]).value(),
+        "5"
+    );
+}

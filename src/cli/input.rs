@@ -207,7 +207,7 @@ impl InputArgs {
     }
 
     fn select(&self, flag: &str, form: &str, network: &Network) -> Result<Vec<u32>> {
-        match network::select(form, network) {
+        match network::select(form, network, &self.read_options()) {
             Ok(nodes) if nodes.is_empty() => {
                 Err(self.error(format!("{flag} {form} selects no node")))
             }

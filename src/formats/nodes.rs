@@ -12,8 +12,12 @@ use crate::{Error, Network, Quantity, Result};
 
 /// The nodes that the file at `path` lists: a table's `node` column, or ids with any of line ends,
 /// commas, semicolons and blanks between them.
-pub(crate) fn read_node_list(path: &Path, index: &IdIndex) -> Result<Vec<u32>> {
-    node_list(Lines::open(path)?, index)
+pub(crate) fn read_node_list(
+    path: &Path,
+    index: &IdIndex,
+    options: &ReadOptions,
+) -> Result<Vec<u32>> {
+    node_list(Lines::open_with(path, options)?, index)
 }
 
 pub(super) fn node_list(lines: Lines, index: &IdIndex) -> Result<Vec<u32>> {

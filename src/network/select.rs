@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::{IdIndex, Network, sorted_set};
 use crate::formats::read_node_list;
-use crate::{Error, Result, geo};
+use crate::{Error, ReadOptions, Result, geo};
 
 /// The nodes, ascending, that `form` selects. A node's own name comes before any other reading.
-pub(crate) fn select(form: &str, network: &Network) -> Result<Vec<u32>> {
+pub(crate) fn select(form: &str, network: &Network, options: &ReadOptions) -> Result<Vec<u32>> {
     let index = network.ids.index();
     let (mut form, mut is_outside) = (form.trim(), false);
     while let Some(inner) = form
@@ -16,7 +16,7 @@ pub(crate) fn select(form: &str, network: &Network) -> Result<Vec<u32>> {
     {
         (form, is_outside) = (inner.trim(), !is_outside);
     }
-    let nodes = sorted_set(listed(form, network, &index)?);
+    let nodes = sorted_set(listed(form, network, &index, options)?);
     if !is_outside {
         return Ok(nodes);
     }
@@ -37,12 +37,17 @@ pub(crate) fn file_of(form: &str) -> Option<&Path> {
     form.strip_prefix('@').or(area).map(Path::new)
 }
 
-fn listed(form: &str, network: &Network, index: &IdIndex) -> Result<Vec<u32>> {
+fn listed(
+    form: &str,
+    network: &Network,
+    index: &IdIndex,
+    options: &ReadOptions,
+) -> Result<Vec<u32>> {
     let find = |id: &str| index.require(id.trim()).map_err(Error::Invalid);
     if let Some(node) = index.find(form) {
         Ok(vec![node])
     } else if let Some(path) = form.strip_prefix('@') {
-        read_node_list(Path::new(path), index)
+        read_node_list(Path::new(path), index, options)
     } else if let Some(rest) = form.strip_prefix("within:") {
         let parts = rest.rsplit_once(':');
         let parts = parts.and_then(|(id, hops)| Some((id, hops.trim().parse::<u64>().ok()?)));

@@ -49,8 +49,9 @@ fn random_case(seed: u64, kind: SiteKind) -> Case {
 fn town(nodes: u64, kind: SiteKind) -> Case {
     let mut network = crate::generate::generate("town", &[("nodes", nodes)], 3).unwrap();
     network.use_unit_capacities("for sensors").unwrap();
-    network.sinks = crate::network::select("within:210:3", &network).unwrap();
-    network.sources = crate::network::select("outside:within:210:8", &network).unwrap();
+    network.sinks = crate::network::select("within:210:3", &network, &Default::default()).unwrap();
+    network.sources =
+        crate::network::select("outside:within:210:8", &network, &Default::default()).unwrap();
     let costs = Costs::of(&network, kind).unwrap();
     Case { network, costs }
 }

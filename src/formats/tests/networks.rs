@@ -273,7 +273,7 @@ fn compressed_streams_are_read_to_their_very_end() {
 fn node_forms_select_by_the_files_own_ids() {
     let network = read("10 20\n30 20\n30 40\n40 50\n");
     let select = |form| {
-        let nodes = crate::network::select(form, &network)?.into_iter();
+        let nodes = crate::network::select(form, &network, &Default::default())?.into_iter();
         Ok::<_, crate::Error>(
             nodes
                 .map(|node| network.ids.text(node))
