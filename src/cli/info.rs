@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::input::InputArgs;
 use crate::amount::INFINITE;
 use crate::formats::OutputFile;
-use crate::{Format, Network, Quantity, Result, planar, two_stage};
+use crate::{Format, Network, Quantity, Result, planar, solve};
 
 /// The version of the JSON layout.
 const VERSION: u32 = 1;
@@ -90,9 +90,7 @@ impl Description {
             degrees
         });
         let has_terminals = !network.sources.is_empty() && !network.sinks.is_empty();
-        let advice = has_terminals
-            .then(|| two_stage::advice(network))
-            .transpose()?;
+        let advice = has_terminals.then(|| solve::advice(network)).transpose()?;
         let without_terminals = || "levels count from the sink; give --source and --sink".into();
         Ok(Self {
             version: VERSION,

@@ -65,6 +65,7 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
     };
     if args.warm_start.is_some() {
         comm.agree(args.load.refuse_slices("--warm-start"))?;
+        comm.on_root(|| args.output.spare(&args.input))?;
     } else if sliced::run_if_chosen(comm, &args.load, &args.input, &args.output, &options)? {
         return Ok(());
     }

@@ -5,6 +5,7 @@
 //! own [`Region`] from them. Terminals belong to no region.
 
 mod band;
+mod distance;
 mod levels;
 pub(crate) mod lnd;
 pub(crate) mod metis;
@@ -13,6 +14,7 @@ mod scatter;
 
 use std::ops::Range;
 
+pub(crate) use distance::short_distance;
 pub(crate) use region::{Arcs, Border, Crossing, Map, Owners, Region, TerminalArc};
 pub(crate) use scatter::{Scattered, scatter};
 

@@ -25,7 +25,7 @@ const SAMPLE_SHARE: usize = 128;
 /// Arc ends are compared with a range this many at a time, in vector registers.
 const CHUNK: usize = 64;
 
-pub(super) fn is_promising<C: Amount>(problem: &Problem<C>) -> bool {
+pub(crate) fn is_promising<C: Amount>(problem: &Problem<C>) -> bool {
     let (nodes, arcs) = (problem.nodes, problem.arc_count());
     // With an arc each way on every edge, a planar network has fewer than six for each node.
     if nodes < FEWEST_NODES || !(nodes..6 * nodes).contains(&arcs) {

@@ -15,6 +15,8 @@ mod skeleton;
 mod tests;
 mod tree;
 
+pub(crate) use choice::is_promising;
+
 use crate::amount::Amount;
 use crate::problem::{Answer, Problem};
 use crate::run::Run;

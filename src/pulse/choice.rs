@@ -24,33 +24,36 @@ const DENSE_TERMINAL_SHARE: f64 = 0.02;
 /// Where flow travels a short way, two regions only draw level with one core.
 const MIN_REGIONS_FOR_SHORT_PATHS: usize = 3;
 /// Where flow crosses the lattice, this many regions are safely ahead of one core.
-const MIN_REGIONS_FOR_LONG_PATHS: usize = 12;
+const MIN_REGIONS_FOR_LONG_PATHS: usize = 24;
 
 /// Whether `auto` should run this algorithm; if so, it records that and why. Collective.
 pub(crate) fn pays<C: Amount>(run: &mut Run, problem: Option<&Problem<C>>) -> bool {
-    let reason = problem.and_then(|problem| {
-        let (&[source], &[sink]) = (problem.sources, problem.sinks) else {
-            return None;
-        };
-        let (ends, arcs) = ([problem.tails, problem.heads], problem.arc_count() as u64);
-        let sample = Sample::of_inner_arcs(ends, [source, sink], 1);
-        if !might_suit(&sample, arcs, run.comm.size()) {
-            return None;
-        }
-        let terminals = Terminals {
-            sources: vec![source],
-            sinks: vec![sink],
-        };
-        let ids = terminals.first_inner()..problem.nodes as u32;
-        let sample = sample.with_terminal_arcs(ends, [source, sink]);
-        suits(&sample, arcs, &thick_blocks(&sample, ids, run.comm.size()))
-    });
+    let reason = problem.and_then(|problem| why_it_pays(problem, run.comm.size()));
     let pays = run.comm.broadcast(&[u8::from(reason.is_some())])[0] > 0;
     if pays {
         run.statistics.algorithm = Algorithm::Pulse;
         run.statistics.reason = reason;
     }
     pays
+}
+
+/// Why pulses on `ranks` ranks beat one core, if they do.
+pub(crate) fn why_it_pays<C: Amount>(problem: &Problem<C>, ranks: usize) -> Option<String> {
+    let (&[source], &[sink]) = (problem.sources, problem.sinks) else {
+        return None;
+    };
+    let (ends, arcs) = ([problem.tails, problem.heads], problem.arc_count() as u64);
+    let sample = Sample::of_inner_arcs(ends, [source, sink], 1);
+    if !might_suit(&sample, arcs, ranks) {
+        return None;
+    }
+    let terminals = Terminals {
+        sources: vec![source],
+        sinks: vec![sink],
+    };
+    let ids = terminals.first_inner()..problem.nodes as u32;
+    let sample = sample.with_terminal_arcs(ends, [source, sink]);
+    suits(&sample, arcs, &thick_blocks(&sample, ids, ranks))
 }
 
 /// Why pulses on `blocks` beat one core on a network of `arcs` arcs, if they do.

@@ -16,7 +16,7 @@ mod discharge;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use choice::{pays, suits};
+pub(crate) use choice::{pays, suits, why_it_pays};
 
 use check::Check;
 use discharge::Preflow;

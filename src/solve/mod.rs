@@ -6,6 +6,7 @@ mod split;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use auto::advice;
 pub(crate) use prepare::{MAX_TOTAL, Prepared, prepare, too_wide};
 pub(crate) use split::{restore, without_node_limits};
 

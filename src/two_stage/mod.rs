@@ -13,7 +13,7 @@ mod stage1;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use shape::{advice, plan};
+pub(crate) use shape::{Plan, plan};
 
 use crate::amount::Amount;
 use crate::partition::lnd::Levels;

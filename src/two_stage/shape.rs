@@ -1,11 +1,10 @@
 //! Decides from a network's shape how many regions the head start should use, if any.
 
+use crate::Result;
 use crate::amount::Amount;
 use crate::partition::lnd::Levels;
-use crate::partition::{Layout, metis};
+use crate::partition::{Layout, metis, short_distance};
 use crate::problem::Problem;
-use crate::solve::{Prepared, prepare, without_node_limits};
-use crate::{Network, Result};
 
 /// In thinner slabs the seams cost more than the region saves.
 const MIN_LEVELS_PER_REGION: usize = if cfg!(test) { 1 } else { 16 };
@@ -18,15 +17,6 @@ const MIN_ARCS_PER_REGION: u64 = if cfg!(test) { 20 } else { 20_000 };
 pub(crate) struct Plan {
     /// `None` if the head start would not pay.
     pub layout: Option<Layout>,
-    pub reason: String,
-}
-
-/// What `tsdpa info` says about using more ranks.
-pub(crate) struct Advice {
-    /// The number of levels, by distance from the sink with direction ignored.
-    pub levels: usize,
-    /// How many ranks the head start can keep busy; 1 if it does not suit the network.
-    pub useful_ranks: usize,
     pub reason: String,
 }
 
@@ -48,39 +38,19 @@ pub(crate) fn plan<C: Amount>(problem: &Problem<C>, ranks: usize) -> Plan {
     }
 }
 
-/// Fails if the network has no terminals.
-pub(crate) fn advice(network: &Network) -> Result<Advice> {
-    fn of<C: Amount>(problem: &Problem<C>) -> Advice {
-        let (useful_ranks, reason) = match judge(problem) {
-            Ok((_, most, reason)) => (most, reason),
-            Err(reason) => (1, reason),
-        };
-        let levels = Levels::by_search(problem).count();
-        Advice {
-            levels,
-            useful_ranks,
-            reason,
-        }
-    }
-    Ok(match prepare(&*without_node_limits(network)?)? {
-        Prepared::U32(problem) => of(&problem),
-        Prepared::U64(problem) => of(&problem),
-        Prepared::U128(problem) => of(&problem),
-        Prepared::Unbounded => Advice {
-            levels: 0,
-            useful_ranks: 1,
-            reason: "a path of infinite arcs makes the flow unbounded".into(),
-        },
-    })
-}
-
 /// The levels and the most regions worth making, or why there should be only one.
 fn judge<C: Amount>(problem: &Problem<C>) -> std::result::Result<(Levels, usize, String), String> {
     let arcs = problem.arc_count() as u64;
     if arcs < 2 * MIN_ARCS_PER_REGION {
-        return Err(format!("{arcs} arcs are too few to share out"));
+        return Err("the network is too small to share out".into());
     }
-    let levels = Levels::cheapest(problem);
+    let levels = match Levels::by_ids(problem) {
+        Some(levels) => levels,
+        None => match short_distance(problem) {
+            Some(arcs) => return Err(format!("source and sink are at most {arcs} arcs apart")),
+            None => Levels::by_search(problem),
+        },
+    };
     let between = levels.between_terminals();
     let most = (between.len() / MIN_LEVELS_PER_REGION).min((arcs / MIN_ARCS_PER_REGION) as usize);
     let reason = format!("{} levels lie between source and sink", between.len());

@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use crate::generate::generate;
-use crate::testing::{check_algorithm, check_options, oracle, random_network, rng};
+use crate::testing::{check_algorithm, oracle, random_network, rng};
 use crate::{Algorithm, Network, Options};
 
 const RANK_COUNTS: [usize; 6] = [1, 2, 3, 5, 8, 11];
@@ -134,7 +134,7 @@ fn tsdpa_is_exact_on_the_parts_of_metis() {
             threads: RANK_COUNTS[seed / 2 % 6],
             ..Options::default()
         };
-        check_options(&random_network(seed as u64), &options);
+        crate::testing::check_options(&random_network(seed as u64), &options);
     }
 }
 
