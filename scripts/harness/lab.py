@@ -41,6 +41,9 @@ PROBLEM_OPTIONS = {"--source", "--sink", "--capacity", "--node-capacities", "--r
 # A solver this many times as slow as the leader is not run again: noise cannot change its place.
 FAR_BEHIND = 3
 SECONDS_TO_PREPARE = 1800
+# How much memory is touched before each run: about what a solver will use.
+BYTES_USED_PER_BYTE_READ = 4
+READY_BYTES = range(128 << 20, 3 << 30)
 
 
 @dataclass(frozen=True)
@@ -154,6 +157,7 @@ class Lab:
         seconds = limit or self.settings.limit
 
         def once() -> Sample:
+            self._ready_memory(network)
             outcome = process.run([*start, self.binary, *words], seconds)
             if outcome.code is None:
                 return Sample()
@@ -180,6 +184,7 @@ class Lab:
         seconds = limit or self.settings.limit
 
         def once() -> Sample:
+            self._ready_memory(network)
             if command:
                 return peers.run_command(command, network, seconds)
             if name == "lemon":
@@ -192,6 +197,11 @@ class Lab:
         )
         self._check_value(network, (), sample, label)
         return sample
+
+    def _ready_memory(self, network: Path) -> None:
+        if not self.quick:
+            size = BYTES_USED_PER_BYTE_READ * network.stat().st_size
+            machine.touch_memory(min(max(size, READY_BYTES.start), READY_BYTES.stop))
 
     def _measure(
         self,

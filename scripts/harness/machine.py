@@ -1,5 +1,7 @@
 """What this machine, or this Slurm allocation, has."""
 
+import contextlib
+import mmap
 import os
 import platform
 import time
@@ -50,3 +52,15 @@ def is_busy() -> bool:
     except (AttributeError, OSError):
         return False
     return total - idle > BUSY_SHARE * total
+
+
+def touch_memory(size: int) -> None:
+    """Writes to `size` bytes and frees them, so that the next process finds pages that are ready.
+
+    A virtual machine may hand idle memory back to its host. The first write to such a page is then
+    many times slower, and which run meets one is chance.
+    """
+    with mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS) as memory:
+        with contextlib.suppress(AttributeError, OSError):
+            memory.madvise(mmap.MADV_HUGEPAGE)
+        memory[:: mmap.PAGESIZE] = bytes(len(range(0, size, mmap.PAGESIZE)))

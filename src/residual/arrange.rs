@@ -17,7 +17,7 @@ impl<C: Amount> Residual<C> {
     /// a deficit. A user's own super-source or super-sink is such a node.
     pub fn saturate_hubs(&mut self) {
         for node in 0..self.node_count() as u32 {
-            if self.is_hub(node) {
+            if self.is_hub(node) && self.excess[node as usize] != Number::ZERO {
                 self.saturate(node);
             }
         }

@@ -44,8 +44,12 @@ fn judge<C: Amount>(problem: &Problem<C>) -> std::result::Result<(Levels, usize,
     if arcs < 2 * MIN_ARCS_PER_REGION {
         return Err("the network is too small to share out".into());
     }
+    // A level seldom has fewer nodes than a node has neighbours.
+    let degree = 2 * arcs / problem.nodes as u64;
+    let is_dense = (problem.nodes as u64) < degree * MIN_LEVELS as u64;
     let levels = match Levels::by_ids(problem) {
         Some(levels) => levels,
+        None if is_dense => return Err("the network is too dense to be long".into()),
         None => match short_distance(problem) {
             Some(arcs) => return Err(format!("source and sink are at most {arcs} arcs apart")),
             None => Levels::by_search(problem),
