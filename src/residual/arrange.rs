@@ -45,14 +45,10 @@ impl<C: Amount> Residual<C> {
     /// Push-relabel takes the first admissible arc, and a one-way arc leads on where a two-way arc
     /// may only lead aside. On GENRMF networks that halves its time. Pseudoflow is slowed by it.
     pub fn put_one_way_arcs_first(&mut self, slots: &mut Slots) {
-        if !slots.are_shared {
+        let Some(pairs) = &mut slots.pairs else {
             return;
-        }
-        let tracked = if slots.arcs.is_empty() {
-            0
-        } else {
-            self.arcs.len() as u32
         };
+        let tracked = 2 * pairs.len() as u32;
         let mut origins = memory::collect(0..tracked);
         for node in 0..self.node_count() as u32 {
             let mut front = self.first[node as usize] as usize;
@@ -77,8 +73,8 @@ impl<C: Amount> Residual<C> {
         for (place, &origin) in (0..).zip(&origins) {
             places[origin as usize] = place;
         }
-        for slot in &mut slots.arcs {
-            *slot = places.get(*slot as usize).copied().unwrap_or(*slot);
+        for up in pairs {
+            *up = places[*up as usize];
         }
     }
 }

@@ -5,64 +5,17 @@
 //! lower end, one pass over each group merges them, and a last pass writes the pairs. Time is
 //! linear, and nearly sequential in memory when neighbours have close numbers.
 
+use super::slots::{NO_SLOT, Slots};
 use super::{Arc, Residual};
 use crate::amount::Amount;
 use crate::memory;
 
-const NONE: u32 = u32::MAX;
-/// Marks an arc that runs from its higher end to its lower one. Indices stay below this bit.
-const DOWNWARD: u32 = 1 << 31;
 /// The arcs of one node in this many are sampled, which makes sorting them cost next to nothing.
 const NODES_PER_SAMPLE: u32 = 128;
 /// A smaller sample says too little, and the graph is small enough to merge anyway.
 const FEWEST_SAMPLED_ARCS: usize = 64;
 /// Merging repays its two passes if it removes one arc in this many.
 const ARCS_PER_TWIN: usize = 8;
-
-/// For each arc given to [`Residual::build`], the residual arc that stands for it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Slots {
-    pub(super) arcs: Vec<u32>,
-    /// Whether several given arcs may share a pair.
-    pub(super) are_shared: bool,
-}
-
-impl Slots {
-    /// The residual arc with the tail and head of the given arc number `arc`. Parallel arcs may
-    /// share one; a loop or an arc of no capacity has none.
-    #[cfg(test)]
-    pub fn get(&self, arc: usize) -> Option<usize> {
-        let slot = self.arcs[arc];
-        (slot != NONE).then_some(slot as usize)
-    }
-
-    /// The flow on each given arc, whose `capacities` come in the order they were given in.
-    ///
-    /// Where arcs were merged, only those of one direction carry flow, the last ones first.
-    pub fn flows<C: Amount>(
-        &self,
-        graph: &Residual<C>,
-        capacities: impl IntoIterator<Item = C>,
-    ) -> Vec<C> {
-        let mut flows = memory::with_capacity(self.arcs.len());
-        let given = self.arcs.iter().map(|&slot| slot as usize).zip(capacities);
-        if self.are_shared {
-            let mut unused = memory::collect(graph.arcs.iter().map(|arc| arc.residual));
-            flows.extend(given.map(|(slot, capacity)| {
-                unused.get_mut(slot).map_or(C::ZERO, |unused| {
-                    let idle = capacity.min(*unused);
-                    *unused -= idle;
-                    capacity - idle
-                })
-            }));
-        } else {
-            let flow =
-                |(slot, _): (usize, C)| graph.arcs.get(slot).map_or(C::ZERO, Arc::reverse_residual);
-            flows.extend(given.map(flow));
-        }
-        flows
-    }
-}
 
 impl<C: Amount> Residual<C> {
     /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
@@ -86,23 +39,17 @@ impl<C: Amount> Residual<C> {
         keep_slots: bool,
     ) -> (Self, Slots) {
         let census = Census::of(excess.len(), arcs.clone());
-        let mut slots = memory::with_capacity(if keep_slots { census.given } else { 0 });
-        let kept_slots = keep_slots.then_some(&mut slots);
-        let (first, arcs) = match census.merging_pays {
-            true => place_merged(census.counts, arcs, kept_slots),
-            false => place_singly(census.counts, arcs, kept_slots),
+        let tracked = if keep_slots { census.given } else { 0 };
+        let (first, arcs, slots) = match census.merging_pays {
+            true => place_merged(census.counts, arcs, tracked),
+            false => place_singly(census.counts, arcs, tracked),
         };
-        (
-            Self {
-                first,
-                arcs,
-                excess,
-            },
-            Slots {
-                arcs: slots,
-                are_shared: census.merging_pays,
-            },
-        )
+        let graph = Self {
+            first,
+            arcs,
+            excess,
+        };
+        (graph, slots)
     }
 }
 
@@ -172,12 +119,15 @@ fn write_pair<C: Amount>(
     };
 }
 
+/// Where each node's arcs start, the arcs, and slots for the first `tracked` given arcs: all or none.
+type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
+
 /// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
 fn place_singly<C: Amount>(
     counts: Vec<[u32; 2]>,
     given: impl Iterator<Item = (u32, u32, C, C)>,
-    mut slots: Option<&mut Vec<u32>>,
-) -> (Vec<u32>, Vec<Arc<C>>) {
+    tracked: usize,
+) -> Placed<C> {
     // The places of each node that are still free: it fills them from both ends.
     let mut free = counts;
     let mut end = 0;
@@ -189,8 +139,9 @@ fn place_singly<C: Amount>(
         end
     }));
     let mut arcs = memory::zeroed(end as usize);
+    let mut slots = memory::with_capacity(tracked);
     for (tail, head, capacity, flow) in given {
-        let mut slot = NONE;
+        let mut slot = NO_SLOT;
         if can_carry(tail, head, capacity) {
             slot = free[tail as usize][0];
             free[tail as usize][0] += 1;
@@ -198,47 +149,49 @@ fn place_singly<C: Amount>(
             let places = [slot, free[head as usize][1]];
             write_pair(&mut arcs, places, [tail, head], capacity - flow, capacity);
         }
-        if let Some(slots) = &mut slots {
+        if tracked > 0 {
             slots.push(slot);
         }
     }
-    (first, arcs)
+    let slots = Slots {
+        arcs: slots,
+        pairs: None,
+    };
+    (first, arcs, slots)
 }
 
 /// One pair for all the arcs between two nodes.
 fn place_merged<C: Amount>(
     counts: Vec<[u32; 2]>,
     given: impl Iterator<Item = (u32, u32, C, C)>,
-    mut slots: Option<&mut Vec<u32>>,
-) -> (Vec<u32>, Vec<Arc<C>>) {
+    tracked: usize,
+) -> Placed<C> {
     let mut ends = memory::collect(counts.iter().map(|count| count[0]));
     drop(counts);
     let kept = starts_from_counts(&mut ends);
     // The upward direction of each pair waits at the front of the final array, since fresh memory
     // costs as much as a pass. What merging leaves unused is never touched.
     let mut arcs = memory::zeroed::<Arc<C>>(2 * kept);
-    for (tail, head, total, flow) in given {
-        let mut slot = NONE;
+    for ((tail, head, total, flow), arc) in given.zip(0u32..) {
         if can_carry(tail, head, total) {
             let end = &mut ends[tail.min(head) as usize];
             arcs[*end as usize] = Arc {
                 head: tail.max(head),
-                reverse: NONE,
+                // Until the pair is placed, this names the given arc and its direction.
+                reverse: 2 * arc + u32::from(tail > head),
                 residual: if tail < head { total - flow } else { flow },
                 total,
             };
-            slot = *end | if tail < head { 0 } else { DOWNWARD };
             *end += 1;
-        }
-        if let Some(slots) = &mut slots {
-            slots.push(slot);
         }
     }
 
-    let mut merged_into = memory::with_capacity(slots.as_ref().map_or(0, |_| kept));
-    let mut first = match slots {
-        Some(_) => merge(&mut arcs, &mut ends, |pair| merged_into.push(pair)),
-        None => merge(&mut arcs, &mut ends, |_| ()),
+    let mut slots = memory::filled(tracked, NO_SLOT);
+    let mut first = match tracked {
+        0 => merge(&mut arcs, &mut ends, |_, _| ()),
+        _ => merge(&mut arcs, &mut ends, |directed_arc, pair| {
+            slots[directed_arc as usize / 2] = 2 * pair + directed_arc % 2;
+        }),
     };
     let mut length = 0;
     for degree in &mut first {
@@ -246,7 +199,7 @@ fn place_merged<C: Amount>(
         *degree = length;
     }
     arcs.truncate(length as usize);
-    let mut places = memory::zeroed::<u32>(slots.as_ref().map_or(0, |_| arcs.len() / 2));
+    let mut places = memory::zeroed::<u32>(tracked.min(arcs.len() / 2));
     // Each `first[node]` counts down from the end of that node's arcs. No pair moves towards the
     // front, so going backwards overwrites none that is still waiting.
     for lower in (0..ends.len()).rev() {
@@ -264,20 +217,21 @@ fn place_merged<C: Amount>(
         }
         first[lower] = up;
     }
-    for slot in slots.into_iter().flatten().filter(|slot| **slot != NONE) {
-        let up = places[merged_into[(*slot & !DOWNWARD) as usize] as usize];
-        *slot = match *slot & DOWNWARD {
-            0 => up,
-            _ => arcs[up as usize].reverse,
-        };
-    }
     arcs.shrink_to_fit();
-    (first, arcs)
+    let slots = Slots {
+        arcs: slots,
+        pairs: Some(places),
+    };
+    (first, arcs, slots)
 }
 
 /// Merges the pairs of each group that have the same higher end, closes the gaps and moves `ends`
-/// to match. Tells `note` where each pair went, and returns each node's degree, and a 0.
-fn merge<C: Amount>(pairs: &mut [Arc<C>], ends: &mut [u32], mut note: impl FnMut(u32)) -> Vec<u32> {
+/// to match. Tells `note` each one's `reverse` and new place, and returns each node's degree, and a 0.
+fn merge<C: Amount>(
+    pairs: &mut [Arc<C>],
+    ends: &mut [u32],
+    mut note: impl FnMut(u32, u32),
+) -> Vec<u32> {
     let mut degrees = memory::zeroed::<u32>(ends.len() + 1);
     // One more than the place of the last pair kept with this higher end.
     let mut latest = memory::zeroed::<u32>(ends.len());
@@ -299,7 +253,7 @@ fn merge<C: Amount>(pairs: &mut [Arc<C>], ends: &mut [u32], mut note: impl FnMut
                 *latest = kept;
                 degrees[pair.head as usize] += 1;
             }
-            note(*latest - 1);
+            note(pair.reverse, *latest - 1);
         }
         degrees[lower] += kept - group;
         (start, *end) = (*end, kept);
@@ -308,7 +262,7 @@ fn merge<C: Amount>(pairs: &mut [Arc<C>], ends: &mut [u32], mut note: impl FnMut
 }
 
 /// Replaces each count by the sum of those before it, and returns the sum of all.
-pub(super) fn starts_from_counts(counts: &mut [u32]) -> usize {
+fn starts_from_counts(counts: &mut [u32]) -> usize {
     let mut sum = 0;
     for count in counts {
         sum += std::mem::replace(count, sum);

@@ -9,7 +9,6 @@ use crate::{CutSide, memory};
 pub(crate) struct Folded<'a, C: Amount> {
     pub graph: Residual<C>,
     problem: &'a Problem<'a, C>,
-    roles: Vec<Role>,
     /// Empty unless flows are wanted.
     pub slots: Slots,
     wants_flows: bool,
@@ -58,7 +57,6 @@ impl<'a, C: Amount> Folded<'a, C> {
         Self {
             graph,
             problem,
-            roles,
             slots,
             wants_flows,
             supply,
@@ -82,12 +80,6 @@ impl<'a, C: Amount> Folded<'a, C> {
             let slots = self.slots;
             let mut flows = slots.flows(&graph, problem.capacities.iter().copied());
             drop((graph, slots));
-            let role = |node: u32| self.roles[node as usize];
-            for (flow, (tail, head, capacity)) in flows.iter_mut().zip(problem.arcs()) {
-                if role(tail) == Role::Source || role(head) == Role::Sink {
-                    *flow = capacity;
-                }
-            }
             recover(problem, &mut flows);
             flows
         });

@@ -9,14 +9,16 @@ mod build;
 mod cut;
 mod fold;
 mod recover;
+mod slots;
+mod support;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
-pub(crate) use build::Slots;
 pub(crate) use fold::Folded;
 pub(crate) use recover::{cancel_cycles, recover};
+pub(crate) use slots::Slots;
 
 use crate::amount::{Amount, Number};
 

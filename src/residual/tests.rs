@@ -19,9 +19,9 @@ fn arcs_merge_while_their_total_fits() {
     ];
     let (mut graph, slots) = Residual::build(vec![0; 3], arcs.into_iter(), true);
     assert_eq!(graph.arcs.len(), 6);
-    assert_eq!(slots.get(0), slots.get(2));
-    assert_eq!([slots.get(3), slots.get(4)], [None; 2]);
-    graph.push(0, slots.get(0).unwrap(), 6);
+    assert_eq!(slots.get(&graph, 0), slots.get(&graph, 2));
+    assert_eq!([slots.get(&graph, 3), slots.get(&graph, 4)], [None; 2]);
+    graph.push(0, slots.get(&graph, 0).unwrap(), 6);
     assert_eq!(graph.excess, [-6, 6, 0]);
     assert_eq!(
         slots.flows(&graph, arcs.map(|arc| arc.2)),
@@ -42,8 +42,11 @@ fn arcs_with_few_twins_stay_apart_and_keep_their_flows() {
     let (graph, slots) = Residual::build_with_flows(vec![0; 2_000], arcs.iter().copied(), true);
     let flows = slots.flows(&graph, arcs.iter().map(|arc| arc.2));
     for (index, &(tail, head, capacity, flow)) in arcs.iter().enumerate() {
-        assert_eq!(slots.get(index).is_some(), tail != head && capacity > 0);
-        let Some(slot) = slots.get(index) else {
+        assert_eq!(
+            slots.get(&graph, index).is_some(),
+            tail != head && capacity > 0
+        );
+        let Some(slot) = slots.get(&graph, index) else {
             assert_eq!(flows[index], 0);
             continue;
         };

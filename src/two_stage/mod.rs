@@ -127,15 +127,6 @@ pub(crate) fn solve_in<C: Amount>(
 
 /// The answer with flows, from a proven `value` and the flows that proved it.
 fn conserved<C: Amount>(problem: &Problem<C>, value: u128, mut flows: Vec<C>) -> Answer<C> {
-    let roles = problem.roles();
-    for ((tail, head, capacity), flow) in problem.arcs().zip(&mut flows) {
-        match (roles[tail as usize], roles[head as usize]) {
-            (Role::Source, Role::Inner | Role::Sink) | (Role::Inner, Role::Sink) => {
-                *flow = capacity
-            }
-            _ => {}
-        }
-    }
     residual::recover(problem, &mut flows);
     Answer {
         value,
