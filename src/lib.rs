@@ -19,6 +19,7 @@ mod pulse;
 mod quantity;
 mod residual;
 mod run;
+mod sampling;
 mod sensors;
 mod sequential;
 mod shard;

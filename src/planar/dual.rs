@@ -23,6 +23,16 @@ pub(super) struct ShortestPaths<W: Amount> {
     pub horizon: W::Excess,
     /// Where in the boundaries the dart lies by which each face was reached, or `NONE`.
     entrances: Vec<u32>,
+    /// The faces up to the goal, nearest first. Empty if there was no goal.
+    settled: Vec<u32>,
+}
+
+/// Where a face lies as a flood from the goal sinks, level by level.
+#[derive(Clone, Copy, PartialEq)]
+enum Water {
+    Far,
+    Beside,
+    Over,
 }
 
 impl<W: Amount> ShortestPaths<W> {
@@ -36,6 +46,7 @@ impl<W: Amount> ShortestPaths<W> {
             end: span.end,
         }));
         let mut entrances = memory::filled(faces.count(), NONE);
+        let mut settled = memory::with_capacity(goal.map_or(0, |_| faces.count()));
         let mut horizon = W::Excess::ZERO;
         let mut heap = RadixHeap::new();
         labels[origin as usize].distance = horizon;
@@ -46,8 +57,11 @@ impl<W: Amount> ShortestPaths<W> {
                 continue;
             }
             horizon = distance;
-            if Some(face) == goal {
-                break;
+            if let Some(goal) = goal {
+                settled.push(face);
+                if face == goal {
+                    break;
+                }
             }
             for place in label.start..label.end {
                 let (beyond, length) = steps[place as usize];
@@ -64,6 +78,41 @@ impl<W: Amount> ShortestPaths<W> {
             labels,
             horizon,
             entrances,
+            settled,
+        }
+    }
+
+    /// Lowers each face to the highest level at which a way leads to it from the goal.
+    ///
+    /// A flow cycle runs round a peak or a pit of the potential. Distances have no pits, and this
+    /// leaves no peaks. The search has sorted the faces by height, so it takes linear time.
+    pub fn level_peaks(&mut self, faces: &Faces) {
+        let (labels, settled) = (&mut self.labels, &self.settled);
+        let mut water = memory::filled(labels.len(), Water::Far);
+        if let Some(&goal) = settled.last() {
+            water[goal as usize] = Water::Beside;
+        }
+        let mut flooding = Vec::new();
+        for &shore in settled.iter().rev() {
+            if water[shore as usize] != Water::Beside {
+                continue;
+            }
+            let level = labels[shore as usize].distance;
+            flooding.push(shore);
+            while let Some(face) = flooding.pop() {
+                let label = &mut labels[face as usize];
+                label.distance = level;
+                for &dart in &faces.boundaries[label.start as usize..label.end as usize] {
+                    let beyond = faces.beyond(dart);
+                    if water[beyond as usize] == Water::Far {
+                        water[beyond as usize] = Water::Beside;
+                        if labels[beyond as usize].distance >= level {
+                            water[beyond as usize] = Water::Over;
+                            flooding.push(beyond);
+                        }
+                    }
+                }
+            }
         }
     }
 
@@ -85,20 +134,16 @@ impl<W: Amount> ShortestPaths<W> {
 }
 
 /// Lowers `flows`, one for each dart and none both ways, until no cycle carries any. Only the
-/// component of `origin` may have flow.
+/// component of `origin` may have flow, and a way of saturated darts must lead from `origin` to
+/// each of its faces, as the tree of shortest paths does.
 ///
-/// With the flows as lengths, reducing takes a circulation out of them, and leaves a way of no
-/// length from `origin` to every face. No such way enters a flow cycle of one sense, so there is
-/// none. The mirror image then removes the other sense (Kaplan and Nussbaum).
+/// No such way enters a flow cycle of one sense, so all have the other. With the flows as lengths,
+/// reducing takes a circulation out of them, and leaves a way of darts without flow from `origin`
+/// to every face. That rules out the other sense (Kaplan and Nussbaum).
 pub(super) fn cancel_cycles<W: Amount>(faces: &Faces, origin: u32, flows: &mut [W]) {
-    let mut lengths = memory::zeroed(flows.len());
-    for mirror in 0..2 {
-        for (dart, &flow) in flows.iter().enumerate() {
-            lengths[dart ^ mirror] = flow;
-        }
-        ShortestPaths::new(faces, &lengths, origin, None).reduce(faces, &mut lengths);
-        for (dart, flow) in flows.iter_mut().enumerate() {
-            *flow = lengths[dart ^ mirror].min(*flow);
-        }
+    let mut lengths = memory::collect(flows.iter().copied());
+    ShortestPaths::new(faces, flows, origin, None).reduce(faces, &mut lengths);
+    for (flow, length) in flows.iter_mut().zip(lengths) {
+        *flow = length.min(*flow);
     }
 }

@@ -24,10 +24,13 @@ use crate::memory;
 pub(super) struct Outcome {
     pub value: u128,
     pub pivots: u64,
+    /// The root of the dual tree, if there was one. The flow may then have cycles.
+    pub origin: Option<u32>,
 }
 
 /// Hassin's short cut for terminals on one `face`. A line from one to the other divides it, and
-/// the distance between the halves is the value. Turns capacities into slacks if `wants_slacks`.
+/// the distance between the halves is the value. If `wants_slacks`, turns capacities into the slacks
+/// of a flow without cycles.
 pub(super) fn across_shared_face<W: Slack>(
     graph: &Skeleton,
     faces: &mut Faces,
@@ -37,13 +40,14 @@ pub(super) fn across_shared_face<W: Slack>(
     wants_slacks: bool,
 ) -> Outcome {
     faces.while_divided(graph, face, terminals, |faces, other_half| {
-        let paths = ShortestPaths::new(faces, slacks, face, Some(other_half));
+        let mut paths = ShortestPaths::new(faces, slacks, face, Some(other_half));
         if wants_slacks {
+            paths.level_peaks(faces);
             paths.reduce(faces, slacks);
         }
         Outcome {
             value: paths.horizon.to_u128(),
-            pivots: 0,
+            ..Outcome::default()
         }
     })
 }
@@ -56,8 +60,11 @@ pub(super) fn by_pivots<'a, W: Slack, T: SpanningTree<'a, W>>(
     slacks: &'a mut [W],
     wants_slacks: bool,
 ) -> Outcome {
-    let mut outcome = Outcome::default();
-    let Some(origin) = faces.around(graph, sink).next() else {
+    let mut outcome = Outcome {
+        origin: faces.around(graph, sink).next(),
+        ..Outcome::default()
+    };
+    let Some(origin) = outcome.origin else {
         return outcome;
     };
     let mut predecessors = {

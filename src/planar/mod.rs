@@ -9,7 +9,9 @@ mod embedding;
 mod erickson;
 mod heap;
 mod locality;
+mod node_set;
 mod plane;
+mod probe;
 mod skeleton;
 #[cfg(test)]
 mod tests;
@@ -71,9 +73,10 @@ fn refusal(cause: &str, algorithm: Algorithm) -> Error {
     ))
 }
 
-/// For `auto`: the answer, with the choice and its reason recorded, if this is the fastest way.
-pub(crate) fn solve_if_faster<C: Amount>(run: &mut Run, problem: &Problem<C>) -> Option<Answer<C>> {
-    let plane = choice::is_promising(problem).then(|| Plane::new(problem))??;
+/// For `auto`, once the network [`is_promising`]: the answer, with the choice and its reason
+/// recorded, if it is planar.
+pub(crate) fn attempt<C: Amount>(run: &mut Run, problem: &Problem<C>) -> Option<Answer<C>> {
+    let plane = Plane::new(problem)?;
     run.statistics.algorithm = Algorithm::Planar;
     run.statistics.reason = Some("the network is planar, and its flow is broad and long".into());
     Some(plane.solve(run, problem))

@@ -1,9 +1,10 @@
 //! A problem embedded in the plane, and the way from its darts back to arcs and nodes.
 
 use super::embedding::{self, Faces};
+use super::erickson::{self, Outcome};
 use super::skeleton::{NONE, Skeleton};
 use super::tree::{LinkCut, Plain, Slack};
-use super::{dual, erickson, locality};
+use super::{dual, locality};
 use crate::amount::Amount;
 use crate::problem::{Answer, Problem};
 use crate::run::Run;
@@ -88,11 +89,14 @@ impl Plane {
         problem: &Problem<C>,
     ) -> Option<Answer<C>> {
         let mut slacks = self.capacities::<C, W>(&problem.capacities)?;
-        let capacities = run.options.flows.then(|| slacks.clone());
-        let value = self.maximize(run, &mut slacks);
+        let capacities = run
+            .options
+            .flows
+            .then(|| memory::collect(slacks.iter().copied()));
+        let Outcome { value, origin, .. } = self.maximize(run, &mut slacks);
         let source_side = run.options.cut.map(|side| self.cut(side, &slacks));
         let flows = capacities.map(|capacities| {
-            let flows = self.acyclic_flows(capacities, slacks);
+            let flows = self.acyclic_flows(capacities, slacks, origin);
             self.share_out(flows, &problem.capacities)
         });
         Some(Answer {
@@ -114,8 +118,8 @@ impl Plane {
         of_darts.chunks_exact(2).all(fits).then_some(of_darts)
     }
 
-    /// The value. If flows or a cut are wanted, capacities become a maximum flow's residuals.
-    fn maximize<W: Slack>(&mut self, run: &mut Run, slacks: &mut [W]) -> u128 {
+    /// If flows or a cut are wanted, capacities become a maximum flow's residuals.
+    fn maximize<W: Slack>(&mut self, run: &mut Run, slacks: &mut [W]) -> Outcome {
         let (graph, faces, terminals) = (&self.graph, &mut self.faces, self.terminals);
         let wanted = run.options.flows || run.options.cut.is_some();
         let shared_face = faces.shared(graph, terminals);
@@ -128,7 +132,7 @@ impl Plane {
         };
         run.detail("shared_face", shared_face.is_some());
         run.detail("pivots", outcome.pivots);
-        outcome.value
+        outcome
     }
 
     fn cut<W: Slack>(&self, nearest: CutSide, slacks: &[W]) -> Vec<bool> {
@@ -142,12 +146,17 @@ impl Plane {
     }
 
     /// The flow on each dart. Having no cycle, it neither enters the source nor leaves the sink.
-    fn acyclic_flows<W: Slack>(&self, capacities: Vec<W>, slacks: Vec<W>) -> Vec<W> {
+    fn acyclic_flows<W: Slack>(
+        &self,
+        capacities: Vec<W>,
+        slacks: Vec<W>,
+        origin: Option<u32>,
+    ) -> Vec<W> {
         let mut flows = capacities;
         for (flow, slack) in flows.iter_mut().zip(slacks) {
             *flow -= slack.min(*flow);
         }
-        if let Some(origin) = self.faces.around(&self.graph, self.terminals[1]).next() {
+        if let Some(origin) = origin {
             dual::cancel_cycles(&self.faces, origin, &mut flows);
         }
         flows

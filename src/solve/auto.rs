@@ -14,7 +14,6 @@ pub(super) fn solve<C: Amount>(
     problem: Option<&Problem<C>>,
 ) -> Result<Option<Answer<C>>> {
     let ranks = run.comm.size();
-    let mut why_one_core = None;
     if ranks > 1 {
         if run.options.partition == Some(Partitioner::Metis) {
             run.statistics.algorithm = Algorithm::Pulse;
@@ -25,7 +24,11 @@ pub(super) fn solve<C: Amount>(
         if pulse::pays(run, problem) {
             return pulse::solve(run, problem);
         }
-        let plan = problem.map(|problem| plan(problem, ranks));
+    }
+    let may_be_planar = problem.is_some_and(planar::is_promising);
+    let mut why_one_core = None;
+    if ranks > 1 {
+        let plan = problem.map(|problem| plan(problem, ranks, may_be_planar));
         let (layout, reason) = plan.map(|plan| (plan.layout, plan.reason)).unzip();
         let layout = layout.flatten();
         if run.comm.broadcast(&[u8::from(layout.is_some())])[0] > 0 {
@@ -35,7 +38,9 @@ pub(super) fn solve<C: Amount>(
         why_one_core = reason;
     }
     let answer = problem.map(|problem| {
-        planar::solve_if_faster(run, problem)
+        let answer = may_be_planar.then(|| planar::attempt(run, problem));
+        answer
+            .flatten()
             .unwrap_or_else(|| sequential::solve(run, problem, Algorithm::Auto, None))
     });
     if let (Some(why), Some(reason)) = (why_one_core, &mut run.statistics.reason) {
@@ -46,11 +51,11 @@ pub(super) fn solve<C: Amount>(
 
 /// A broad flow through a planar network has many cuts that are nearly minimum, so the head start
 /// leaves work over, and does no better than the planar solver on one core.
-fn plan<C: Amount>(problem: &Problem<C>, ranks: usize) -> Plan {
-    match planar::is_promising(problem) {
+fn plan<C: Amount>(problem: &Problem<C>, ranks: usize, may_be_planar: bool) -> Plan {
+    match may_be_planar {
         true => Plan {
             layout: None,
-            reason: "the network is about as wide as it is long".into(),
+            reason: "the network is at least about as wide as it is long".into(),
         },
         false => two_stage::plan(problem, ranks),
     }
@@ -75,7 +80,7 @@ pub(crate) fn advice(network: &Network) -> Result<Advice> {
             let mut counts = (1..=MOST_BLOCKS.ilog2()).rev().map(|bits| 1 << bits);
             counts.find_map(|ranks| Some((ranks, pulse::why_it_pays(problem, ranks)?)))
         };
-        let Plan { layout, reason } = plan(problem, u16::MAX.into());
+        let Plan { layout, reason } = plan(problem, u16::MAX.into(), planar::is_promising(problem));
         let (useful_ranks, reason) = match layout {
             Some(layout) => (layout.ranges.len(), reason),
             None => by_pulses().unwrap_or((1, reason)),

@@ -284,31 +284,50 @@ fn is_promising(network: &Network) -> bool {
     }
 }
 
+fn lattice(family: &str, rows: u64, columns: u64, top: u64) -> Network {
+    let sizes = [("rows", rows), ("columns", columns), ("max-capacity", top)];
+    generate(family, &sizes, 1).unwrap()
+}
+
+/// `network` with more arcs, which carry nothing.
+fn with_arcs(mut network: Network, ends: &[(u32, u32)]) -> Network {
+    for &(tail, head) in ends {
+        network.tails.push(tail);
+        network.heads.push(head);
+        network.capacities.push(0);
+    }
+    network
+}
+
 #[test]
-fn auto_embeds_only_for_a_broad_long_uneven_flow_with_no_crossing_in_sight() {
-    let lattice = |family, rows, columns, top| {
-        let sizes = [("rows", rows), ("columns", columns), ("max-capacity", top)];
-        generate(family, &sizes, 1).unwrap()
-    };
-    let grid = lattice("grid", 256, 256, 100);
+fn auto_embeds_only_for_a_broad_long_uneven_flow() {
+    let grid = lattice("grid", 96, 96, 100);
     assert!(is_promising(&grid));
-    let sources = (30_000..30_200).collect();
+    assert!(is_promising(&lattice("grid", 300, 32, 100)));
+    let sources = (3_000..3_080).collect();
     assert!(!is_promising(&Network { sources, ..grid }));
-    assert!(!is_promising(&lattice("grid", 256, 256, 1)));
-    assert!(!is_promising(&lattice("grid", 4096, 16, 100)));
-    assert!(!is_promising(&lattice("grid", 16, 4096, 100)));
+    assert!(!is_promising(&lattice("grid", 96, 96, 1)));
+    assert!(!is_promising(&lattice("grid", 1200, 8, 100)));
+    assert!(!is_promising(&lattice("grid", 48, 192, 100)));
+}
+
+#[test]
+fn the_probes_find_a_lone_crossing_in_a_lattice_and_pass_a_planar_diagonal() {
     assert!(!is_promising(&lattice("mesh", 256, 256, 100)));
+    let promises = |ends: &[_]| is_promising(&with_arcs(lattice("grid", 96, 96, 100), ends));
+    assert!(!promises(&[(2_050, 7_050)]));
+    assert!(!promises(&[(2_050, 2_147), (2_051, 2_146)]));
+    assert!(promises(&[(2_050, 2_147)]));
+    assert!(promises(&[(2_050, 2_050)]));
 }
 
 #[test]
 fn auto_answers_with_planar_and_falls_back_if_a_crossing_turns_up_late() {
-    let mut network = generate("grid", &[("rows", 256), ("columns", 256)], 1).unwrap();
+    let network = generate("delaunay", &[("nodes", 6_000)], 1).unwrap();
     let planar = solve(&network, Algorithm::Auto).unwrap();
     assert_eq!(planar.statistics.algorithm, Algorithm::Planar);
 
-    network.tails.push(20_100);
-    network.heads.push(40_100);
-    network.capacities.push(0);
+    let network = with_arcs(network, &[(2_000, 4_000)]);
     assert!(is_promising(&network));
     let general = solve(&network, Algorithm::Auto).unwrap();
     assert_ne!(general.statistics.algorithm, Algorithm::Planar);
