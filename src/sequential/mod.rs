@@ -100,6 +100,7 @@ fn drain_and_explain<C: Amount>(
             let shape = Shape::of(&graph);
             match (shape.engine, shape.distances) {
                 (Algorithm::HPrf, Some(distances)) => highest::drain(graph, distances),
+                (Algorithm::Dinic, _) => dinic::drain(graph),
                 (_, distances) => pseudoflow::drain(graph, distances),
             }
             return Some((shape.engine, shape.reason));

@@ -9,17 +9,27 @@ use crate::Algorithm;
 use crate::amount::Amount;
 
 /// Enough to tell tenths apart, and too few to cost anything.
-const SAMPLES: u32 = 512;
+const SAMPLES: usize = 512;
 /// The median capacity over the lowest tenth's. Uniform capacities give 5.
 const UNEVEN_RATIO: u128 = 100;
 /// With a deficit at one node in this many, nearly every node is next to one.
 const NODES_PER_DEFICIT: usize = 8;
 /// Up to this many levels, labels settle after a few global relabels.
 const SHALLOW_LEVELS: u32 = 24;
+/// Levels that grow to this many times the first are those of a small world, not of a short strip.
+const SPREAD: u32 = 4;
 /// From this many levels for each node of a level, one wave of pushes does nearly all the work.
 const THIN_RATIO: u64 = 8;
 /// From this mean degree, a node seldom runs out of admissible arcs.
 const DENSE_DEGREE: u32 = 32;
+/// Below this mean degree a matching needs long augmenting paths, which Dinic's phases find best.
+const SPARSE_DEGREE: u32 = 8;
+/// The neighbourhoods of this many nodes are explored, along this many arcs of each node.
+const NEIGHBOURHOODS: usize = 64;
+const ARCS_EXPLORED: usize = 8;
+/// In a lattice, one two-arc walk in this many ends where another does: 1 in 3 for a square grid,
+/// and 1 in 14 for a random level graph of 64 rows.
+const WALKS_PER_MEETING: usize = 5;
 
 /// What a graph is like, as far as it matters to the engines.
 pub(super) struct Shape {
@@ -46,18 +56,31 @@ impl Shape {
         }
         let nodes = graph.nodes().end;
         let deficits = sample(nodes).filter(|&node| graph.has_deficit(node));
-        // Equal capacities, as in a matching, saturate whole paths at once, so trees do not last.
-        if narrow != median && deficits.count() * NODES_PER_DEFICIT > sample(nodes).len() {
-            return flat("many nodes are next to a sink");
+        let (degree, is_lattice) = (graph.arcs.len() / nodes.max(1), is_lattice(graph));
+        if deficits.count() * NODES_PER_DEFICIT > sample(nodes).len() {
+            if narrow != median || is_lattice {
+                return flat("many nodes are next to a sink");
+            }
+            // Equal capacities saturate whole paths at once, so pseudoflow's trees do not last.
+            if degree < SPARSE_DEGREE {
+                return Self {
+                    engine: Algorithm::Dinic,
+                    ..flat("the network is like a sparse matching")
+                };
+            }
         }
         let distances = Distances::of(graph);
         let (depth, reached) = (distances.depth(), distances.reached());
-        let (engine, reason) = if depth <= SHALLOW_LEVELS {
+        let first = distances.widths().next().unwrap_or(0);
+        let spreads = distances.widths().any(|width| width / SPREAD >= first);
+        let (engine, reason) = if degree >= DENSE_DEGREE {
+            (Algorithm::HPrf, "nodes have many arcs")
+        } else if is_lattice {
+            (Algorithm::Pseudoflow, "the network is like a lattice")
+        } else if depth <= SHALLOW_LEVELS && spreads {
             (Algorithm::HPrf, "all paths to a sink are short")
         } else if u64::from(depth).pow(2) >= THIN_RATIO * u64::from(reached) {
             (Algorithm::HPrf, "the network is long and thin")
-        } else if graph.arcs.len() / nodes >= DENSE_DEGREE {
-            (Algorithm::HPrf, "nodes have many arcs")
         } else {
             (Algorithm::Pseudoflow, "the network is wide and sparse")
         };
@@ -67,6 +90,27 @@ impl Shape {
             reason,
         }
     }
+}
+
+/// Whether short cycles abound. Excess then spreads sideways slowly, and push-relabel with it.
+fn is_lattice<C: Amount>(graph: &Graph<C>) -> bool {
+    let neighbours = |node: u32| {
+        let arcs = graph.arcs_of(node).take(ARCS_EXPLORED);
+        arcs.map(|arc| graph.arcs[arc].head)
+    };
+    let (mut walks, mut meetings, mut ends) = (0, 0, Vec::new());
+    for node in sample(graph.nodes().end).take(NEIGHBOURHOODS) {
+        ends.clear();
+        ends.extend(
+            neighbours(node)
+                .flat_map(neighbours)
+                .filter(|&end| end != node),
+        );
+        ends.sort_unstable();
+        walks += ends.len();
+        meetings += ends.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    }
+    meetings * WALKS_PER_MEETING > walks
 }
 
 /// The capacity that a tenth of the pairs lie below, and the median.
@@ -80,9 +124,6 @@ fn typical_capacities<C: Amount>(graph: &Graph<C>) -> [u128; 2] {
     }
 }
 
-/// Indices below `count`. Steps of the golden ratio spread evenly and follow no grid's period.
 fn sample(count: u32) -> impl ExactSizeIterator<Item = u32> {
-    const GOLDEN_RATIO: u32 = 0x9E37_79B9;
-    let fractions = (0..SAMPLES.min(count)).map(|step| step.wrapping_mul(GOLDEN_RATIO));
-    fractions.map(move |fraction| ((u64::from(fraction) * u64::from(count)) >> 32) as u32)
+    crate::sampling::spread(count as usize, SAMPLES).map(|index| index as u32)
 }

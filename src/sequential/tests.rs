@@ -129,14 +129,21 @@ fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
 
 #[test]
 fn auto_reports_the_engine_that_suits_the_shape() {
-    let cases: [(&str, &[_], _, _); 4] = [
+    let strip = |rows, columns| [("rows", rows), ("columns", columns)];
+    let cases: [(&str, &[_], _, _); 10] = [
+        ("rlg", &strip(32, 300), HPrf, "long and thin"),
+        ("rlg", &strip(40, 40), Pseudoflow, "wide"),
+        ("rlg", &strip(300, 22), Pseudoflow, "wide"),
+        ("grid", &strip(8, 300), Pseudoflow, "lattice"),
+        ("mesh", &strip(300, 22), Pseudoflow, "lattice"),
         (
-            "rlg",
-            &[("rows", 4), ("columns", 200)],
+            "netgen",
+            &[("nodes", 2000), ("arcs", 10_000)],
             HPrf,
-            "long and thin",
+            "short",
         ),
-        ("rlg", &[("rows", 40), ("columns", 40)], Pseudoflow, "wide"),
+        ("lognormal", &[("nodes", 400)], HPrf, "many arcs"),
+        ("matching", &[("nodes", 2000)], Dinic, "matching"),
         (
             "genrmf",
             &[("side", 6), ("frames", 6)],
@@ -151,7 +158,8 @@ fn auto_reports_the_engine_that_suits_the_shape() {
             .unwrap()
             .statistics;
         assert_eq!(statistics.algorithm, engine, "{family}");
-        assert!(statistics.reason.unwrap().contains(reason), "{family}");
+        let given = statistics.reason.unwrap();
+        assert!(given.contains(reason), "{family} {sizes:?}: {given}");
     }
 }
 
