@@ -78,3 +78,30 @@ fn cancelling_cycles_keeps_every_excess() {
     cancel_cycles(4, &tails, &heads, &mut flows);
     assert_eq!(flows, [2, 4, 0, 3, 0, 0]);
 }
+
+#[test]
+fn cancelling_leaves_no_cycle_in_a_random_flow() {
+    for seed in 0..200 {
+        let rng = &mut rng(seed);
+        let (nodes, arcs) = (rng.random_range(1..120), rng.random_range(0..300));
+        let mut draw = |top| -> Vec<u32> { (0..arcs).map(|_| rng.random_range(0..top)).collect() };
+        let (tails, heads, given) = (draw(nodes), draw(nodes), draw(6));
+        let mut flows = given.clone();
+        cancel_cycles(nodes as usize, &tails, &heads, &mut flows);
+
+        let mut change = vec![0; nodes as usize];
+        for arc in 0..arcs {
+            let lowered = i64::from(given[arc] - flows[arc]);
+            change[tails[arc] as usize] += lowered;
+            change[heads[arc] as usize] -= lowered;
+        }
+        assert!(change.iter().all(|&it| it == 0), "seed {seed}");
+        // Without a cycle, some arc always leads to a node that sends nothing.
+        let mut left: Vec<usize> = (0..arcs).filter(|&arc| flows[arc] > 0).collect();
+        while !left.is_empty() {
+            let senders: Vec<u32> = left.iter().map(|&arc| tails[arc]).collect();
+            left.retain(|&arc| senders.contains(&heads[arc]));
+            assert!(left.len() < senders.len(), "seed {seed}");
+        }
+    }
+}

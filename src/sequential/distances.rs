@@ -13,6 +13,8 @@ pub(super) const DEAD: u32 = u32::MAX - 1;
 
 /// How many places ahead in the queue arcs are prefetched: enough to cover a miss to memory.
 const LOOKAHEAD: u32 = 8;
+/// From this many levels for each node of a level, one wave of pushes does nearly all the work.
+const THIN_RATIO: u64 = 2;
 
 /// The result of a backward breadth-first search from the deficits.
 pub(super) struct Distances {
@@ -70,6 +72,23 @@ impl Distances {
     /// The number of nodes that were reached.
     pub fn reached(&self) -> u32 {
         self.starts[self.starts.len() - 1]
+    }
+
+    /// The number of nodes that were found nearer than `distance`.
+    #[inline(always)]
+    pub fn count_below(&self, distance: u32) -> u32 {
+        self.starts[distance.min(self.depth()) as usize]
+    }
+
+    /// The node that was found after `place` others.
+    #[inline(always)]
+    pub fn found(&self, place: u32) -> u32 {
+        self.order[place]
+    }
+
+    /// Whether there are many more levels than nodes in a level.
+    pub fn is_thin(&self) -> bool {
+        u64::from(self.depth()).pow(2) >= THIN_RATIO * u64::from(self.reached())
     }
 
     /// The number of nodes at each distance.

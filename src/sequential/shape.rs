@@ -18,8 +18,6 @@ const NODES_PER_DEFICIT: usize = 8;
 const SHALLOW_LEVELS: u32 = 24;
 /// Levels that grow to this many times the first are those of a small world, not of a short strip.
 const SPREAD: u32 = 4;
-/// From this many levels for each node of a level, one wave of pushes does nearly all the work.
-const THIN_RATIO: u64 = 8;
 /// From this mean degree, a node seldom runs out of admissible arcs.
 const DENSE_DEGREE: u32 = 32;
 /// Below this mean degree a matching needs long augmenting paths, which Dinic's phases find best.
@@ -70,16 +68,15 @@ impl Shape {
             }
         }
         let distances = Distances::of(graph);
-        let (depth, reached) = (distances.depth(), distances.reached());
         let first = distances.widths().next().unwrap_or(0);
         let spreads = distances.widths().any(|width| width / SPREAD >= first);
         let (engine, reason) = if degree >= DENSE_DEGREE {
             (Algorithm::HPrf, "nodes have many arcs")
         } else if is_lattice {
             (Algorithm::Pseudoflow, "the network is like a lattice")
-        } else if depth <= SHALLOW_LEVELS && spreads {
+        } else if distances.depth() <= SHALLOW_LEVELS && spreads {
             (Algorithm::HPrf, "all paths to a sink are short")
-        } else if u64::from(depth).pow(2) >= THIN_RATIO * u64::from(reached) {
+        } else if distances.is_thin() {
             (Algorithm::HPrf, "the network is long and thin")
         } else {
             (Algorithm::Pseudoflow, "the network is wide and sparse")
@@ -93,7 +90,7 @@ impl Shape {
 }
 
 /// Whether short cycles abound. Excess then spreads sideways slowly, and push-relabel with it.
-fn is_lattice<C: Amount>(graph: &Graph<C>) -> bool {
+pub(super) fn is_lattice<C: Amount>(graph: &Graph<C>) -> bool {
     let neighbours = |node: u32| {
         let arcs = graph.arcs_of(node).take(ARCS_EXPLORED);
         arcs.map(|arc| graph.arcs[arc].head)

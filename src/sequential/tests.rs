@@ -212,3 +212,25 @@ fn relabelling_in_bands_keeps_h_prf_exact_on_long_networks() {
         check_algorithm(&network.unwrap(), HPrf, 1);
     }
 }
+
+#[test]
+fn a_wave_of_plain_pushes_is_exact_and_so_is_its_change_to_paths() {
+    let options = Options {
+        flows: true,
+        cut: Some(crate::CutSide::Source),
+        ..Options::default()
+    };
+    for seed in 0..16 {
+        let sizes = [
+            ("rows", 24 + seed),
+            ("columns", 120),
+            ("degree", 2 + seed % 2),
+            ("max-capacity", [1, 5, 10_000][seed as usize % 3]),
+        ];
+        let network = generate("rlg", &sizes, seed).unwrap();
+        let solution = crate::solve(&network, &options).unwrap();
+        crate::verify(&network, &solution).unwrap();
+        let reason = solution.statistics.reason.unwrap();
+        assert!(reason.contains("long and thin"), "{sizes:?}: {reason}");
+    }
+}

@@ -18,7 +18,7 @@ pub(crate) use shape::{Plan, plan};
 use crate::amount::Amount;
 use crate::partition::lnd::Levels;
 use crate::partition::{self, Layout, Scattered};
-use crate::problem::{Answer, Problem, Role};
+use crate::problem::{Answer, Problem};
 use crate::run::Run;
 use crate::statistics::Phase;
 use crate::{Algorithm, Partitioner, Quantity, Result, residual, sequential};

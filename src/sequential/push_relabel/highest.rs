@@ -2,20 +2,37 @@
 //!
 //! It departs from Cherkassky and Goldberg's code by partial augment-relabel: it looks for a short
 //! admissible path, relabelling dead ends on the way, before it moves any flow. That spares the
-//! pushes that would only come back. On long networks it also relabels a [band](super::band) of
-//! labels at a time. The cost is O(n² √m) for n nodes and m arcs.
+//! pushes that would only come back. The cost is O(n² √m) for n nodes and m arcs.
+//!
+//! On a long thin network the excess travels as one wave. There it relabels a [band](super::band)
+//! of labels at a time, and fetches the nodes that lie ahead. Unless the network is a lattice, few
+//! pushes come back, so it also does without paths, whose misses cannot overlap.
+
+use std::hint::select_unpredictable;
 
 use super::Labelling;
 use crate::amount::Amount;
 use crate::memory;
 use crate::sequential::distances::{DEAD, Distances};
+use crate::sequential::shape::is_lattice;
 use crate::sequential::table::{Graph, NONE, Table};
 
 /// The most arcs in a path. Shorter is slower on wide networks; longer gains no more.
 const PATH_ARCS: usize = 6;
+/// A wave discharges each node about four times. After this many it is no wave, and takes paths.
+const WAVE_DISCHARGES_PER_NODE: usize = if cfg!(test) { 2 } else { 16 };
+/// Nodes are fetched this many levels beyond those that a discharge can reach.
+const LEVELS_AHEAD: u32 = 2;
+/// Nodes fetched before one discharge: enough to keep ahead, and few enough not to stall.
+const FETCHES: u32 = 8;
 
 /// Moves excess to deficits until none can reach one. `distances` must be exact.
 pub(in crate::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: Distances) {
+    let is_thin = distances.is_thin();
+    let mut plain_discharges = match is_thin && !is_lattice(&graph) {
+        true => WAVE_DISCHARGES_PER_NODE * distances.reached() as usize,
+        false => 0,
+    };
     let mut engine = Engine {
         labelling: Labelling::new(&graph, distances),
         active: Active {
@@ -30,6 +47,7 @@ pub(in crate::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: Distan
         for (node, label) in distances.active(&engine.graph) {
             active.insert(node, label);
         }
+        let mut unfetched = distances.reached();
         while !engine.labelling.is_stale() {
             if engine.labelling.band_may_be_due() {
                 engine.relabel_band_if_due();
@@ -40,7 +58,20 @@ pub(in crate::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: Distan
             engine
                 .active
                 .prefetch_next(&engine.graph, &engine.labelling, node);
-            engine.discharge(node, label);
+            if is_thin {
+                let reach = if plain_discharges > 0 {
+                    1
+                } else {
+                    PATH_ARCS as u32
+                };
+                engine.fetch_ahead(&mut unfetched, label, reach + LEVELS_AHEAD);
+            }
+            if plain_discharges > 0 {
+                plain_discharges -= 1;
+                engine.discharge_by_pushes(node, label);
+            } else {
+                engine.discharge_by_paths(node, label);
+            }
         }
         engine.labelling.relabel_globally(&engine.graph);
     }
@@ -55,10 +86,23 @@ struct Active {
 impl Active {
     #[inline(always)]
     fn insert(&mut self, node: u32, label: u32) {
+        self.make_room(label);
+        self.next[node] = std::mem::replace(&mut self.first[label], node);
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, label: u32) {
         while label >= self.first.len() {
             self.first.0.push(NONE);
         }
-        self.next[node] = std::mem::replace(&mut self.first[label], node);
+    }
+
+    /// [`Active::insert`] without a branch. There must be room for `label`.
+    #[inline(always)]
+    fn insert_if(&mut self, is_new: bool, node: u32, label: u32) {
+        let (first, next) = (&mut self.first[label], &mut self.next[node]);
+        *next = select_unpredictable(is_new, *first, *next);
+        *first = select_unpredictable(is_new, node, *first);
     }
 
     #[inline(always)]
@@ -105,9 +149,61 @@ impl<C: Amount> Engine<'_, C> {
         }
     }
 
-    /// Works on `root` until it has no excess, is dead, or a global relabel is due.
+    /// Asks for a few of the nodes that the last search found up to `levels` below `label`. It
+    /// found `unfetched` nodes before those that were asked for last.
     #[inline(always)]
-    fn discharge(&mut self, root: u32, mut label: u32) {
+    fn fetch_ahead(&self, unfetched: &mut u32, label: u32, levels: u32) {
+        let (graph, distances) = (&self.graph, &self.labelling.distances);
+        if *unfetched <= distances.count_below(label.saturating_sub(levels)) + FETCHES {
+            return;
+        }
+        let end = distances.count_below(label).min(*unfetched);
+        *unfetched = end.saturating_sub(FETCHES);
+        for place in *unfetched..end {
+            let [node, later] =
+                [place, place.saturating_sub(2 * FETCHES)].map(|it| distances.found(it));
+            graph.first.prefetch(later);
+            graph.arcs.prefetch_two_lines(graph.first[node]);
+            graph.excess.prefetch(node);
+            distances.labels.prefetch(node);
+            self.labelling.current.prefetch(node);
+            self.active.next.prefetch(node);
+        }
+    }
+
+    /// Works on `node` until it has no excess, is dead, or a global relabel is due.
+    #[inline(always)]
+    fn discharge_by_pushes(&mut self, node: u32, mut label: u32) {
+        let (graph, labelling) = (&mut self.graph, &mut self.labelling);
+        let (mut excess, end) = (graph.excess[node], graph.first[node + 1]);
+        loop {
+            let mut rest = labelling.current[node]..end;
+            while let Some(arc) = graph.admissible(rest, &labelling.distances.labels, label) {
+                let (head, sent) = (graph.arcs[arc].head, graph.send(arc, excess));
+                self.active
+                    .insert_if(graph.receive(head, sent), head, label - 1);
+                excess -= sent;
+                if excess == C::ZERO.widen() {
+                    (graph.excess[node], labelling.current[node]) = (excess, arc);
+                    return;
+                }
+                rest = arc + 1..end;
+            }
+            graph.excess[node] = excess;
+            label = labelling.relabel(graph, node, label);
+            if label == DEAD {
+                return self.active.first.0.truncate(labelling.levels.0.len());
+            }
+            if labelling.is_stale() {
+                return;
+            }
+            self.active.make_room(label);
+        }
+    }
+
+    /// Like [`Engine::discharge_by_pushes`], by partial augment-relabel.
+    #[inline(always)]
+    fn discharge_by_paths(&mut self, root: u32, mut label: u32) {
         // `path[..=depth]` leads by current arcs from `root` to a node with `label`. Only `root`
         // has excess, so no node that is relabelled here is in a stack.
         let (mut path, mut depth) = ([root; PATH_ARCS], 0);
