@@ -11,25 +11,28 @@ A suite is a file in scripts/suites/, and an experiment one in scripts/experimen
     def run(lab: Lab, report: Report) -> None:
         rows = []
         for name in lab.each(["rlg-long", "grid"]):
-            one = lab.solve(lab.network(name)).seconds
-            many = lab.solve(lab.network(name), ranks=16).seconds
+            jobs = {ranks: lab.solving(lab.network(name), ranks=ranks) for ranks in (1, 16)}
+            one, many = (sample.seconds for sample in lab.compare(jobs).values())
             rows.append([name, one, many])
             report.target(f"16 ranks against one, {name}", one / many, at_least=2)
         report.text("`seconds.solve` of `auto`.")
         report.table(["network", "one rank", "16 ranks"], rows)
 
-`Lab` measures, and remembers each measurement so that it is taken once. A `Figure` knows whether
-it is projected, and `Report` marks it wherever it appears.
+`Lab.compare` measures jobs in turns, and `Lab.solve` and `Lab.peer` one alone. Each measurement is
+remembered, so that it is taken once. A `Figure` knows whether it is projected, and `Report` marks
+it wherever it appears.
 """
 
 from .figure import Figure, Sample, geometric_mean, greatest, least
 from .lab import Lab
 from .process import RunError
 from .report import Cell, Report
+from .rounds import Job
 
 __all__ = [
     "Cell",
     "Figure",
+    "Job",
     "Lab",
     "Report",
     "RunError",

@@ -15,9 +15,10 @@ from pathlib import Path
 from types import ModuleType
 
 from . import machine, process
-from .lab import FAR_BEHIND, Lab, Settings
+from .lab import Lab, Settings
 from .process import ROOT, RunError
 from .report import Report
+from .rounds import FAR_BEHIND
 from .store import Store
 
 QUICK_RANKS = [1, 2, 5]
@@ -34,7 +35,7 @@ class Kind:
     resumes: bool
 
 
-BENCH = Kind("bench", "suites", [(2.5, 5), (8, 3)], resumes=False)
+BENCH = Kind("bench", "suites", [(1.5, 7), (3, 5), (8, 3)], resumes=False)
 REPRODUCE = Kind("reproduce", "experiments", [(1, 3)], resumes=True)
 
 

@@ -117,6 +117,16 @@ class Sample:
             return Figure(self.stopped_after, bound=1)
         return self.median("seconds.solve")
 
+    def over(self, other: "Sample") -> Figure:
+        """This `seconds.solve` over the other's: the median of the rounds of `Lab.compare`."""
+        ratios = [
+            Sample([one], self.projected).seconds / Sample([two], other.projected).seconds
+            for one, two in zip(self.runs, other.runs, strict=False)
+        ]
+        if not ratios:
+            return self.seconds / other.seconds
+        return Figure(statistics.median(map(float, ratios)), ratios[0].projected)
+
     def first(self, key: str) -> Any:
         """A key of the first run, such as `value` or `algorithm`; None if there is no run."""
         return None if self.timed_out else _lookup(self.runs[0], key)

@@ -3,20 +3,22 @@
 import hashlib
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Concatenate, Literal, ParamSpec, TypeVar
 
 from tqdm import tqdm
 
-from . import machine, peers, process, sweep
+from . import machine, peers, process, rounds, sweep
 from .figure import Figure, Json, Sample
 from .process import RunError, Word
+from .rounds import Job
 from .store import Store
 
 T = TypeVar("T")
+P = ParamSpec("P")
 Mode = Literal["auto", "mpi", "simulate", "threads"]
 
 # What the presets shrink to in a quick run.
@@ -38,8 +40,6 @@ QUICK_SIZES = {
 }
 # Options that change the problem, and so the value that two runs must agree on.
 PROBLEM_OPTIONS = {"--source", "--sink", "--capacity", "--node-capacities", "--round"}
-# A solver this many times as slow as the leader is not run again: noise cannot change its place.
-FAR_BEHIND = 3
 SECONDS_TO_PREPARE = 1800
 # How much memory is touched before each run: about what a solver will use.
 BYTES_USED_PER_BYTE_READ = 4
@@ -61,6 +61,15 @@ class Settings:
     corpus: Path | None
     sweep: Path | None
     peer_commands: dict[str, str]
+
+
+def _at_once(plan: Callable[Concatenate["Lab", P], Job]) -> Callable[Concatenate["Lab", P], Sample]:
+    """The method that measures what `plan` describes, with nothing beside it."""
+
+    def measure(lab: "Lab", /, *arguments: P.args, **options: P.kwargs) -> Sample:
+        return lab.compare({0: plan(lab, *arguments, **options)})[0]
+
+    return measure
 
 
 class Lab:
@@ -126,7 +135,7 @@ class Lab:
             self.tsdpa("convert", network, path, *options)
         return path
 
-    def solve(
+    def solving(
         self,
         network: Path,
         *options: Word,
@@ -137,17 +146,18 @@ class Lab:
         repeats: int | None = None,
         limit: float | None = None,
         leader: Figure | None = None,
-    ) -> Sample:
-        """Measures `tsdpa COMMAND NETWORK OPTIONS --json`, and checks a solve's value.
+        race: str | None = None,
+    ) -> Job:
+        """The job `tsdpa COMMAND NETWORK OPTIONS --json`, which checks a solve's value.
 
         Mode `auto` runs one rank alone, several under the launcher if each can have a core, and
-        simulates them otherwise. A run far behind `leader` is not repeated.
+        simulates them otherwise. A run far behind `leader`, or the best of its `race`, is not
+        repeated.
         """
+        known = None
         if mode == "auto" and not options and command == "solve":
-            if sample := self.swept.get((network.stem, algorithm, ranks)):
-                self.used_sweep = True
-                self._check_value(network, (), sample, f"the sweep's {algorithm} on {ranks} ranks")
-                return sample
+            known = self.swept.get((network.stem, algorithm, ranks))
+            self.used_sweep |= known is not None
         if mode == "auto" and ranks > 1:
             mode = "mpi" if ranks <= self.settings.cores else "simulate"
         words: list[Word] = [command, network, *options, "--json"]
@@ -167,16 +177,19 @@ class Lab:
             return Sample([result], mode == "simulate")
 
         label = " ".join([*start, "tsdpa", *(_short(word) for word in words if word != "--json")])
+        label = f"the sweep's {algorithm} on {ranks} ranks" if known else label
         key: list[Word] = [self._build, *start, *(_identity(word) for word in words), seconds]
-        sample = self._measure(label, key, once, repeats, leader)
-        if command == "solve":
-            self._check_value(network, options, sample, label)
-        return sample
 
-    def peer(
-        self, name: str, network: Path, *, limit: float | None = None, leader: Figure | None = None
-    ) -> Sample:
-        """Measures `hpf`, `or-tools`, `bk`, `lemon` or a user's solver on a plain DIMACS file.
+        def check(sample: Sample) -> None:
+            if command == "solve":
+                self._check_value(network, options, sample, label)
+
+        return Job(label, key, once, check, repeats, leader, race, known)
+
+    def peering(
+        self, name: str, network: Path, *, limit: float | None = None, race: str | None = None
+    ) -> Job:
+        """The job of `hpf`, `or-tools`, `bk`, `lemon` or a user's solver on a plain DIMACS file.
 
         Its value is checked against that of every other run on the file.
         """
@@ -192,48 +205,48 @@ class Lab:
             return peers.run_library(name, network, self.file(f"{network.name}.npz"), seconds)
 
         label = f"{name} {network.name}"
-        sample = self._measure(
-            label, [command or name, _identity(network), seconds], once, None, leader
+        key: list[Word] = [command or name, _identity(network), seconds]
+        return Job(
+            label, key, once, lambda it: self._check_value(network, (), it, label), race=race
         )
-        self._check_value(network, (), sample, label)
-        return sample
+
+    solve = _at_once(solving)
+    peer = _at_once(peering)
+
+    def compare(self, jobs: Mapping[T, Job]) -> dict[T, Sample]:
+        """Measures `jobs` in turns. A job that is later asked for alone gets the same sample."""
+        fixed = 1 if self.quick else self.settings.fixed_repeats
+        listed = [
+            replace(it, repeats=1 if self.quick else it.repeats or fixed) for it in jobs.values()
+        ]
+        alone = [
+            json.dumps([*it.key, it.repeats, machine.processor()], default=str) for it in listed
+        ]
+        # A quick run measures nothing, so a job's sample serves in any company.
+        names = (
+            alone if self.quick or len(alone) == 1 else [json.dumps([it, alone]) for it in alone]
+        )
+        planned = [
+            replace(job, known=job.known or self._store.get(name))
+            for job, name in zip(listed, names, strict=True)
+        ]
+        samples = rounds.take(planned, self.settings.repeats)
+        for job, plan, sample, *keys in zip(listed, planned, samples, names, alone, strict=True):
+            if not job.known:
+                for key in set(keys):
+                    self._store.put(key, sample)
+            if not plan.known and not self.quick:
+                took = f"{len(sample.runs)} x {sample.median('seconds.wall')} s".replace("†", "")
+                tqdm.write(
+                    f"  {job.label}: {'out of time' if sample.timed_out else took}", sys.stderr
+                )
+            job.check(sample)
+        return dict(zip(jobs, samples, strict=True))
 
     def _ready_memory(self, network: Path) -> None:
         if not self.quick:
             size = BYTES_USED_PER_BYTE_READ * network.stat().st_size
             machine.touch_memory(min(max(size, READY_BYTES.start), READY_BYTES.stop))
-
-    def _measure(
-        self,
-        label: str,
-        key: list[Word],
-        once: Callable[[], Sample],
-        repeats: int | None,
-        leader: Figure | None,
-    ) -> Sample:
-        repeats = repeats or self.settings.fixed_repeats
-        name = json.dumps([*key, repeats, machine.processor()], default=str)
-        if sample := self._store.get(name):
-            return sample
-        sample = once()
-        if not sample.timed_out:
-            for _ in range(self._count(sample, repeats, leader) - 1):
-                sample.runs.extend(once().runs)
-        self._store.put(name, sample)
-        if not self.quick:
-            took = f"{len(sample.runs)} x {sample.median('seconds.wall')} s".replace("†", "")
-            tqdm.write(f"  {label}: {'out of time' if sample.timed_out else took}", sys.stderr)
-        return sample
-
-    def _count(self, first: Sample, repeats: int | None, leader: Figure | None) -> int:
-        if self.quick:
-            return 1
-        if repeats:
-            return repeats
-        if leader and (first.seconds / leader).value > FAR_BEHIND:
-            return 1
-        wall = first.first("seconds.wall")
-        return next((count for seconds, count in self.settings.repeats if wall <= seconds), 1)
 
     def _check_value(
         self, network: Path, options: Sequence[Word], sample: Sample, who: str

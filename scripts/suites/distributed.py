@@ -53,7 +53,8 @@ def loading(lab: Lab, report: Report) -> None:
 def wide_networks(lab: Lab, report: Report) -> None:
     rows: list[list[Cell]] = []
     for name in lab.each(WIDE):
-        one, many = (lab.solve(lab.network(name), ranks=ranks) for ranks in (1, 16))
+        jobs = {ranks: lab.solving(lab.network(name), ranks=ranks) for ranks in (1, 16)}
+        one, many = lab.compare(jobs).values()
         speedup = one.seconds / many.seconds
         rows.append([name, one.seconds, many.seconds, many.first("algorithm"), speedup])
         if name in WITH_TARGET:

@@ -2,13 +2,15 @@
 
 import shutil
 
-from harness import Figure, Lab, Report, geometric_mean, least, peers
+from harness import Figure, Lab, Report, Sample, geometric_mean, greatest, least, peers
 
 from ._networks import ALL, HEADLINE, MAIN, SPECIAL
 
 ORDER = 10
 
 ENGINES = ["h-prf", "pseudoflow"]
+# Elsewhere these are several times slower, or do not apply.
+SPECIALISTS = {"grid": ["planar"], "matching": ["dinic"], "power-law": ["dinic"]}
 TITLES = {"hpf": "HPF", "or-tools": "OR-Tools", "bk": "BK", "lemon": "LEMON"}
 # These two can take minutes. LEMON's limit includes its reading. --repeats lifts both.
 LIMITS = {"or-tools": 15, "lemon": 12}
@@ -16,23 +18,21 @@ LIMITS = {"or-tools": 15, "lemon": 12}
 Times = dict[str, Figure]
 
 
-def measure_ours(lab: Lab, name: str) -> Times:
+def measure(lab: Lab, name: str, names: list[str]) -> dict[str, dict[str, Sample]]:
+    """Our engines under "ours", and the peers of `names` under "theirs"."""
     network = lab.network(name)
-    times = {"auto": lab.solve(network).seconds}
-    for engine in ENGINES + ["planar"] * (name == "grid"):
-        leader = None if engine == "h-prf" and name in HEADLINE else times["auto"]
-        times[engine] = lab.solve(network, algorithm=engine, leader=leader).seconds
-    return times
-
-
-def measure_peers(lab: Lab, name: str, names: list[str]) -> Times:
-    network = lab.network(name)
-    times: Times = {}
+    jobs = {}
+    for engine in ["auto", *ENGINES, *SPECIALISTS.get(name, [])]:
+        race = None if engine == "h-prf" and name in HEADLINE else "ours"
+        jobs["ours", engine] = lab.solving(network, algorithm=engine, race=race)
     for peer in names:
         if peer != "bk" or name == "segmentation":
             limit = None if lab.settings.fixed_repeats else LIMITS.get(peer)
-            times[peer] = lab.peer(peer, network, limit=limit, leader=least(times.values())).seconds
-    return times
+            jobs["theirs", peer] = lab.peering(peer, network, limit=limit, race="theirs")
+    samples: dict[str, dict[str, Sample]] = {"ours": {}, "theirs": {}}
+    for (side, solver), sample in lab.compare(jobs).items():
+        samples[side][solver] = sample
+    return samples
 
 
 def run(lab: Lab, report: Report) -> None:
@@ -41,8 +41,14 @@ def run(lab: Lab, report: Report) -> None:
     names = list(dict.fromkeys([*built_in, *lab.settings.peer_commands]))
     ours: dict[str, Times] = {}
     theirs: dict[str, Times] = {}
+    regret = {}
     for name in lab.each(ALL):
-        ours[name], theirs[name] = measure_ours(lab, name), measure_peers(lab, name, names)
+        samples = measure(lab, name, names)
+        ours[name], theirs[name] = (
+            {solver: it.seconds for solver, it in side.items()} for side in samples.values()
+        )
+        auto, *others = samples["ours"].values()
+        regret[name] = greatest(auto.over(it) for it in others)
     lead = {name: least(theirs[name].values()) / ours[name]["auto"] for name in ALL}
 
     report.text(
@@ -52,7 +58,7 @@ def run(lab: Lab, report: Report) -> None:
         + " LEMON was not installed." * (not has_lemon)
         + "".join(f" {name} is timed with its reading." for name in lab.settings.peer_commands)
     )
-    engines = [*ENGINES, "planar"]
+    engines = [*ENGINES, "dinic", "planar"]
     headers = ["network", "auto", "it chose", *engines, *(TITLES.get(it, it) for it in names)]
     rows = [
         [
@@ -80,8 +86,4 @@ def run(lab: Lab, report: Report) -> None:
     report.target("`auto` over the fastest peer, geometric mean of those eight", mean, at_least=2)
     for name in SPECIAL:
         report.target(f"`auto` over the fastest peer, {name}", lead[name], at_least=1)
-    regret = {
-        name: times["auto"] / least(times[it] for it in times if it != "auto")
-        for name, times in ours.items()
-    }
     report.worst_case("time of `auto` against our best engine's", regret, at_most=1.15)

@@ -3,13 +3,15 @@
 import shutil
 from pathlib import Path
 
-from harness import Cell, Figure, Lab, Report, least
+from harness import Cell, Figure, Lab, Report, greatest
 
 from ._networks import HEADLINE
 
 ORDER = 100
 
 MEBIBYTE = 1 << 20
+# Rows and columns, on each side of the two limits of what `auto` takes to be broad and long.
+STRIPS = [(32_000, 8), (16_000, 64), (250, 4_000)]
 
 
 def run(lab: Lab, report: Report) -> None:
@@ -21,12 +23,15 @@ def run(lab: Lab, report: Report) -> None:
 
 def against_hpf(lab: Lab, report: Report) -> None:
     coordinates, grid = lab.coordinates("grid"), lab.network("grid")
-    hpf = lab.peer("hpf", grid).seconds
-    samples = {
-        "no coordinates": lab.solve(grid, algorithm="planar"),
-        "coordinates": lab.solve(grid, "--coordinates", coordinates, algorithm="planar"),
-        "no coordinates, `--flows`": lab.solve(grid, "--flows", algorithm="planar"),
-    }
+    samples = lab.compare(
+        {
+            "no coordinates": lab.solving(grid, algorithm="planar"),
+            "coordinates": lab.solving(grid, "--coordinates", coordinates, algorithm="planar"),
+            "no coordinates, `--flows`": lab.solving(grid, "--flows", algorithm="planar"),
+            "HPF": lab.peering("hpf", grid),
+        }
+    )
+    hpf = samples.pop("HPF").seconds
     rows: list[list[Cell]] = [
         [f"`planar`, {name}", sample.median("seconds.partition"), sample.seconds]
         for name, sample in samples.items()
@@ -44,7 +49,8 @@ def delaunay_sizes(lab: Lab) -> list[int]:
 
 def growth(lab: Lab, report: Report) -> None:
     sizes = delaunay_sizes(lab)
-    samples = [lab.solve(lab.network("delaunay", nodes=it), algorithm="planar") for it in sizes]
+    jobs = {it: lab.solving(lab.network("delaunay", nodes=it), algorithm="planar") for it in sizes}
+    samples = list(lab.compare(jobs).values())
     memory = [sample.median("peak_rss_bytes") / MEBIBYTE for sample in samples]
     report.heading("Growth")
     report.text("Delaunay networks with their terminals on different faces, and no coordinates.")
@@ -68,19 +74,25 @@ def choice(lab: Lab, report: Report) -> None:
         "grid": (lab.network("grid"), []),
         "thinned grid": (lab.network("thinned-grid", rows=500 // scale, columns=500 // scale), []),
         "Delaunay": (delaunay, []),
-        "shallow grid": (lab.network("grid", rows=32_000 // scale**2, columns=8), []),
+        **{
+            f"grid, {rows:,} wide and {columns:,} long": (
+                lab.network("grid", rows=rows, columns=columns),
+                [],
+            )
+            for rows, columns in ([(125, 8)] if lab.quick else STRIPS)
+        },
         "grid, one inner node as source": (square, ["--source", str(125_250 // scale**2)]),
     }
     rows: list[list[Cell]] = []
     losses: dict[str, Figure] = {}
     for name, (network, options) in lab.each(cases.items()):
-        auto = lab.solve(network, *options)
-        planar = lab.solve(network, *options, algorithm="planar").seconds
-        chosen = auto.first("algorithm")
-        engine = "pseudoflow" if chosen in ("planar", None) else chosen
-        general = lab.solve(network, *options, algorithm=engine, leader=planar).seconds
-        rows.append([name, planar, general, auto.seconds, chosen])
-        losses[name] = (planar if chosen == "planar" else general) / least([planar, general])
+        chosen = lab.solve(network, *options, repeats=1).first("algorithm")
+        engines = ["planar", "pseudoflow" if chosen in ("planar", None) else chosen, "auto"]
+        jobs = {it: lab.solving(network, *options, algorithm=it) for it in engines}
+        planar, general, auto = lab.compare(jobs).values()
+        rows.append([name, planar.seconds, general.seconds, auto.seconds, chosen])
+        loss = planar.over(general) if chosen == "planar" else general.over(planar)
+        losses[name] = greatest([loss, Figure(1)])
     report.heading("What `auto` chooses")
     report.text("The general engine is the one that `auto` chose, or else `pseudoflow`.")
     report.table(["network", "`planar`", "general engine", "`auto`", "its choice"], rows)
@@ -90,23 +102,31 @@ def choice(lab: Lab, report: Report) -> None:
 def failed_attempts(lab: Lab, report: Report) -> None:
     names = ["rlg-wide"] if lab.quick else [*HEADLINE, "rlg-long-shuffled", "segmentation"]
     networks = {name: lab.network(name) for name in names}
-    networks["grid with one crossing arc"] = with_one_crossing(lab, lab.network("grid"))
+    planar = {
+        "grid": lab.network("grid"),
+        "Delaunay": lab.network("delaunay", nodes=delaunay_sizes(lab)[1]),
+    }
+    networks |= {
+        f"{name} with one crossing arc": with_one_crossing(lab, it) for name, it in planar.items()
+    }
     shares: dict[str, Figure] = {}
     for name, network in lab.each(networks.items()):
-        auto = lab.solve(network)
-        engine = lab.solve(network, algorithm=auto.first("algorithm") or "pseudoflow")
+        chosen = lab.solve(network, repeats=1).first("algorithm") or "pseudoflow"
+        jobs = {it: lab.solving(network, algorithm=it) for it in ("auto", chosen)}
+        auto, engine = lab.compare(jobs).values()
         extra = auto.median("seconds.partition") + engine.median("seconds.partition") * -1
         shares[name] = extra / engine.seconds * 100
     report.heading("What the attempt costs a network that is not planar")
     report.text(
         "The `seconds.partition` that `auto` takes beyond the engine that it chooses, as a "
         "percentage of that engine's `seconds.solve`. Noise can make it negative. A lone crossing "
-        "is the worst case: no sample finds it, so the whole planarity test runs."
+        "in an irregular mesh is the worst case: no probe finds it, so the planarity test runs."
     )
     report.table(["network", "percent"], [[name, share] for name, share in shares.items()])
     presets = {name: shares.pop(name) for name in names}
     report.worst_case("cost of the attempt on the presets", presets, at_most=5, unit="%")
-    report.worst_case("cost of the attempt on a nearly planar network", shares, at_most=5, unit="%")
+    for name, share in shares.items():
+        report.target(f"cost of the attempt, {name}", share, at_most=5, unit="%")
 
 
 def with_one_crossing(lab: Lab, network: Path) -> Path:

@@ -1,6 +1,6 @@
 """More ranks, against the best single core."""
 
-from harness import Cell, Figure, Lab, Report, Sample
+from harness import Cell, Figure, Job, Lab, Report, Sample
 
 from ._networks import EIGHTFOLD, LARGE
 
@@ -8,12 +8,20 @@ ORDER = 30
 
 OTHERS = [*LARGE, "lognormal"]
 SOLVING = ("seconds.stage1", "seconds.gather", "seconds.stage2")
+MODEL = "2, projected"
 PHASES = ["partition", "distribute", "stage1", "gather", "stage2", "solve"]
 
 
-def auto(lab: Lab, name: str, ranks: int) -> Sample:
+def auto(lab: Lab, name: str, ranks: int | str) -> Sample:
     """Measured on one or two ranks, and projected on more, whatever the machine has."""
-    return lab.solve(lab.network(name), ranks=ranks, mode="simulate" if ranks > 2 else "auto")
+    network = lab.network(name)
+    jobs: dict[int | str, Job] = {
+        count: lab.solving(network, ranks=count, mode="simulate" if count > 2 else "auto")
+        for count in [1, 2, 16] + [64] * (name in EIGHTFOLD)
+    }
+    if lab.settings.cores > 1:
+        jobs[MODEL] = lab.solving(network, ranks=2, mode="simulate")
+    return lab.compare(jobs)[ranks]
 
 
 def speedups(lab: Lab, report: Report) -> None:
@@ -68,7 +76,7 @@ def model(lab: Lab, report: Report) -> None:
         measured = auto(lab, name, 2)
         is_distributed = name in EIGHTFOLD or measured.first("boundary_arcs")
         if is_distributed and not measured.projected:
-            projected = lab.solve(lab.network(name), ranks=2, mode="simulate").seconds
+            projected = auto(lab, name, MODEL).seconds
             ratio = projected / measured.seconds
             errors[name] = Figure(100 * abs(ratio.value - 1))
             rows.append([name, measured.seconds, projected, ratio])

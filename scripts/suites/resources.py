@@ -1,5 +1,7 @@
 """Reading, memory, flows and growth, on one core."""
 
+from dataclasses import replace
+
 from harness import Cell, Figure, Lab, Report
 
 from ._networks import ALL, LARGE
@@ -8,6 +10,8 @@ ORDER = 20
 
 ALLOWED_BYTES_EACH = 64
 MEGABYTE = 1e6
+# The target is a ratio of four times, so none of them may be a single run.
+GROWTH_RUNS = 5
 
 
 def costs(lab: Lab, report: Report) -> None:
@@ -15,12 +19,12 @@ def costs(lab: Lab, report: Report) -> None:
     rows: list[list[Cell]] = []
     for name in lab.each(ALL):
         network = lab.network(name)
-        plain = lab.solve(network)
-        with_flows = lab.solve(network, "--flows")
+        jobs = {"value": lab.solving(network), "flows": lab.solving(network, "--flows")}
+        plain, with_flows = lab.compare(jobs).values()
         nodes, arcs, peak = (plain.median(key) for key in ("nodes", "arcs", "peak_rss_bytes"))
         reading[name] = Figure(network.stat().st_size / MEGABYTE) / plain.median("seconds.read")
         memory[name] = peak / (nodes + arcs)
-        flows[name] = with_flows.seconds / plain.seconds
+        flows[name] = with_flows.over(plain)
         rows.append([name, nodes, arcs, reading[name], peak / MEGABYTE, memory[name], flows[name]])
     report.text(
         "`auto` on one rank. The peak is that of the whole process when it finds the value alone; "
@@ -41,12 +45,17 @@ def costs(lab: Lab, report: Report) -> None:
 
 def growth(lab: Lab, report: Report) -> None:
     networks = [lab.network("rlg-long"), lab.network("rlg-long-x8")]
-    ours = [lab.solve(network) for network in networks]
+    jobs = [lab.solving(it) for it in networks] + [lab.peering("hpf", it) for it in networks]
+    samples = list(
+        lab.compare({it.label: replace(it, repeats=GROWTH_RUNS) for it in jobs}).values()
+    )
+    ours, theirs = samples[:2], samples[2:]
     series = {
         "tsdpa, peak MB": [sample.median("peak_rss_bytes") / MEGABYTE for sample in ours],
         "tsdpa, seconds": [sample.seconds for sample in ours],
-        "HPF, seconds": [lab.peer("hpf", network).seconds for network in networks],
+        "HPF, seconds": [sample.seconds for sample in theirs],
     }
+    report.text(f"Each of these is the median of {GROWTH_RUNS} runs.")
     report.table(
         ["", "rlg-long", "rlg-long-x8", "growth"],
         [[what, small, large, large / small] for what, (small, large) in series.items()],

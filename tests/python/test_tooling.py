@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 import performance_page
-from harness import Figure, Lab, Report, RunError, geometric_mean, process
+from harness import Figure, Job, Lab, Report, RunError, Sample, geometric_mean, process, rounds
 from harness.lab import Settings
 from harness.process import ROOT
 from harness.store import Store
@@ -89,6 +89,42 @@ def test_measurements_are_shared_and_survive_only_on_request(open_lab):
     assert lab.solve(network) == first
     assert open_lab(resume=True).solve(network) == first
     assert open_lab(resume=False).solve(network) != first
+
+
+def test_compared_jobs_take_turns_and_one_far_behind_runs_once():
+    order = []
+
+    def job(name, seconds, race):
+        def once():
+            order.append(name)
+            return Sample([{"seconds": {"solve": seconds, "wall": seconds}}])
+
+        return Job(name, [name], once, lambda _: None, race=race)
+
+    jobs = [job("a", 1, "ours"), job("b", 4, "ours"), job("c", 4, None), job("d", 9, None)]
+    samples = rounds.take(jobs, [(2, 3), (5, 2)])
+    assert "".join(order) == "abcd" + "ac" + "a"
+    assert [len(it.runs) for it in samples] == [3, 1, 2, 1]
+
+
+def test_a_ratio_of_samples_is_taken_round_by_round():
+    def sample(*times):
+        return Sample([{"seconds": {"solve": it}} for it in times])
+
+    assert sample(2, 9, 20).over(sample(1, 3, 10, 50)) == Figure(2)
+    assert sample(2).over(Sample(stopped_after=8)) == Figure(0.25, bound=-1)
+
+
+def test_a_comparison_measures_afresh_and_then_serves_its_jobs_alone(open_lab):
+    lab = open_lab()
+    network = lab.network("rlg", **SMALL)
+    earlier = lab.solve(network)
+    jobs = {it: lab.solving(network, algorithm=it) for it in ("auto", "dinic")}
+    samples = lab.compare(jobs)
+    assert samples["auto"] != earlier
+    assert samples["dinic"].first("algorithm") == "dinic"
+    assert lab.solve(network) == samples["auto"]
+    assert open_lab(resume=True).compare(jobs) == samples
 
 
 def test_a_saved_measurement_of_version_1_is_read(tmp_path):
