@@ -46,16 +46,15 @@ def costs(lab: Lab, report: Report) -> None:
 def growth(lab: Lab, report: Report) -> None:
     networks = [lab.network("rlg-long"), lab.network("rlg-long-x8")]
     jobs = [lab.solving(it) for it in networks] + [lab.peering("hpf", it) for it in networks]
-    samples = list(
-        lab.compare({it.label: replace(it, repeats=GROWTH_RUNS) for it in jobs}).values()
-    )
+    runs = lab.settings.fixed_repeats or GROWTH_RUNS
+    samples = list(lab.compare({it.label: replace(it, repeats=runs) for it in jobs}).values())
     ours, theirs = samples[:2], samples[2:]
     series = {
         "tsdpa, peak MB": [sample.median("peak_rss_bytes") / MEGABYTE for sample in ours],
         "tsdpa, seconds": [sample.seconds for sample in ours],
         "HPF, seconds": [sample.seconds for sample in theirs],
     }
-    report.text(f"Each of these is the median of {GROWTH_RUNS} runs.")
+    report.text(f"Runs for each of these medians: {len(ours[0].runs)}.")
     report.table(
         ["", "rlg-long", "rlg-long-x8", "growth"],
         [[what, small, large, large / small] for what, (small, large) in series.items()],

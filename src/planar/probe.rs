@@ -24,7 +24,7 @@ const ARCS_PER_STRIDE: usize = 16;
 /// The rim of a square grid's second ring of nodes is the first that closes a cycle round a node.
 const RINGS: usize = 3;
 
-/// Whether a crossing was found. `rim` are the nodes that the sources lead to.
+/// Whether a probe suggests a crossing. A rare false alarm costs only speed. `rim` are the nodes that the sources lead to.
 pub(super) fn finds_crossing<C: Amount>(problem: &Problem<C>, rim: Vec<u32>) -> bool {
     !is_planar_around(problem, rim)
         || odd_arc(problem).is_some_and(|arc| !is_planar_beside(problem, problem.tails[arc]))

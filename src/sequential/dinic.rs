@@ -10,17 +10,26 @@ use crate::memory;
 
 /// Moves excess to deficits until none can reach one.
 pub(super) fn drain<C: Amount>(mut graph: Graph<C>) {
+    run_phases(&mut graph, usize::MAX);
+}
+
+/// Runs up to `phases` phases. If excess can still reach a deficit then, returns the distances.
+pub(super) fn run_phases<C: Amount>(graph: &mut Graph<C>, mut phases: usize) -> Option<Distances> {
     let mut distances = Distances::unmeasured(graph.nodes().end);
     let mut current = Table(memory::zeroed(graph.first.0.len()));
     loop {
-        distances.measure(&graph);
-        let roots: Vec<_> = distances.active(&graph).collect();
+        distances.measure(graph);
+        let roots: Vec<_> = distances.active(graph).collect();
         if roots.is_empty() {
-            return;
+            return None;
         }
+        if phases == 0 {
+            return Some(distances);
+        }
+        phases -= 1;
         current.0.copy_from_slice(graph.first.0);
         for (root, _) in roots {
-            block(&mut graph, &mut distances.labels, &mut current, root);
+            block(graph, &mut distances.labels, &mut current, root);
         }
     }
 }

@@ -26,6 +26,10 @@ use crate::residual::{Folded, Residual};
 use crate::run::Run;
 use crate::statistics::Phase;
 
+/// Random matchings take under ten of Dinic's phases. Each costs a search, and a network that only
+/// looks like a matching may need one for each node.
+const MATCHING_PHASES: usize = 32;
+
 /// Builds the residual graph, runs `engine` as stage 2, and recovers what the options ask for.
 ///
 /// `start` is a flow on each arc to go on from. It respects capacities but need not be conserved,
@@ -82,7 +86,7 @@ fn drain_and_explain<C: Amount>(
     residual: &mut Residual<C>,
     engine: Algorithm,
 ) -> Option<(Algorithm, &'static str)> {
-    let graph = Graph::new(residual);
+    let mut graph = Graph::new(residual);
     match engine {
         Algorithm::Mdp => sweep::drain(residual, true),
         Algorithm::Sdp => sweep::drain(residual, false),
@@ -100,7 +104,12 @@ fn drain_and_explain<C: Amount>(
             let shape = Shape::of(&graph);
             match (shape.engine, shape.distances) {
                 (Algorithm::HPrf, Some(distances)) => highest::drain(graph, distances),
-                (Algorithm::Dinic, _) => dinic::drain(graph),
+                (Algorithm::Dinic, _) => {
+                    if let Some(distances) = dinic::run_phases(&mut graph, MATCHING_PHASES) {
+                        pseudoflow::drain(graph, Some(distances));
+                        return Some((Algorithm::Pseudoflow, "Dinic's phases left work undone"));
+                    }
+                }
                 (_, distances) => pseudoflow::drain(graph, distances),
             }
             return Some((shape.engine, shape.reason));

@@ -6,7 +6,7 @@
 use super::distances::Distances;
 use super::table::Graph;
 use crate::Algorithm;
-use crate::amount::Amount;
+use crate::amount::{Amount, Number};
 
 /// Enough to tell tenths apart, and too few to cost anything.
 const SAMPLES: usize = 512;
@@ -55,12 +55,13 @@ impl Shape {
         let nodes = graph.nodes().end;
         let deficits = sample(nodes).filter(|&node| graph.has_deficit(node));
         let (degree, is_lattice) = (graph.arcs.len() / nodes.max(1), is_lattice(graph));
-        if deficits.count() * NODES_PER_DEFICIT > sample(nodes).len() {
+        if deficits.clone().count() * NODES_PER_DEFICIT > sample(nodes).len() {
             if narrow != median || is_lattice {
                 return flat("many nodes are next to a sink");
             }
-            // Equal capacities saturate whole paths at once, so pseudoflow's trees do not last.
-            if degree < SPARSE_DEGREE {
+            // Where each deficit takes a whole arc, paths saturate at once and trees do not last.
+            let takes_an_arc = |node| (-graph.excess[node]).to_u128() >= median;
+            if degree < SPARSE_DEGREE && deficits.clone().all(takes_an_arc) {
                 return Self {
                     engine: Algorithm::Dinic,
                     ..flat("the network is like a sparse matching")
@@ -121,6 +122,6 @@ fn typical_capacities<C: Amount>(graph: &Graph<C>) -> [u128; 2] {
     }
 }
 
-fn sample(count: u32) -> impl ExactSizeIterator<Item = u32> {
+fn sample(count: u32) -> impl ExactSizeIterator<Item = u32> + Clone {
     crate::sampling::spread(count as usize, SAMPLES).map(|index| index as u32)
 }

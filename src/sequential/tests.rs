@@ -234,3 +234,29 @@ fn a_wave_of_plain_pushes_is_exact_and_so_is_its_change_to_paths() {
         assert!(reason.contains("long and thin"), "{sizes:?}: {reason}");
     }
 }
+
+/// A chain of `length` nodes of which each takes one unit, beside `pairs` of a matching.
+fn chain_beside_matching(length: u32, pairs: u32) -> Network {
+    let chain = 2..2 + length;
+    let pipes = chain
+        .clone()
+        .map(|node| (if node == 2 { 0 } else { node - 1 }, node, length.into()));
+    let lefts = (0..pairs).map(|pair| chain.end + 2 * pair);
+    let matching = lefts.flat_map(|left| [(0, left, 1), (left, left + 1, 1), (left + 1, 1, 1)]);
+    let arcs: Vec<_> = pipes
+        .chain(chain.clone().map(|node| (node, 1, 1)))
+        .chain(matching)
+        .collect();
+    Network::from_arcs((chain.end + 2 * pairs) as usize, &arcs, &[0], &[1])
+}
+
+#[test]
+fn auto_does_not_leave_dinic_to_fill_a_chain_one_node_a_phase() {
+    for (pairs, reason) in [(0, "wide"), (2_000, "left work undone")] {
+        let network = chain_beside_matching(100, pairs);
+        let solution = crate::solve(&network, &Options::default()).unwrap();
+        assert_eq!(solution.value, u128::from(100 + pairs));
+        assert_eq!(solution.statistics.algorithm, Pseudoflow);
+        assert!(solution.statistics.reason.unwrap().contains(reason));
+    }
+}

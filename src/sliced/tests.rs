@@ -120,7 +120,9 @@ fn slices_are_exact_with_every_algorithm_and_rank_count() {
 fn the_head_start_runs_whatever_the_ids_and_pulses_finish_what_it_leaves() {
     let mut outcomes = std::collections::BTreeSet::new();
     for seed in 0..60 {
-        let sizes = [("rows", 5), ("columns", 14), ("degree", 2)];
+        // Thin slabs seldom mend their seams, and thick ones mostly do.
+        let columns = [14, 14, 60][seed as usize % 3];
+        let sizes = [("rows", 5), ("columns", columns), ("degree", 2)];
         let network = crate::generate::generate("rlg", &sizes, seed).unwrap();
         let is_shuffled = seed % 2 == 1;
         let network = if is_shuffled {
