@@ -300,8 +300,9 @@ fn pipes_and_descriptors_are_written_in_place() {
     .ok();
     let text = fs::read_to_string(log).unwrap();
     assert!(text.starts_with("before\n") && text.ends_with("s 5.5\n"));
+    // The shell waits for both ends, or the output could be read before `cat` has written it.
     let piped = limited(
-        &format!("mkfifo {pipe}; cat {pipe} & true"),
+        &format!("mkfifo {pipe}; \"$@\" & cat {pipe}; wait $!; exit"),
         &[&fixture("small.max"), "-o", &pipe],
     );
     assert_eq!(piped.value(), "5.5");
