@@ -87,7 +87,11 @@ impl Census {
         sample.sort_unstable();
         sample.dedup();
         let twins = sampled - sample.len();
-        let merging_pays = sampled < FEWEST_SAMPLED_ARCS || twins * ARCS_PER_TWIN >= sampled;
+        let merging_pays = match sampled < FEWEST_SAMPLED_ARCS {
+            // The small networks of tests take both ways.
+            true => !cfg!(test) || given % 2 == 1,
+            false => twins * ARCS_PER_TWIN >= sampled,
+        };
         Self {
             given,
             counts,

@@ -29,7 +29,7 @@ impl Slots {
         }))
     }
 
-    /// The flow on each given arc, whose `capacities` come in the order they were given in.
+    /// The flow on each given arc, as far as `capacities` go. They come in the given order.
     ///
     /// Where arcs were merged, only those of one direction carry flow, the last ones first.
     pub fn flows<C: Amount>(
@@ -38,9 +38,9 @@ impl Slots {
         capacities: impl IntoIterator<Item = C>,
     ) -> Vec<C> {
         let mut flows = memory::with_capacity(self.arcs.len());
-        let slots = self.arcs.iter().map(|&slot| slot as usize);
+        let given = self.arcs.iter().map(|&slot| slot as usize).zip(capacities);
         let Some(pairs) = &self.pairs else {
-            let arcs = slots.map(|slot| graph.arcs.get(slot));
+            let arcs = given.map(|(slot, _)| graph.arcs.get(slot));
             flows.extend(arcs.map(|arc| arc.map_or(C::ZERO, |arc| arc.reverse_residual())));
             return flows;
         };
@@ -49,7 +49,7 @@ impl Slots {
             [up.residual, up.reverse_residual()]
         }));
         let unused = unused.as_flattened_mut();
-        flows.extend(slots.zip(capacities).map(|(slot, capacity)| {
+        flows.extend(given.map(|(slot, capacity)| {
             unused.get_mut(slot).map_or(C::ZERO, |unused| {
                 let idle = capacity.min(*unused);
                 *unused -= idle;
