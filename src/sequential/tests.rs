@@ -146,7 +146,7 @@ fn auto_reports_the_engine_that_suits_the_shape() {
         ("matching", &[("nodes", 2000)], Dinic, "matching"),
         (
             "genrmf",
-            &[("side", 6), ("frames", 6)],
+            &[("side", 12), ("frames", 6)],
             Pseudoflow,
             "capacities differ",
         ),
