@@ -49,7 +49,8 @@ def take(jobs: Sequence[Job], rules: Sequence[tuple[float, int]]) -> list[Sample
 
     counts = [count(job, first) for job, first in zip(jobs, samples, strict=True)]
     for done in range(1, max(counts)):
-        for job, sample, runs in zip(jobs, samples, counts, strict=True):
+        # Every other round runs backwards, so that no job always follows the same one.
+        for job, sample, runs in list(zip(jobs, samples, counts, strict=True))[:: (-1) ** done]:
             # A job that once runs out of time stops, so that runs stay paired by round.
             if done < runs and len(sample.runs) == done:
                 sample.runs.extend(job.once().runs)

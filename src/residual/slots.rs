@@ -6,6 +6,8 @@ use crate::memory;
 
 /// The slot of a loop, or of an arc of no capacity.
 pub(super) const NO_SLOT: u32 = u32::MAX;
+/// Residuals are fetched this many arcs early, which covers a miss to memory at four to a line.
+const LOOKAHEAD: usize = 128;
 
 /// For each arc given to [`Residual::build`], the residual arc that stands for it.
 #[derive(Clone, Debug, Default)]
@@ -40,7 +42,12 @@ impl Slots {
         let mut flows = memory::with_capacity(self.arcs.len());
         let given = self.arcs.iter().map(|&slot| slot as usize).zip(capacities);
         let Some(pairs) = &self.pairs else {
-            let arcs = given.map(|(slot, _)| graph.arcs.get(slot));
+            let arcs = given.enumerate().map(|(arc, (slot, _))| {
+                if let Some(&later) = self.arcs.get(arc + LOOKAHEAD) {
+                    memory::prefetch(&graph.arcs, later as usize);
+                }
+                graph.arcs.get(slot)
+            });
             flows.extend(arcs.map(|arc| arc.map_or(C::ZERO, |arc| arc.reverse_residual())));
             return flows;
         };

@@ -15,6 +15,10 @@ pub(super) const DEAD: u32 = u32::MAX - 1;
 const LOOKAHEAD: u32 = 8;
 /// From this many levels for each node of a level, one wave of pushes does nearly all the work.
 const THIN_RATIO: u64 = 2;
+/// Up to this many levels, labels settle after a few global relabels.
+const SHALLOW_LEVELS: u32 = 24;
+/// Levels that grow to this many times the first are those of a small world, not of a short strip.
+const SPREAD: u32 = 4;
 
 /// The result of a backward breadth-first search from the deficits.
 pub(super) struct Distances {
@@ -89,6 +93,12 @@ impl Distances {
     /// Whether there are many more levels than nodes in a level.
     pub fn is_thin(&self) -> bool {
         u64::from(self.depth()).pow(2) >= THIN_RATIO * u64::from(self.reached())
+    }
+
+    /// Whether there are few levels, because they grow quickly.
+    pub fn is_small_world(&self) -> bool {
+        let first = self.count_below(1);
+        self.depth() <= SHALLOW_LEVELS && self.widths().any(|width| width / SPREAD >= first)
     }
 
     /// The number of nodes at each distance.

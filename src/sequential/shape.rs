@@ -14,10 +14,6 @@ const SAMPLES: usize = 512;
 const UNEVEN_RATIO: u128 = 100;
 /// With a deficit at one node in this many, nearly every node is next to one.
 const NODES_PER_DEFICIT: usize = 8;
-/// Up to this many levels, labels settle after a few global relabels.
-const SHALLOW_LEVELS: u32 = 24;
-/// Levels that grow to this many times the first are those of a small world, not of a short strip.
-const SPREAD: u32 = 4;
 /// From this mean degree, a node seldom runs out of admissible arcs.
 const DENSE_DEGREE: u32 = 32;
 /// Below this mean degree a matching needs long augmenting paths, which Dinic's phases find best.
@@ -69,13 +65,11 @@ impl Shape {
             }
         }
         let distances = Distances::of(graph);
-        let first = distances.widths().next().unwrap_or(0);
-        let spreads = distances.widths().any(|width| width / SPREAD >= first);
         let (engine, reason) = if degree >= DENSE_DEGREE {
             (Algorithm::HPrf, "nodes have many arcs")
         } else if is_lattice {
             (Algorithm::Pseudoflow, "the network is like a lattice")
-        } else if distances.depth() <= SHALLOW_LEVELS && spreads {
+        } else if distances.is_small_world() {
             (Algorithm::HPrf, "all paths to a sink are short")
         } else if distances.is_thin() {
             (Algorithm::HPrf, "the network is long and thin")

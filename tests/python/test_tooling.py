@@ -103,7 +103,7 @@ def test_compared_jobs_take_turns_and_one_far_behind_runs_once():
 
     jobs = [job("a", 1, "ours"), job("b", 4, "ours"), job("c", 4, None), job("d", 9, None)]
     samples = rounds.take(jobs, [(2, 3), (5, 2)])
-    assert "".join(order) == "abcd" + "ac" + "a"
+    assert "".join(order) == "abcd" + "ca" + "a"
     assert [len(it.runs) for it in samples] == [3, 1, 2, 1]
 
 

@@ -9,7 +9,7 @@ use crate::sequential::table::Graph;
 
 /// Moves excess to deficits until none can reach one.
 pub(in crate::sequential) fn drain<C: Amount>(mut graph: Graph<C>) {
-    let mut labelling = Labelling::new(&graph, Distances::of(&graph));
+    let mut labelling = Labelling::new(&graph, Distances::of(&graph), super::USUAL_PATIENCE);
     let active = labelling.distances.active(&graph);
     let mut queue: VecDeque<u32> = active.map(|(node, _)| node).collect();
     while let Some(node) = queue.pop_front() {

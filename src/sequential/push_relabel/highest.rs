@@ -10,7 +10,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::Labelling;
+use super::{Labelling, USUAL_PATIENCE};
 use crate::amount::Amount;
 use crate::memory;
 use crate::sequential::distances::{DEAD, Distances};
@@ -21,6 +21,10 @@ use crate::sequential::table::{Graph, NONE, Table};
 const PATH_ARCS: usize = 6;
 /// A wave discharges each node about four times. After this many it is no wave, and takes paths.
 const WAVE_DISCHARGES_PER_NODE: usize = if cfg!(test) { 2 } else { 16 };
+/// Bands keep a wave's labels fresh, so a global relabel can wait.
+const WAVE_PATIENCE: usize = 2 * USUAL_PATIENCE;
+/// In a small world no gap opens, and trapped excess circles until a global relabel stops it.
+const SMALL_WORLD_PATIENCE: usize = USUAL_PATIENCE / 3;
 /// Nodes are fetched this many levels beyond those that a discharge can reach.
 const LEVELS_AHEAD: u32 = 2;
 /// Nodes fetched before one discharge: enough to keep ahead, and few enough not to stall.
@@ -29,12 +33,18 @@ const FETCHES: u32 = 8;
 /// Moves excess to deficits until none can reach one. `distances` must be exact.
 pub(in crate::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: Distances) {
     let is_thin = distances.is_thin();
-    let mut plain_discharges = match is_thin && !is_lattice(&graph) {
-        true => WAVE_DISCHARGES_PER_NODE * distances.reached() as usize,
-        false => 0,
+    let (patience, mut plain_discharges) = if is_thin && !is_lattice(&graph) {
+        (
+            WAVE_PATIENCE,
+            WAVE_DISCHARGES_PER_NODE * distances.reached() as usize,
+        )
+    } else if distances.is_small_world() {
+        (SMALL_WORLD_PATIENCE, 0)
+    } else {
+        (USUAL_PATIENCE, 0)
     };
     let mut engine = Engine {
-        labelling: Labelling::new(&graph, distances),
+        labelling: Labelling::new(&graph, distances, patience),
         active: Active {
             first: Table(Vec::new()),
             next: Table(memory::zeroed(graph.nodes().len())),

@@ -21,6 +21,8 @@ use crate::memory;
 
 /// What a relabel costs besides its scan, in arcs.
 const RELABEL_WORK: usize = 12;
+/// Relabels between two global ones, for a hundred nodes. One each is the usual choice.
+const USUAL_PATIENCE: usize = 100;
 
 #[derive(Clone, Copy)]
 struct Level {
@@ -52,11 +54,13 @@ struct Labelling {
     log: Table<Vec<Arrival>>,
     /// The work of relabelling that may be done before the next global relabel.
     allowance: usize,
+    /// See [`USUAL_PATIENCE`].
+    patience: usize,
     schedule: Schedule,
 }
 
 impl Labelling {
-    fn new<C: Amount>(graph: &Graph<C>, distances: Distances) -> Self {
+    fn new<C: Amount>(graph: &Graph<C>, distances: Distances, patience: usize) -> Self {
         let nodes = graph.nodes().len();
         let mut labelling = Self {
             distances,
@@ -64,6 +68,7 @@ impl Labelling {
             levels: Table(Vec::new()),
             log: Table(memory::with_capacity(nodes)),
             allowance: 0,
+            patience,
             schedule: Schedule::after_search(0),
         };
         labelling.adopt_distances(graph);
@@ -86,10 +91,10 @@ impl Labelling {
                 count,
                 last_arrival: NONE,
             }));
-        // About one relabel for each node, as is usual, but less once the search has become cheap
-        // because many nodes are dead.
+        // Dead nodes count for little, as they make the search cheap.
         let nodes = graph.nodes().len();
-        let relabels = (nodes + 3 * self.distances.reached() as usize) / 4 + 1;
+        let counted = (nodes + 3 * self.distances.reached() as usize) / 4;
+        let relabels = counted * self.patience / 100 + 1;
         self.allowance = relabels * (RELABEL_WORK + graph.arcs.0.len() / nodes.max(1));
     }
 
