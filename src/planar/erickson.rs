@@ -29,8 +29,8 @@ pub(super) struct Outcome {
 }
 
 /// Hassin's short cut for terminals on one `face`. A line from one to the other divides it, and
-/// the distance between the halves is the value. If `wants_slacks`, turns capacities into the slacks
-/// of a flow without cycles.
+/// the distance between the halves is the value. Turns capacities into slacks if `wants_slacks`,
+/// and their flow has no cycles if `wants_flows` too.
 pub(super) fn across_shared_face<W: Slack>(
     graph: &Skeleton,
     faces: &mut Faces,
@@ -38,11 +38,14 @@ pub(super) fn across_shared_face<W: Slack>(
     terminals: [u32; 2],
     slacks: &mut [W],
     wants_slacks: bool,
+    wants_flows: bool,
 ) -> Outcome {
     faces.while_divided(graph, face, terminals, |faces, other_half| {
         let mut paths = ShortestPaths::new(faces, slacks, face, Some(other_half));
-        if wants_slacks {
+        if wants_flows {
             paths.level_peaks(faces);
+        }
+        if wants_slacks {
             paths.reduce(faces, slacks);
         }
         Outcome {

@@ -124,7 +124,8 @@ impl Plane {
         let wanted = run.options.flows || run.options.cut.is_some();
         let shared_face = faces.shared(graph, terminals);
         let outcome = if let Some(face) = shared_face {
-            erickson::across_shared_face(graph, faces, face, terminals, slacks, wanted)
+            let flows = run.options.flows;
+            erickson::across_shared_face(graph, faces, face, terminals, slacks, wanted, flows)
         } else if run.options.algorithm == Algorithm::PlanarNaive {
             erickson::by_pivots::<W, Plain<W>>(graph, faces, terminals, slacks, wanted)
         } else {

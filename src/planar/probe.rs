@@ -1,4 +1,4 @@
-//! Looks for a crossing in the likeliest places, at a hundredth of the cost of the planarity test.
+//! Looks for a crossing in the likeliest places, in a few passes over the list of arcs.
 //!
 //! If crossings are many, some lie next to the sources. If they are few and the network is a
 //! lattice numbered in rows, they are at the arcs that break its pattern. A few crossings in an
@@ -21,10 +21,11 @@ const STRIDE_SAMPLES: usize = 256;
 const STRIDES: usize = 3;
 /// A stride is a lattice's if one arc in this many has it.
 const ARCS_PER_STRIDE: usize = 16;
-/// The rim of a square grid's second ring of nodes is the first that closes a cycle round a node.
+/// A node and two rings round it: in a square grid, the second is the first to close a cycle.
 const RINGS: usize = 3;
 
-/// Whether a probe suggests a crossing. A rare false alarm costs only speed. `rim` are the nodes that the sources lead to.
+/// Whether a probe suggests a crossing. A rare false alarm costs only speed.
+/// `rim` are the nodes that the sources lead to.
 pub(super) fn finds_crossing<C: Amount>(problem: &Problem<C>, rim: Vec<u32>) -> bool {
     !is_planar_around(problem, rim)
         || odd_arc(problem).is_some_and(|arc| !is_planar_beside(problem, problem.tails[arc]))

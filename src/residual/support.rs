@@ -1,8 +1,8 @@
 //! The arcs that carry flow, and the order in which the flow passes the nodes.
 //!
-//! Nodes that send to no unfinished node are peeled off first, as in Kahn's algorithm. That has no
-//! branch to mispredict and can fetch ahead, so it is several times as fast as a depth-first
-//! search. What is left lies on or upstream of a cycle, and a depth-first search orders it,
+//! Nodes that send to no unfinished node are peeled off first, as in Kahn's algorithm. That can fetch
+//! ahead, so with scattered ids it is several times as fast as a depth-first search.
+//! What is left lies on or upstream of a cycle, and a depth-first search orders it,
 //! cancelling each cycle that it closes. The cost is linear, plus the length of those cycles.
 
 use std::ops::Range;

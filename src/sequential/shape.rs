@@ -21,8 +21,7 @@ const SPARSE_DEGREE: u32 = 8;
 /// The neighbourhoods of this many nodes are explored, along this many arcs of each node.
 const NEIGHBOURHOODS: usize = 64;
 const ARCS_EXPLORED: usize = 8;
-/// In a lattice, one two-arc walk in this many ends where another does: 1 in 3 for a square grid,
-/// and 1 in 14 for a random level graph of 64 rows.
+/// In a lattice, one two-arc walk in this many ends where another does. A square grid has 1 in 3.
 const WALKS_PER_MEETING: usize = 5;
 
 /// What a graph is like, as far as it matters to the engines.

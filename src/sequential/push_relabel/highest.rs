@@ -19,7 +19,7 @@ use crate::sequential::table::{Graph, NONE, Table};
 
 /// The most arcs in a path. Shorter is slower on wide networks; longer gains no more.
 const PATH_ARCS: usize = 6;
-/// A wave discharges each node about four times. After this many it is no wave, and takes paths.
+/// A wave pushes four to six times from a node. After this many discharges it takes paths.
 const WAVE_DISCHARGES_PER_NODE: usize = if cfg!(test) { 2 } else { 16 };
 /// Bands keep a wave's labels fresh, so a global relabel can wait.
 const WAVE_PATIENCE: usize = 2 * USUAL_PATIENCE;
