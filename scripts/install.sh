@@ -48,7 +48,7 @@ install_packages() {
 }
 
 has_libclang() {
-    [[ -n ${LIBCLANG_PATH:-} ]] || has llvm-config ||
+    [[ -n ${LIBCLANG_PATH:-} ]] ||
         compgen -G '/usr/lib/llvm-*/lib/libclang.so' >/dev/null ||
         compgen -G '/usr/lib64/libclang.so*' >/dev/null
 }
