@@ -1,48 +1,31 @@
 #![doc = include_str!("../docs/library.md")]
 
-mod amount;
+mod apps;
 mod cli;
 mod comm;
-mod edmonds_karp;
-mod error;
-mod formats;
+mod flow;
 mod generate;
-mod geo;
-mod memory;
-mod network;
-mod options;
-mod partition;
-mod planar;
-mod problem;
-mod progress;
-mod pulse;
-mod quantity;
-mod residual;
+mod io;
+mod model;
+mod parallel;
+mod regions;
 mod run;
-mod sampling;
-mod sensors;
-mod sequential;
-mod shard;
-mod sliced;
-mod solution;
 mod solve;
-mod statistics;
+mod support;
 #[cfg(test)]
 mod testing;
-mod two_stage;
 mod verify;
-mod whatif;
 
+pub use apps::whatif::api::*;
 #[doc(hidden)]
 pub use cli::{Allocator, run_command_line};
 pub use comm::mpi_api::*;
-pub use error::{Error, Result};
-pub use formats::api::*;
-pub use network::api::*;
-pub use options::{Algorithm, CutSide, Options, Partitioner};
-pub use quantity::Quantity;
-pub use solution::Solution;
+pub use io::formats::api::*;
+pub use model::error::{Error, Result};
+pub use model::network::api::*;
+pub use model::options::{Algorithm, CutSide, Options, Partitioner};
+pub use model::quantity::Quantity;
+pub use model::solution::Solution;
+pub use model::statistics::{Seconds, Statistics};
 pub use solve::{solve, solve_on};
-pub use statistics::{Seconds, Statistics};
 pub use verify::api::*;
-pub use whatif::api::*;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::input::InputArgs;
-use crate::formats::{self, Format, OutputFile};
+use crate::io::formats::{self, Format, OutputFile};
 use crate::{Error, Result};
 
 /// Extensions of formats that tsdpa does not write. DIMACS under such a name would mislead.

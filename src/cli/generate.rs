@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgMatches, Command, value_parser};
 
-use crate::formats::{self, OutputFile};
 use crate::generate::{FAMILIES, Family, Recipe, SIZE_OPTIONS};
+use crate::io::formats::{self, OutputFile};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]

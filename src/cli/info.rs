@@ -7,9 +7,10 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::input::InputArgs;
-use crate::amount::INFINITE;
-use crate::formats::OutputFile;
-use crate::{Format, Network, Quantity, Result, planar, solve};
+use crate::flow::planar;
+use crate::io::formats::OutputFile;
+use crate::model::amount::INFINITE;
+use crate::{Format, Network, Quantity, Result, solve};
 
 /// The version of the JSON layout.
 const VERSION: u32 = 1;

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use crate::formats::{self, Capacity, DecimalMark, Format, ReadOptions};
-use crate::quantity::MAX_DECIMALS;
-use crate::{Error, Network, Result, geo, network};
+use crate::io::formats::{self, Capacity, DecimalMark, Format, ReadOptions};
+use crate::io::{geo, select};
+use crate::model::network;
+use crate::model::quantity::MAX_DECIMALS;
+use crate::{Error, Network, Result};
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {
@@ -122,7 +124,7 @@ impl InputArgs {
         let lists = self.source.iter().chain(&self.sink);
         let tables = self.node_capacities.iter().chain(&self.coordinates);
         lists
-            .filter_map(|form| network::file_of(form))
+            .filter_map(|form| select::file_of(form))
             .chain(tables.map(PathBuf::as_path))
     }
 
@@ -207,7 +209,7 @@ impl InputArgs {
     }
 
     fn select(&self, flag: &str, form: &str, network: &Network) -> Result<Vec<u32>> {
-        match network::select(form, network, &self.read_options()) {
+        match select::select(form, network, &self.read_options()) {
             Ok(nodes) if nodes.is_empty() => {
                 Err(self.error(format!("{flag} {form} selects no node")))
             }

@@ -4,9 +4,10 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
-use crate::formats::solution::{self, SolutionFormat, SolutionWriter, Summary};
-use crate::formats::{self, Format, OutputFile};
-use crate::{CutSide, Error, Network, Result, Solution, Statistics, memory};
+use crate::io::formats::solution::{self, SolutionFormat, SolutionWriter, Summary};
+use crate::io::formats::{self, Format, OutputFile};
+use crate::support::memory;
+use crate::{CutSide, Error, Network, Result, Solution, Statistics};
 
 #[derive(clap::Args)]
 pub(super) struct OutputArgs {

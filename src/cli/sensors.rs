@@ -8,13 +8,14 @@ use super::launch::{self, RankArgs};
 use super::logging;
 use super::output::{is_same_place, spare};
 use super::solve::MethodArgs;
+use crate::apps::sensors::map::{self, Border, Medium};
+use crate::apps::sensors::report::{self, Form};
+use crate::apps::sensors::trials::Experiment;
+use crate::apps::sensors::{self, Costs, Lists, Question, Segments, SiteKind, Survey};
 use crate::comm::Comm;
-use crate::formats::{Capacity, OutputFile};
-use crate::sensors::map::{self, Border, Medium};
-use crate::sensors::report::{self, Form};
-use crate::sensors::trials::Experiment;
-use crate::sensors::{self, Costs, Lists, Question, Segments, SiteKind, Survey};
-use crate::{CutSide, Error, Network, Options, Result, Statistics, progress};
+use crate::io::formats::{Capacity, OutputFile};
+use crate::run::progress;
+use crate::{CutSide, Error, Network, Options, Result, Statistics};
 
 #[derive(clap::Args)]
 #[command(

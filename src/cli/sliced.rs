@@ -4,14 +4,15 @@ use super::input::InputArgs;
 use super::logging;
 use super::output::{Output, OutputArgs};
 use crate::comm::Comm;
-use crate::formats::name_of;
-use crate::formats::slices::Sliceable;
-use crate::formats::solution::Summary;
-use crate::network::{MAX_NODES_OR_ARCS, sorted_set};
+use crate::io::formats::name_of;
+use crate::io::formats::slices::Sliceable;
+use crate::io::formats::solution::Summary;
+use crate::model::network::{MAX_NODES_OR_ARCS, sorted_set};
 use crate::run::Run;
-use crate::sliced::{self, Need, Piecemeal, Room, Shape, Solved};
+use crate::run::progress;
+use crate::solve::sliced::{self, Need, Piecemeal, Room, Shape, Solved};
+use crate::support::memory;
 use crate::{Algorithm, Error, Network, Options, Partitioner, Result, Statistics};
-use crate::{memory, progress};
 
 /// Rank 0 reads fewer arcs than this in a few hundredths of a second.
 const MIN_ARCS_TO_SHARE_READING: u64 = 1_000_000;

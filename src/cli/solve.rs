@@ -8,7 +8,9 @@ use super::output::OutputArgs;
 use super::sliced::{self, LoadArgs};
 use super::{logging, warm_start};
 use crate::comm::Comm;
-use crate::{Algorithm, Options, Partitioner, Result, progress, pulse};
+use crate::model::options::WaitFor;
+use crate::run::progress;
+use crate::{Algorithm, Options, Partitioner, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -37,8 +39,20 @@ pub(super) struct MethodArgs {
     /// How to divide the network among ranks [default: the algorithm's own]
     #[arg(long, value_name = "NAME", value_enum)]
     partition: Option<Partitioner>,
-    #[command(flatten)]
-    pulse: pulse::Settings,
+    /// For pulse: relabel globally after this many pushes for each node [default: 1]
+    #[arg(long, value_name = "PUSHES", value_parser = positive)]
+    relabel_every: Option<f64>,
+    /// For pulse: whom a rank waits for between pulses
+    #[arg(long, value_name = "WHOM", value_enum, default_value_t)]
+    sync: WaitFor,
+}
+
+fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|it: &f64| it.is_finite() && *it > 0.0);
+    number.ok_or("it must be a number above 0")
 }
 
 impl MethodArgs {
@@ -47,7 +61,8 @@ impl MethodArgs {
         Options {
             algorithm: self.algorithm,
             partition: self.partition,
-            pulse: self.pulse.clone(),
+            relabel_every: self.relabel_every,
+            sync: self.sync,
             ..Options::default()
         }
     }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
-use crate::formats::{self, OutputFile};
+use crate::io::formats::{self, OutputFile};
 use crate::{Error, Result, verify};
 
 #[derive(clap::Args)]

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use crate::amount::Amounts;
+use crate::apps::whatif;
 use crate::comm::Comm;
-use crate::{Error, Network, Options, Result, Solution, formats, verify, whatif};
+use crate::io::formats;
+use crate::model::amount::Amounts;
+use crate::{Error, Network, Options, Result, Solution, verify};
 
 /// Solves `network` from the flow saved at `path`. Collective; rank 0 has the network and gets the
 /// solution.

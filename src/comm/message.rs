@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use crate::memory;
+use crate::support::memory;
 
 /// Received bytes, aligned so that they can be read in place as any plain type.
 #[derive(Clone, Debug, Default)]

@@ -1,7 +1,7 @@
 //! A network while its generator adds to it.
 
 use super::random::Random;
-use crate::network::{MAX_NODES_OR_ARCS, NodeIds};
+use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
 use crate::{Error, Network, Result};
 
 pub(super) struct Draft(Network);

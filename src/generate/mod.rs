@@ -16,7 +16,7 @@ mod unstructured;
 
 pub(crate) use catalogue::{FAMILIES, Family, SIZE_OPTIONS};
 
-use crate::network::MAX_NODES_OR_ARCS;
+use crate::model::network::MAX_NODES_OR_ARCS;
 use crate::{Error, Network, Result};
 use random::Random;
 

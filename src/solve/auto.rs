@@ -2,12 +2,14 @@
 //! one, and otherwise the fastest method for one core.
 
 use super::{Prepared, prepare, without_node_limits};
-use crate::amount::Amount;
-use crate::partition::lnd::Levels;
-use crate::problem::{Answer, Problem};
+use crate::flow::problem::{Answer, Problem};
+use crate::flow::{planar, sequential};
+use crate::model::amount::Amount;
+use crate::parallel::two_stage::Plan;
+use crate::parallel::{pulse, two_stage};
+use crate::regions::partition::lnd::Levels;
 use crate::run::Run;
-use crate::two_stage::Plan;
-use crate::{Algorithm, Network, Partitioner, Result, planar, pulse, sequential, two_stage};
+use crate::{Algorithm, Network, Partitioner, Result};
 
 pub(super) fn solve<C: Amount>(
     run: &mut Run,

@@ -2,6 +2,7 @@
 
 mod auto;
 mod prepare;
+pub(crate) mod sliced;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -10,13 +11,14 @@ pub(crate) use auto::advice;
 pub(crate) use prepare::{MAX_TOTAL, Prepared, prepare, too_wide};
 pub(crate) use split::{restore, without_node_limits};
 
-use crate::amount::{Amount, INFINITE};
 use crate::comm::{self, Comm, Communicator};
-use crate::problem::{Answer, Problem};
+use crate::flow::problem::{Answer, Problem};
+use crate::flow::{planar, sequential};
+use crate::model::amount::{Amount, INFINITE};
+use crate::model::solution::Cut;
+use crate::parallel::{edmonds_karp, pulse, two_stage};
 use crate::run::Run;
-use crate::solution::Cut;
 use crate::{Algorithm, Network, Options, Result, Solution};
-use crate::{edmonds_karp, planar, pulse, sequential, two_stage};
 
 /// Finds a maximum flow in this process, without MPI.
 pub fn solve(network: &Network, options: &Options) -> Result<Solution> {

@@ -6,9 +6,10 @@
 
 use std::borrow::Cow;
 
-use crate::amount::{Amount, Amounts, INFINITE};
-use crate::problem::{Problem, Role, roles};
-use crate::{Error, Network, Result, memory};
+use crate::flow::problem::{Problem, Role, roles};
+use crate::model::amount::{Amount, Amounts, INFINITE};
+use crate::support::memory;
+use crate::{Error, Network, Result};
 
 /// Sums of capacities must fit a signed 128-bit excess, with room to add two of them.
 pub(crate) const MAX_TOTAL: u128 = 1 << 126;

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use crate::network::{MAX_NODES_OR_ARCS, NodeIds};
+use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
 use crate::{Error, Network, Result, Solution};
 
 /// A network with the same flows and no node limits.

@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use super::prepare;
-use crate::amount::INFINITE;
+use crate::model::amount::INFINITE;
 use crate::testing::{check_algorithm, random_network, rng};
 use crate::{Algorithm, Error, Network, Options, solve};
 

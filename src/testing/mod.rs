@@ -3,8 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::amount::INFINITE;
-use crate::problem::{Role, roles};
+use crate::flow::problem::{Role, roles};
+use crate::model::amount::INFINITE;
 use crate::{Algorithm, CutSide, Network, Options, Solution};
 
 mod oracle;

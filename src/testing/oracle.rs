@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::amount::INFINITE;
+use crate::model::amount::INFINITE;
 use crate::{CutSide, Network};
 
 /// A maximum flow, as the residual of each arc (at `2 * arc`) and of its reverse (one further).

@@ -1,8 +1,8 @@
 //! Checks that a cut separates the terminals, lists what crosses it, and equals the flow's value.
 
 use super::{Kind, Rules};
-use crate::amount::INFINITE;
-use crate::solution::Cut;
+use crate::model::amount::INFINITE;
+use crate::model::solution::Cut;
 use crate::{Error, Result};
 
 pub(super) fn check(rules: &Rules, cut: &Cut, value: u128) -> Result<()> {

@@ -12,7 +12,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use crate::amount::{Amounts, INFINITE};
+use crate::model::amount::{Amounts, INFINITE};
 use crate::{Error, Network, Quantity, Result, Solution};
 
 /// This module's part of the public interface.

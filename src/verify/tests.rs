@@ -1,5 +1,5 @@
 use super::*;
-use crate::solution::Cut;
+use crate::model::solution::Cut;
 
 /// Two routes from 1 to 4 and a rung between them; the maximum is 2.
 fn diamond() -> Network {

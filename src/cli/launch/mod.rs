@@ -15,7 +15,8 @@ use clap::error::ErrorKind;
 use self::launcher::Launcher;
 pub use self::stop::Allocator;
 use crate::comm::{self, Comm, Link, mpi};
-use crate::{Error, Result, progress};
+use crate::run::progress;
+use crate::{Error, Result};
 
 /// More would exhaust the threads that a process may start.
 const MAX_LOCAL_RANKS: i64 = 4096;

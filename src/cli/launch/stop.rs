@@ -11,7 +11,9 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
 
 use super::{Prefix, rank};
-use crate::{Error, formats, progress};
+use crate::Error;
+use crate::io::formats;
+use crate::run::progress;
 
 /// How long other ranks outlive a signal: the first death makes a launcher kill rank 0, which has
 /// something to say first.

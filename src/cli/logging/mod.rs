@@ -8,7 +8,8 @@ use std::time::Duration;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
 use super::launch;
-use crate::{Statistics, progress};
+use crate::Statistics;
+use crate::run::progress;
 
 /// The bounds on `TSDPA_PROGRESS_SECONDS`: no busy loop, and no overflow.
 const PROGRESS_SECONDS: std::ops::RangeInclusive<f64> = 0.01..=1e9;

@@ -1,6 +1,6 @@
 //! The table of time by phase that ends a verbose run.
 
-use crate::statistics::Phase;
+use crate::model::statistics::Phase;
 use crate::{Seconds, Statistics};
 
 const BYTES_PER_MEBIBYTE: f64 = (1 << 20) as f64;

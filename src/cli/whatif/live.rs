@@ -7,9 +7,9 @@ use std::io::{self, BufRead, Write};
 
 use super::Args;
 use super::report::{Columns, Layout};
-use crate::formats::text::{decode, quoted};
-use crate::formats::{OutputFile, ReadOptions, table};
-use crate::whatif::{Incremental, check_node_failure};
+use crate::apps::whatif::{Incremental, check_node_failure};
+use crate::io::formats::text::{decode, quoted};
+use crate::io::formats::{OutputFile, ReadOptions, table};
 use crate::{Error, Quantity, Result};
 
 const INPUT: &str = "standard input";

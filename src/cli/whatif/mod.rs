@@ -14,10 +14,11 @@ use super::launch::{self, RankArgs};
 use super::output::spare;
 use super::solve::MethodArgs;
 use super::warm_start;
+use crate::apps::whatif::{Incremental, Method, Scenario, Study, read_scenarios};
 use crate::comm::Comm;
-use crate::formats::OutputFile;
-use crate::whatif::{Incremental, Method, Scenario, Study, read_scenarios};
-use crate::{Error, Network, Quantity, Result, progress};
+use crate::io::formats::OutputFile;
+use crate::run::progress;
+use crate::{Error, Network, Quantity, Result};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("questions").required(true))]

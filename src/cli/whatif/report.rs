@@ -7,9 +7,9 @@ use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::Args;
-use crate::amount::INFINITE;
-use crate::formats::table;
-use crate::whatif::{Account, Method, Scenario, Study};
+use crate::apps::whatif::{Account, Method, Scenario, Study};
+use crate::io::formats::table;
+use crate::model::amount::INFINITE;
 use crate::{Network, Quantity};
 
 /// Of the JSON output.

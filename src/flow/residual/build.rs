@@ -1,0 +1,275 @@
+//! From a list of arcs to a [`Residual`], and from its residuals back to a flow on each arc.
+//!
+//! A first pass counts degrees and samples the arcs. If few of them join the same two nodes, a
+//! second pass writes each as a pair of its own. Otherwise a counting sort groups the arcs by their
+//! lower end, one pass over each group merges them, and a last pass writes the pairs. Time is
+//! linear, and nearly sequential in memory when neighbours have close numbers.
+
+use super::slots::{NO_SLOT, Slots};
+use super::{Arc, Residual};
+use crate::model::amount::Amount;
+use crate::support::memory;
+
+/// The arcs of one node in this many are sampled, which makes sorting them cost next to nothing.
+const NODES_PER_SAMPLE: u32 = 128;
+/// A smaller sample says too little, and the graph is small enough to merge anyway.
+const FEWEST_SAMPLED_ARCS: usize = 64;
+/// Merging repays its two passes if it removes one arc in this many.
+const ARCS_PER_TWIN: usize = 8;
+
+impl<C: Amount> Residual<C> {
+    /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
+    ///
+    /// There is one node for each entry of `excess`. Arcs between the same two nodes may become one
+    /// pair, if their total fits `C`. The slots are empty unless `keep_slots` is set.
+    pub fn build(
+        excess: Vec<C::Excess>,
+        arcs: impl Iterator<Item = (u32, u32, C)> + Clone,
+        keep_slots: bool,
+    ) -> (Self, Slots) {
+        let arcs = arcs.map(|(tail, head, capacity)| (tail, head, capacity, C::ZERO));
+        Self::build_with_flows(excess, arcs, keep_slots)
+    }
+
+    /// Like [`Residual::build`], with a flow after each capacity. `excess` is taken as it is, so it
+    /// must already count these flows.
+    pub fn build_with_flows(
+        excess: Vec<C::Excess>,
+        arcs: impl Iterator<Item = (u32, u32, C, C)> + Clone,
+        keep_slots: bool,
+    ) -> (Self, Slots) {
+        let census = Census::of(excess.len(), arcs.clone());
+        let tracked = if keep_slots { census.given } else { 0 };
+        let (first, arcs, slots) = match census.merging_pays {
+            true => place_merged(census.counts, arcs, tracked),
+            false => place_singly(census.counts, arcs, tracked),
+        };
+        let graph = Self {
+            first,
+            arcs,
+            excess,
+        };
+        (graph, slots)
+    }
+}
+
+#[inline(always)]
+fn can_carry<C: Amount>(tail: u32, head: u32, capacity: C) -> bool {
+    tail != head && capacity != C::ZERO
+}
+
+/// What the first pass learns.
+struct Census {
+    given: usize,
+    /// For each node, how many arcs it is the lower end of, and how many the higher.
+    counts: Vec<[u32; 2]>,
+    merging_pays: bool,
+}
+
+impl Census {
+    fn of<C: Amount>(nodes: usize, arcs: impl Iterator<Item = (u32, u32, C, C)>) -> Self {
+        const SCRAMBLE: u32 = 0x9E37_79B9;
+        let mut counts = memory::zeroed::<[u32; 2]>(nodes);
+        let (mut sample, table) = (Vec::new(), &mut counts[..]);
+        let mut given = 0;
+        for (tail, head, capacity, _) in arcs {
+            given += 1;
+            if can_carry(tail, head, capacity) {
+                let (lower, higher) = (tail.min(head), tail.max(head));
+                table[lower as usize][0] += 1;
+                table[higher as usize][1] += 1;
+                if lower.wrapping_mul(SCRAMBLE) > u32::MAX - u32::MAX / NODES_PER_SAMPLE {
+                    sample.push(u64::from(lower) << 32 | u64::from(higher));
+                }
+            }
+        }
+        let sampled = sample.len();
+        sample.sort_unstable();
+        sample.dedup();
+        let twins = sampled - sample.len();
+        let merging_pays = match sampled < FEWEST_SAMPLED_ARCS {
+            // The small networks of tests take both ways.
+            true => !cfg!(test) || given % 2 == 1,
+            false => twins * ARCS_PER_TWIN >= sampled,
+        };
+        Self {
+            given,
+            counts,
+            merging_pays,
+        }
+    }
+}
+
+/// Writes both directions of a pair: `forward` from `tail` to `head`, and `backward`.
+#[inline(always)]
+fn write_pair<C: Amount>(
+    arcs: &mut [Arc<C>],
+    [forward, backward]: [u32; 2],
+    [tail, head]: [u32; 2],
+    residual: C,
+    total: C,
+) {
+    arcs[forward as usize] = Arc {
+        head,
+        reverse: backward,
+        residual,
+        total,
+    };
+    arcs[backward as usize] = Arc {
+        head: tail,
+        reverse: forward,
+        residual: total - residual,
+        total,
+    };
+}
+
+/// Where each node's arcs start, the arcs, and slots for the first `tracked` given arcs: all or none.
+type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
+
+/// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
+fn place_singly<C: Amount>(
+    counts: Vec<[u32; 2]>,
+    given: impl Iterator<Item = (u32, u32, C, C)>,
+    tracked: usize,
+) -> Placed<C> {
+    // The places of each node that are still free: it fills them from both ends.
+    let mut free = counts;
+    let mut end = 0;
+    let mut first = memory::with_capacity(free.len() + 1);
+    first.push(0);
+    first.extend(free.iter_mut().map(|free| {
+        *free = [end, end + free[0] + free[1]];
+        end = free[1];
+        end
+    }));
+    let mut arcs = memory::zeroed(end as usize);
+    let mut slots = memory::with_capacity(tracked);
+    for (tail, head, capacity, flow) in given {
+        let mut slot = NO_SLOT;
+        if can_carry(tail, head, capacity) {
+            slot = free[tail as usize][0];
+            free[tail as usize][0] += 1;
+            free[head as usize][1] -= 1;
+            let places = [slot, free[head as usize][1]];
+            write_pair(&mut arcs, places, [tail, head], capacity - flow, capacity);
+        }
+        if tracked > 0 {
+            slots.push(slot);
+        }
+    }
+    let slots = Slots {
+        arcs: slots,
+        pairs: None,
+    };
+    (first, arcs, slots)
+}
+
+/// One pair for all the arcs between two nodes.
+fn place_merged<C: Amount>(
+    counts: Vec<[u32; 2]>,
+    given: impl Iterator<Item = (u32, u32, C, C)>,
+    tracked: usize,
+) -> Placed<C> {
+    let mut ends = memory::collect(counts.iter().map(|count| count[0]));
+    drop(counts);
+    let kept = starts_from_counts(&mut ends);
+    // The upward direction of each pair waits at the front of the final array, since fresh memory
+    // costs as much as a pass. What merging leaves unused is never touched.
+    let mut arcs = memory::zeroed::<Arc<C>>(2 * kept);
+    for ((tail, head, total, flow), arc) in given.zip(0u32..) {
+        if can_carry(tail, head, total) {
+            let end = &mut ends[tail.min(head) as usize];
+            arcs[*end as usize] = Arc {
+                head: tail.max(head),
+                // Until the pair is placed, this names the given arc and its direction.
+                reverse: 2 * arc + u32::from(tail > head),
+                residual: if tail < head { total - flow } else { flow },
+                total,
+            };
+            *end += 1;
+        }
+    }
+
+    let mut slots = memory::filled(tracked, NO_SLOT);
+    let mut first = match tracked {
+        0 => merge(&mut arcs, &mut ends, |_, _| ()),
+        _ => merge(&mut arcs, &mut ends, |directed_arc, pair| {
+            slots[directed_arc as usize / 2] = 2 * pair + directed_arc % 2;
+        }),
+    };
+    let mut length = 0;
+    for degree in &mut first {
+        length += *degree;
+        *degree = length;
+    }
+    arcs.truncate(length as usize);
+    let mut places = memory::zeroed::<u32>(tracked.min(arcs.len() / 2));
+    // Each `first[node]` counts down from the end of that node's arcs. No pair moves towards the
+    // front, so going backwards overwrites none that is still waiting.
+    for lower in (0..ends.len()).rev() {
+        let start = lower.checked_sub(1).map_or(0, |before| ends[before]);
+        let mut up = first[lower];
+        for index in (start as usize..ends[lower] as usize).rev() {
+            let pair = arcs[index];
+            let down = &mut first[pair.head as usize];
+            (up, *down) = (up - 1, *down - 1);
+            let nodes = [lower as u32, pair.head];
+            write_pair(&mut arcs, [up, *down], nodes, pair.residual, pair.total);
+            if let Some(place) = places.get_mut(index) {
+                *place = up;
+            }
+        }
+        first[lower] = up;
+    }
+    arcs.shrink_to_fit();
+    let slots = Slots {
+        arcs: slots,
+        pairs: Some(places),
+    };
+    (first, arcs, slots)
+}
+
+/// Merges the pairs of each group that have the same higher end, closes the gaps and moves `ends`
+/// to match. Tells `note` each one's `reverse` and new place, and returns each node's degree, and a 0.
+fn merge<C: Amount>(
+    pairs: &mut [Arc<C>],
+    ends: &mut [u32],
+    mut note: impl FnMut(u32, u32),
+) -> Vec<u32> {
+    let mut degrees = memory::zeroed::<u32>(ends.len() + 1);
+    // One more than the place of the last pair kept with this higher end.
+    let mut latest = memory::zeroed::<u32>(ends.len());
+    let (mut start, mut kept) = (0, 0);
+    for (lower, end) in ends.iter_mut().enumerate() {
+        let group = kept;
+        for index in start..*end {
+            let pair = pairs[index as usize];
+            let latest = &mut latest[pair.head as usize];
+            if *latest > group
+                && let twin = &mut pairs[*latest as usize - 1]
+                && let Some(total) = twin.total.checked_add(pair.total)
+            {
+                twin.total = total;
+                twin.residual += pair.residual;
+            } else {
+                pairs[kept as usize] = pair;
+                kept += 1;
+                *latest = kept;
+                degrees[pair.head as usize] += 1;
+            }
+            note(pair.reverse, *latest - 1);
+        }
+        degrees[lower] += kept - group;
+        (start, *end) = (*end, kept);
+    }
+    degrees
+}
+
+/// Replaces each count by the sum of those before it, and returns the sum of all.
+fn starts_from_counts(counts: &mut [u32]) -> usize {
+    let mut sum = 0;
+    for count in counts {
+        sum += std::mem::replace(count, sum);
+    }
+    sum as usize
+}

@@ -1,0 +1,93 @@
+//! A whole problem as a residual graph: its terminals folded into excess, and the answer read back.
+
+use super::{Residual, Slots, recover};
+use crate::CutSide;
+use crate::flow::problem::{Answer, Problem, Role};
+use crate::model::amount::{Amount, Number};
+use crate::support::memory;
+
+/// The residual graph of a problem, with what it takes to answer in the problem's terms.
+pub(crate) struct Folded<'a, C: Amount> {
+    pub graph: Residual<C>,
+    problem: &'a Problem<'a, C>,
+    /// Empty unless flows are wanted.
+    pub slots: Slots,
+    wants_flows: bool,
+    /// The capacity of the arcs that leave the sources.
+    supply: C::Excess,
+}
+
+impl<'a, C: Amount> Folded<'a, C> {
+    /// Saturates the arcs of terminals, and puts the flow `start` on the others.
+    pub fn new(problem: &'a Problem<'a, C>, start: Option<&[C]>, wants_flows: bool) -> Self {
+        let roles = problem.roles();
+        let role = |node: u32| roles[node as usize];
+        let mut excess = memory::zeroed::<C::Excess>(problem.nodes);
+        let mut supply = C::Excess::ZERO;
+        for (arc, (tail, head, capacity)) in problem.arcs().enumerate() {
+            let flow = match (role(tail), role(head), start) {
+                (Role::Inner, Role::Inner, Some(start)) => start[arc],
+                (Role::Inner, Role::Inner, None) | (Role::Sink, ..) | (_, Role::Source, _) => {
+                    continue;
+                }
+                _ => capacity,
+            };
+            excess[tail as usize] -= flow.widen();
+            excess[head as usize] += flow.widen();
+        }
+        for &source in problem.sources {
+            supply -= std::mem::take(&mut excess[source as usize]);
+        }
+        for &sink in problem.sinks {
+            excess[sink as usize] = Number::ZERO;
+        }
+        let arcs = problem.arcs().map(|(tail, head, capacity)| {
+            let is_inner = role(tail) == Role::Inner && role(head) == Role::Inner;
+            (tail, head, if is_inner { capacity } else { C::ZERO })
+        });
+        let (mut graph, slots) = match start {
+            None => Residual::build(excess, arcs, wants_flows),
+            Some(start) => {
+                let arcs = arcs
+                    .zip(start)
+                    .map(|(arc, &flow)| (arc.0, arc.1, arc.2, flow));
+                Residual::build_with_flows(excess, arcs, wants_flows)
+            }
+        };
+        graph.saturate_hubs();
+        Self {
+            graph,
+            problem,
+            slots,
+            wants_flows,
+            supply,
+        }
+    }
+
+    /// The answer, once the graph is drained.
+    pub fn answer(self, cut: Option<CutSide>) -> Answer<C> {
+        let (problem, graph) = (self.problem, self.graph);
+        let value = (self.supply - graph.total_excess()).to_u128();
+        let source_side = cut.map(|side| {
+            let mut source_side = graph.source_side(side);
+            for (terminals, side) in [(problem.sources, true), (problem.sinks, false)] {
+                for &node in terminals {
+                    source_side[node as usize] = side;
+                }
+            }
+            source_side
+        });
+        let flows = self.wants_flows.then(|| {
+            let slots = self.slots;
+            let mut flows = slots.flows(&graph, problem.capacities.iter().copied());
+            drop((graph, slots));
+            recover(problem, &mut flows);
+            flows
+        });
+        Answer {
+            value,
+            flows,
+            source_side,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Dinic's algorithm: a blocking flow along shortest paths, then a new search, until no path is left.
+//!
+//! Distances are measured from the deficits, so a phase serves every node with excess, each along
+//! its own shortest paths, and raises the distance of all that keep some. The cost is O(n² m).
+
+use super::distances::{DEAD, Distances};
+use super::table::{Graph, Table};
+use crate::model::amount::Amount;
+use crate::support::memory;
+
+/// Moves excess to deficits until none can reach one.
+pub(super) fn drain<C: Amount>(mut graph: Graph<C>) {
+    run_phases(&mut graph, usize::MAX);
+}
+
+/// Runs up to `phases` phases. If excess can still reach a deficit then, returns the distances.
+pub(super) fn run_phases<C: Amount>(graph: &mut Graph<C>, mut phases: usize) -> Option<Distances> {
+    let mut distances = Distances::unmeasured(graph.nodes().end);
+    let mut current = Table(memory::zeroed(graph.first.0.len()));
+    loop {
+        distances.measure(graph);
+        let roots: Vec<_> = distances.active(graph).collect();
+        if roots.is_empty() {
+            return None;
+        }
+        if phases == 0 {
+            return Some(distances);
+        }
+        phases -= 1;
+        current.0.copy_from_slice(graph.first.0);
+        for (root, _) in roots {
+            block(graph, &mut distances.labels, &mut current, root);
+        }
+    }
+}
+
+/// Augments from `root` until it has no excess or no admissible path. Dead ends lose their label.
+fn block<C: Amount>(
+    graph: &mut Graph<C>,
+    labels: &mut Table<Vec<u32>>,
+    current: &mut Table<Vec<u32>>,
+    root: u32,
+) {
+    // The current arc of each of these nodes leads to the next, and that of the last to `node`.
+    let mut path: Vec<u32> = Vec::new();
+    let mut node = root;
+    while labels[root] != DEAD && graph.has_excess(root) {
+        let rest = current[node]..graph.first[node + 1];
+        if graph.has_deficit(node) {
+            let residuals = path
+                .iter()
+                .map(|&tail| graph.arcs[current[tail]].residual.widen());
+            let amount = residuals.fold(graph.excess[root].min(-graph.excess[node]), Ord::min);
+            graph.excess[root] -= amount;
+            graph.excess[node] += amount;
+            // Go on from the saturated arc that is nearest the root.
+            for depth in (0..path.len()).rev() {
+                let arc = current[path[depth]];
+                graph.send(arc, amount);
+                if graph.arcs[arc].residual == C::ZERO {
+                    node = path[depth];
+                    path.truncate(depth);
+                }
+            }
+        } else if let Some(arc) = graph.admissible(rest, labels, labels[node]) {
+            current[node] = arc;
+            path.push(node);
+            node = graph.arcs[arc].head;
+        } else {
+            labels[node] = DEAD;
+            node = path.pop().unwrap_or(root);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Global relabelling: each node's distance to the nearest deficit, in residual arcs.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use super::table::{Graph, Table};
+use crate::flow::residual::Arc;
+use crate::model::amount::Amount;
+use crate::support::memory;
+
+/// The label of a node that cannot reach a deficit. It is not one below any label, not even 0.
+pub(super) const DEAD: u32 = u32::MAX - 1;
+
+/// How many places ahead in the queue arcs are prefetched: enough to cover a miss to memory.
+const LOOKAHEAD: u32 = 8;
+/// From this many levels for each node of a level, one wave of pushes does nearly all the work.
+const THIN_RATIO: u64 = 2;
+/// Up to this many levels, labels settle after a few global relabels.
+const SHALLOW_LEVELS: u32 = 24;
+/// Levels that grow to this many times the first are those of a small world, not of a short strip.
+const SPREAD: u32 = 4;
+
+/// The result of a backward breadth-first search from the deficits.
+pub(super) struct Distances {
+    pub labels: Table<Vec<u32>>,
+    /// The nodes that were reached, nearest first, and then unused places.
+    order: Table<Vec<u32>>,
+    /// Where each distance starts in `order`, and where the last one ends.
+    starts: Vec<u32>,
+}
+
+impl Distances {
+    /// Room for a search, with every label 0 and no levels.
+    pub fn unmeasured(nodes: u32) -> Self {
+        Self {
+            labels: Table(memory::zeroed(nodes as usize)),
+            // The search writes one place past the end of its queue.
+            order: Table(memory::zeroed(nodes as usize + 1)),
+            starts: vec![0],
+        }
+    }
+
+    pub fn of<C: Amount>(graph: &Graph<C>) -> Self {
+        let mut distances = Self::unmeasured(graph.nodes().end);
+        distances.measure(graph);
+        distances
+    }
+
+    /// Searches afresh.
+    #[inline(never)]
+    pub fn measure<C: Amount>(&mut self, graph: &Graph<C>) {
+        let (mut next, mut end) = (0, 0);
+        for node in graph.nodes() {
+            let is_deficit = graph.has_deficit(node);
+            self.labels[node] = select_unpredictable(is_deficit, 0, DEAD);
+            self.order[end] = node;
+            end += u32::from(is_deficit);
+        }
+        self.starts.truncate(1);
+        while next < end {
+            let label = self.starts.len() as u32;
+            self.starts.push(end);
+            let (labels, queue) = (&mut self.labels.0, &mut self.order.0);
+            (next, end) = (
+                end,
+                expand(graph.first.0, graph.arcs.0, labels, queue, next..end, label),
+            );
+        }
+    }
+
+    /// The number of distances that occur.
+    pub fn depth(&self) -> u32 {
+        self.starts.len() as u32 - 1
+    }
+
+    /// The number of nodes that were reached.
+    pub fn reached(&self) -> u32 {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// The number of nodes that were found nearer than `distance`.
+    #[inline(always)]
+    pub fn count_below(&self, distance: u32) -> u32 {
+        self.starts[distance.min(self.depth()) as usize]
+    }
+
+    /// The node that was found after `place` others.
+    #[inline(always)]
+    pub fn found(&self, place: u32) -> u32 {
+        self.order[place]
+    }
+
+    /// Whether there are many more levels than nodes in a level.
+    pub fn is_thin(&self) -> bool {
+        u64::from(self.depth()).pow(2) >= THIN_RATIO * u64::from(self.reached())
+    }
+
+    /// Whether there are few levels, because they grow quickly.
+    pub fn is_small_world(&self) -> bool {
+        let first = self.count_below(1);
+        self.depth() <= SHALLOW_LEVELS && self.widths().any(|width| width / SPREAD >= first)
+    }
+
+    /// The number of nodes at each distance.
+    pub fn widths(&self) -> impl Iterator<Item = u32> {
+        self.starts.windows(2).map(|level| level[1] - level[0])
+    }
+
+    /// The nodes that the search found at `distance`, and the labels as they are now.
+    pub fn found_at(&mut self, distance: u32) -> (&[u32], &mut Table<Vec<u32>>) {
+        let places = match self.starts.get(distance as usize..distance as usize + 2) {
+            Some(&[start, end]) => start as usize..end as usize,
+            _ => 0..0,
+        };
+        (&self.order.0[places], &mut self.labels)
+    }
+
+    /// Labels as dead the nodes that the search found at `distance` or beyond, and forgets them.
+    pub fn kill_from(&mut self, distance: u32) {
+        if distance < self.depth() {
+            for place in self.starts[distance as usize]..self.reached() {
+                self.labels[self.order[place]] = DEAD;
+            }
+            self.starts.truncate(distance as usize + 1);
+        }
+    }
+
+    /// The nodes that have excess and are not dead, each with its label.
+    pub fn active<C: Amount>(&self, graph: &Graph<C>) -> impl Iterator<Item = (u32, u32)> {
+        let nodes = graph.nodes().filter(|&node| graph.has_excess(node));
+        nodes
+            .map(|node| (node, self.labels[node]))
+            .filter(|&(_, label)| label != DEAD)
+    }
+}
+
+/// Gives `label` to the dead nodes that have a residual arc into `level`, the tail of `queue`, and
+/// appends them. Returns the new end of the queue, which has one place more than there are nodes.
+#[inline(always)]
+pub(super) fn expand<C: Amount>(
+    first: &[u32],
+    arcs: &[Arc<C>],
+    labels: &mut [u32],
+    queue: &mut [u32],
+    level: Range<u32>,
+    label: u32,
+) -> u32 {
+    let (first, arcs) = (Table(first), Table(arcs));
+    let (mut labels, mut queue) = (Table(labels), Table(queue));
+    let mut end = level.end;
+    for place in level {
+        if end - place > 2 * LOOKAHEAD {
+            first.prefetch(queue[place + 2 * LOOKAHEAD]);
+            arcs.prefetch_two_lines(first[queue[place + LOOKAHEAD]]);
+        }
+        // Whether an arc finds a new node is a coin toss, so this loop has no branch on it.
+        let node = queue[place];
+        for index in first[node]..first[node + 1] {
+            let arc = &arcs[index];
+            let old = labels[arc.head];
+            let is_new = (arc.residual != arc.total) & (old == DEAD);
+            labels[arc.head] = select_unpredictable(is_new, label, old);
+            queue[end] = arc.head;
+            end += u32::from(is_new);
+        }
+    }
+    end
+}

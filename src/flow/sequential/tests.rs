@@ -1,0 +1,262 @@
+use rand::RngExt;
+
+use super::{Distances, Graph};
+use super::{Sweeper, drain, pseudoflow};
+use crate::Algorithm::{self, *};
+use crate::flow::residual::Residual;
+use crate::generate::generate;
+use crate::testing::{check_algorithm, oracle, random_network, rng};
+use crate::{CutSide, Network, Options};
+
+const ENGINES: [Algorithm; 7] = [HPrf, QPrf, Mdp, Sdp, Dinic, Pseudoflow, Auto];
+
+#[test]
+fn every_engine_agrees_with_the_oracle() {
+    for seed in 0..200 {
+        for engine in ENGINES {
+            check_algorithm(&random_network(seed), engine, 1);
+        }
+    }
+}
+
+#[test]
+fn every_engine_solves_the_benchmark_families() {
+    let families: [(&str, &[_]); 7] = [
+        ("ak", &[("nodes", 166)]),
+        ("rlg", &[("rows", 6), ("columns", 30)]),
+        ("genrmf", &[("side", 5), ("frames", 5)]),
+        ("grid", &[("rows", 8), ("columns", 28)]),
+        ("segmentation", &[("side", 5)]),
+        ("matching", &[("nodes", 200)]),
+        ("power-law", &[("nodes", 200)]),
+    ];
+    for (family, sizes) in families {
+        let network = generate(family, sizes, 1).unwrap();
+        for engine in ENGINES {
+            check_algorithm(&network, engine, 1);
+        }
+    }
+}
+
+type Drain = Box<dyn Fn(&mut Residual<u32>)>;
+
+/// Every engine, and pseudoflow from each kind of labels whatever the graph's shape.
+fn drains() -> Vec<Drain> {
+    let named = ENGINES.map(|engine| -> Drain { Box::new(move |graph| drain(graph, engine)) });
+    let forced = [false, true].map(|is_exact| -> Drain {
+        Box::new(move |graph| {
+            let graph = Graph::new(graph);
+            let distances = is_exact.then(|| Distances::of(&graph));
+            pseudoflow::drain(graph, distances);
+        })
+    });
+    named.into_iter().chain(forced).collect()
+}
+
+#[test]
+fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
+    for seed in 0..300 {
+        let rng = &mut rng(seed);
+        let nodes = rng.random_range(1..120u32);
+        let (reach, top) = (
+            rng.random_range(1..=nodes),
+            [2, 50, u32::MAX][seed as usize % 3],
+        );
+        let arcs: Vec<_> = (0..rng.random_range(0..6 * nodes))
+            .map(|_| {
+                let (one, capacity) = (rng.random_range(0..nodes), rng.random_range(0..=top));
+                let other = (one + rng.random_range(0..=reach)) % nodes;
+                let flow = rng.random_range(0..=capacity);
+                match rng.random_bool(0.5) {
+                    true => (one, other, capacity, flow),
+                    false => (other, one, capacity, flow),
+                }
+            })
+            .collect();
+        let (share, most) = (rng.random_range(0.02..1.0f64).powi(2), 4 * i64::from(top));
+        let excess: Vec<i64> = (0..nodes)
+            .map(|_| i64::from(rng.random_bool(share)) * rng.random_range(-most..=most))
+            .collect();
+
+        let (source, sink) = (nodes, nodes + 1);
+        let mut plain = Vec::new();
+        for &(tail, head, capacity, flow) in &arcs {
+            plain.extend([
+                (tail, head, (capacity - flow).into()),
+                (head, tail, flow.into()),
+            ]);
+        }
+        for (node, &excess) in (0..).zip(&excess) {
+            let (tail, head) = if excess > 0 {
+                (source, node)
+            } else {
+                (node, sink)
+            };
+            plain.push((tail, head, excess.unsigned_abs().into()));
+        }
+        let network = Network::from_arcs(nodes as usize + 2, &plain, &[source], &[sink]);
+        let expected = oracle(&network);
+
+        let (start, slots) = Residual::build_with_flows(excess.clone(), arcs.iter().copied(), true);
+        for (index, drain) in drains().iter().enumerate() {
+            let mut graph = start.clone();
+            drain(&mut graph);
+            let moved = start.total_excess() - graph.total_excess();
+            assert_eq!(moved as u128, expected.value, "seed {seed}, engine {index}");
+            for side in [CutSide::Source, CutSide::Sink] {
+                assert_eq!(
+                    graph.source_side(side),
+                    expected.source_side(side)[..excess.len()]
+                );
+            }
+            let mut balance = excess.clone();
+            let flows = slots.flows(&graph, arcs.iter().map(|arc| arc.2));
+            for (&(tail, head, _, before), after) in arcs.iter().zip(flows) {
+                let change = i64::from(after) - i64::from(before);
+                balance[tail as usize] -= change;
+                balance[head as usize] += change;
+            }
+            assert_eq!(balance, graph.excess, "seed {seed}, engine {index}");
+            for arc in &graph.arcs {
+                assert_eq!(
+                    graph.arcs[arc.reverse as usize].residual,
+                    arc.reverse_residual()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn auto_reports_the_engine_that_suits_the_shape() {
+    let strip = |rows, columns| [("rows", rows), ("columns", columns)];
+    let cases: [(&str, &[_], _, _); 10] = [
+        ("rlg", &strip(32, 300), HPrf, "long and thin"),
+        ("rlg", &strip(40, 40), Pseudoflow, "wide"),
+        ("rlg", &strip(300, 22), Pseudoflow, "wide"),
+        ("grid", &strip(8, 300), Pseudoflow, "lattice"),
+        ("mesh", &strip(300, 22), Pseudoflow, "lattice"),
+        (
+            "netgen",
+            &[("nodes", 2000), ("arcs", 10_000)],
+            HPrf,
+            "short",
+        ),
+        ("lognormal", &[("nodes", 400)], HPrf, "many arcs"),
+        ("matching", &[("nodes", 2000)], Dinic, "matching"),
+        (
+            "genrmf",
+            &[("side", 12), ("frames", 6)],
+            Pseudoflow,
+            "capacities differ",
+        ),
+        ("segmentation", &[("side", 8)], Pseudoflow, "next to a sink"),
+    ];
+    for (family, sizes, engine, reason) in cases {
+        let network = generate(family, sizes, 1).unwrap();
+        let statistics = crate::solve(&network, &Options::default())
+            .unwrap()
+            .statistics;
+        assert_eq!(statistics.algorithm, engine, "{family}");
+        let given = statistics.reason.unwrap();
+        assert!(given.contains(reason), "{family} {sizes:?}: {given}");
+    }
+}
+
+/// Sweeps once towards node 0, which takes up to 9, and then node 4, which takes nothing.
+fn one_sweep(multi_directional: bool) -> Vec<i64> {
+    let arcs = [(1, 0, 2u32), (2, 0, 9), (1, 2, 3), (1, 3, 9), (3, 4, 9)];
+    let (mut graph, _) = Residual::build(vec![0, 7, 0, 1, 0, 5], arcs.into_iter(), false);
+    let mut sweeper = Sweeper::default();
+    sweeper.reset(graph.node_count());
+    assert!(sweeper.search(&graph, [0]) && sweeper.search(&graph, [4]));
+    let mut taken = 0;
+    sweeper.sweep(&mut graph, multi_directional, |seed, excess| {
+        let amount = if seed == 0 { excess.min(9 - taken) } else { 0 };
+        taken += amount;
+        amount
+    });
+    let tiers = [0, 1, 2, 3, 4, 5].map(|node| sweeper.tier(node));
+    assert_eq!(tiers, [Some(0), Some(0), Some(0), Some(1), Some(1), None]);
+    graph.excess[0] += taken;
+    graph.excess
+}
+
+#[test]
+fn only_mdp_pushes_sideways_and_neither_leaves_its_tier() {
+    assert_eq!(one_sweep(false), [2, 5, 0, 0, 1, 5]);
+    // Node 1 reaches the seed by way of node 2, and node 4 hands back what it cannot absorb.
+    assert_eq!(one_sweep(true), [5, 2, 0, 1, 0, 5]);
+}
+
+#[test]
+fn mdp_ends_where_pushing_to_any_height_would_not() {
+    let network = generate("genrmf", &[("side", 10), ("frames", 30)], 1).unwrap();
+    let [mdp, h_prf] = [Mdp, HPrf].map(|algorithm| {
+        let options = Options {
+            algorithm,
+            ..Options::default()
+        };
+        crate::solve(&network, &options).unwrap().value
+    });
+    assert_eq!(mdp, h_prf);
+}
+
+#[test]
+fn relabelling_in_bands_keeps_h_prf_exact_on_long_networks() {
+    for seed in 0..30 {
+        let network = match seed % 3 {
+            0 => generate("genrmf", &[("side", 3), ("frames", 25)], seed),
+            _ => generate("rlg", &[("rows", 3 + seed % 5), ("columns", 60)], seed),
+        };
+        check_algorithm(&network.unwrap(), HPrf, 1);
+    }
+}
+
+#[test]
+fn a_wave_of_plain_pushes_is_exact_and_so_is_its_change_to_paths() {
+    let options = Options {
+        flows: true,
+        cut: Some(crate::CutSide::Source),
+        ..Options::default()
+    };
+    for seed in 0..16 {
+        let sizes = [
+            ("rows", 24 + seed),
+            ("columns", 120),
+            ("degree", 2 + seed % 2),
+            ("max-capacity", [1, 5, 10_000][seed as usize % 3]),
+        ];
+        let network = generate("rlg", &sizes, seed).unwrap();
+        let solution = crate::solve(&network, &options).unwrap();
+        crate::verify(&network, &solution).unwrap();
+        let reason = solution.statistics.reason.unwrap();
+        assert!(reason.contains("long and thin"), "{sizes:?}: {reason}");
+    }
+}
+
+/// A chain of `length` nodes of which each takes one unit, beside `pairs` of a matching.
+fn chain_beside_matching(length: u32, pairs: u32) -> Network {
+    let chain = 2..2 + length;
+    let pipes = chain
+        .clone()
+        .map(|node| (if node == 2 { 0 } else { node - 1 }, node, length.into()));
+    let lefts = (0..pairs).map(|pair| chain.end + 2 * pair);
+    let matching = lefts.flat_map(|left| [(0, left, 1), (left, left + 1, 1), (left + 1, 1, 1)]);
+    let arcs: Vec<_> = pipes
+        .chain(chain.clone().map(|node| (node, 1, 1)))
+        .chain(matching)
+        .collect();
+    Network::from_arcs((chain.end + 2 * pairs) as usize, &arcs, &[0], &[1])
+}
+
+#[test]
+fn auto_does_not_leave_dinic_to_fill_a_chain_one_node_a_phase() {
+    for (pairs, reason) in [(0, "wide"), (2_000, "left work undone")] {
+        let network = chain_beside_matching(100, pairs);
+        let solution = crate::solve(&network, &Options::default()).unwrap();
+        assert_eq!(solution.value, u128::from(100 + pairs));
+        assert_eq!(solution.statistics.algorithm, Pseudoflow);
+        assert!(solution.statistics.reason.unwrap().contains(reason));
+    }
+}

@@ -1,0 +1,100 @@
+//! What the fuzz targets and the tests of mutated files call. Any bytes must give a sound result
+//! or an error that blames the input.
+
+use super::source::Source;
+use super::{Capacity, DecimalMark, Format, ReadOptions, read_source, solution};
+use crate::model::network::NodeIds;
+use crate::{Error, Network, Result};
+
+/// Reads `bytes` as a network in `format`. Their length picks the options.
+pub fn fuzz_network(format: Option<Format>, bytes: &[u8]) {
+    let mut options = ReadOptions {
+        format,
+        ..ReadOptions::default()
+    };
+    match bytes.len() % 8 {
+        0 => options.capacity = Some(Capacity::Unit),
+        1 => options.capacity = Some(Capacity::File),
+        2 => options.undirected = true,
+        3 => options.round = Some(2),
+        4 => options.decimal_mark = Some(DecimalMark::Comma),
+        _ => {}
+    }
+    if let Some((network, _)) = or_blamed(source(bytes).and_then(|it| read_source(it, &options))) {
+        assert_sound(&network);
+    }
+}
+
+/// Reads `bytes` as a solution of a small network, and has the checker judge it.
+pub fn fuzz_solution(bytes: &[u8]) {
+    let arcs = [(0, 1, 5), (0, 1, 2), (1, 2, 4), (0, 2, 1), (2, 1, 9)];
+    let mut network = Network::from_arcs(3, &arcs, &[0], &[2]);
+    network.node_limits = vec![(1, 3)];
+    if let Some(solution) =
+        or_blamed(source(bytes).and_then(|it| solution::read(it, &network, true)))
+    {
+        assert!(solution.flows.iter().all(|flows| flows.len() == arcs.len()));
+        or_blamed(crate::verify(&network, &solution));
+    }
+}
+
+/// Reads `bytes` as a list of nodes, and as a table of their capacities.
+pub fn fuzz_nodes(bytes: &[u8]) {
+    let mut network = Network::from_arcs(3, &[(0, 1, 5), (1, 2, 4)], &[0], &[2]);
+    network.ids = NodeIds::Names(["1", "New York", "a,b"].map(Into::into).into());
+    let lines = || super::text::Lines::new(source(bytes)?, None);
+    let nodes = or_blamed(lines().and_then(|it| super::nodes::node_list(it, &network.ids.index())));
+    assert!(nodes.iter().flatten().all(|&node| node < 3));
+    or_blamed(
+        lines().and_then(|it| {
+            super::nodes::node_capacities(it, &mut network, &ReadOptions::default())
+        }),
+    );
+    assert_sound(&network);
+}
+
+fn source(bytes: &[u8]) -> Result<Source> {
+    Source::from_bytes("fuzzed", bytes.into())
+}
+
+fn or_blamed<T>(result: Result<T>) -> Option<T> {
+    let is_blamed = |error: &Error| error.is_bad_input() || matches!(error, Error::Wrong(_));
+    result
+        .map_err(|error| assert!(is_blamed(&error), "{error}"))
+        .ok()
+}
+
+/// Checks what every solver takes for granted.
+fn assert_sound(network: &Network) {
+    let Network {
+        tails,
+        heads,
+        sources,
+        sinks,
+        ..
+    } = network;
+    let limited: Vec<u32> = network.node_limits.iter().map(|limit| limit.0).collect();
+    let nodes = network.node_count();
+    assert_eq!([heads.len(), network.capacities.len()], [tails.len(); 2]);
+    assert!(
+        [tails, heads, sources, sinks, &limited]
+            .into_iter()
+            .flatten()
+            .all(|&node| (node as usize) < nodes)
+    );
+    assert!(
+        [sources, sinks, &limited]
+            .iter()
+            .all(|set| set.is_sorted_by(|one, next| one < next))
+    );
+    assert!(
+        network
+            .coordinates
+            .iter()
+            .all(|positions| positions.len() == nodes)
+    );
+    let index = network.ids.index();
+    assert!(
+        (0..nodes.min(100) as u32).all(|node| index.find(&network.ids.text(node)) == Some(node))
+    );
+}

@@ -1,0 +1,189 @@
+//! A solution in HDF5.
+
+use std::collections::BTreeMap;
+
+use super::network::decimals;
+use super::reader::Reader;
+use super::writer::{Column, Writer, set, set_fixed};
+use crate::io::formats::OutputFile;
+use crate::io::formats::solution::{Collector, Piece, SolutionWriter, Summary, costs, description};
+use crate::io::formats::source::Source;
+use crate::{Quantity, Result, Statistics};
+
+struct Pieces<'a> {
+    /// Dropped before the file that they are in.
+    columns: BTreeMap<&'static str, Column>,
+    file: Writer,
+    summary: Summary<'a>,
+}
+
+pub(in crate::io::formats) fn begin_solution<'a>(
+    output: OutputFile,
+    summary: Summary<'a>,
+    statistics: &Statistics,
+) -> Result<Box<dyn SolutionWriter + 'a>> {
+    let file = Writer::create(output, "tsdpa solution")?;
+    let mut attributes = description(&summary, statistics);
+    attributes.remove("version");
+    attributes.remove("value");
+    file.checked(set_fixed(&file.root, "value", &summary.value().to_string()))?;
+    attributes.insert("decimals".into(), summary.decimals.into());
+    file.checked(
+        attributes
+            .iter()
+            .try_for_each(|(name, value)| set(&file.root, name, value)),
+    )?;
+    Ok(Box::new(Pieces {
+        columns: BTreeMap::new(),
+        file,
+        summary,
+    }))
+}
+
+impl Pieces<'_> {
+    fn numbers(
+        &mut self,
+        path: &'static str,
+        largest: u128,
+        mut numbers: impl Iterator<Item = u128>,
+    ) -> hdf5::Result<()> {
+        let new = || Column::numbers(&self.file.root, path, self.summary.arcs, largest);
+        let column = self.columns.entry(path).or_insert_with(new);
+        numbers.try_for_each(|number| column.push(number))
+    }
+
+    /// No flow without cycles, and no part of a minimum cut, exceeds the value.
+    fn amounts(
+        &mut self,
+        path: &'static str,
+        amounts: impl Iterator<Item = u128>,
+    ) -> hdf5::Result<()> {
+        self.numbers(path, self.summary.value, amounts)
+    }
+
+    fn ids<'n>(
+        &mut self,
+        path: &'static str,
+        nodes: impl IntoIterator<Item = &'n u32>,
+    ) -> hdf5::Result<()> {
+        let ids = self.summary.ids;
+        let column = self
+            .columns
+            .entry(path)
+            .or_insert_with(|| Column::ids(&self.file.root, path, ids));
+        nodes
+            .into_iter()
+            .try_for_each(|&node| column.push_id(ids, node))
+    }
+
+    fn append(&mut self, piece: Piece) -> hdf5::Result<()> {
+        match piece {
+            Piece::Flows(arcs) => self.amounts("flows", arcs.amounts.iter()),
+            Piece::SourceSide(nodes) => self.ids("cut/source_side", nodes),
+            Piece::CutArcs(arcs) => {
+                self.ids("cut/tails", arcs.tails)?;
+                self.ids("cut/heads", arcs.heads)?;
+                self.amounts("cut/capacities", arcs.amounts.iter())
+            }
+            Piece::CutNodes(limits) => {
+                self.ids("cut/nodes", limits.iter().map(|limit| &limit.0))?;
+                self.amounts("cut/node_limits", limits.iter().map(|limit| limit.1))
+            }
+            Piece::Paths(paths) => {
+                let largest = u32::MAX.into();
+                self.amounts("paths/flows", paths.iter().map(|path| path.flow))?;
+                self.numbers(
+                    "paths/lengths",
+                    largest,
+                    paths.iter().map(|path| path.arcs.len() as u128),
+                )?;
+                self.numbers(
+                    "paths/arcs",
+                    largest,
+                    paths
+                        .iter()
+                        .flat_map(|path| &path.arcs)
+                        .map(|&arc| arc.into()),
+                )?;
+                self.ids("paths/nodes", paths.iter().flat_map(|path| &path.nodes))
+            }
+        }
+    }
+}
+
+impl SolutionWriter for Pieces<'_> {
+    fn write(&mut self, piece: Piece) -> Result<()> {
+        let appended = self.append(piece);
+        self.file.checked(appended)
+    }
+
+    fn finish(mut self: Box<Self>, statistics: &Statistics) -> Result<()> {
+        self.file
+            .checked(self.columns.values_mut().try_for_each(Column::finish))?;
+        self.columns.clear();
+        let mut costs = costs(statistics);
+        costs.insert(
+            "stage1_flow".into(),
+            statistics.stage1_flow.to_string().into(),
+        );
+        self.file
+            .checked(set(&self.file.root, "statistics", &costs.into()))?;
+        self.file.commit()
+    }
+}
+
+pub(in crate::io::formats) fn read_solution(
+    source: Source,
+    collector: &mut Collector,
+) -> Result<()> {
+    let file = Reader::open(source)?;
+    let value = file.text("value")?;
+    collector.value(
+        &value.ok_or_else(|| file.error("this is no solution: it has no attribute value"))?,
+    )?;
+    let decimals = decimals(&file)?;
+    if let Some(flows) = file.list("flows")? {
+        collector.expect_flows(flows.length)?;
+        collector.all_flows(flows.amounts(flows.all(), decimals, None)?)?;
+    }
+    let Some(side) = file
+        .list("cut/source_side")?
+        .filter(|_| collector.expect_cut().is_some())
+    else {
+        return Ok(());
+    };
+    side.texts()?
+        .iter()
+        .try_for_each(|id| collector.source_side(id))?;
+    let amounts = |path, length| -> Result<Vec<String>> {
+        let column = file
+            .required(path, Some(length))?
+            .amounts(0..length, decimals, None)?;
+        Ok(column
+            .amounts
+            .iter()
+            .map(|units| Quantity::scaled(units, column.decimals).to_string())
+            .collect())
+    };
+    if let Some(tails) = file.list("cut/tails")? {
+        let heads = file.required("cut/heads", Some(tails.length))?.texts()?;
+        for ((tail, head), capacity) in tails
+            .texts()?
+            .iter()
+            .zip(heads)
+            .zip(amounts("cut/capacities", tails.length)?)
+        {
+            collector.cut_arc(tail, &head, &capacity)?;
+        }
+    }
+    if let Some(nodes) = file.list("cut/nodes")? {
+        for (id, limit) in nodes
+            .texts()?
+            .iter()
+            .zip(amounts("cut/node_limits", nodes.length)?)
+        {
+            collector.cut_node(id, &limit)?;
+        }
+    }
+    Ok(())
+}

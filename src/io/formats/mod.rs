@@ -1,0 +1,199 @@
+//! Files in and out.
+//!
+//! A reader gets decompressed bytes from `source` or lines from `text`, and returns the arcs as the
+//! file lists them. What all formats share happens here: unit capacities and undirected edges.
+
+mod compressor;
+mod counted;
+mod detect;
+mod dimacs;
+mod edges;
+#[cfg(any(fuzzing, test))]
+mod fuzzing;
+#[cfg_attr(not(feature = "hdf5"), path = "hdf5/absent.rs")]
+pub(crate) mod hdf5;
+mod matrix_market;
+mod metis;
+mod nodes;
+mod notes;
+mod options;
+mod output_file;
+pub(crate) mod slices;
+pub(crate) mod solution;
+mod source;
+pub(crate) mod table;
+#[cfg(test)]
+mod tests;
+pub(crate) mod text;
+mod tntp;
+
+use std::path::Path;
+
+pub(crate) use nodes::{read_node_capacities, read_node_list};
+pub(crate) use options::DecimalMark;
+use options::Weights;
+pub use options::{Capacity, Format, ReadOptions};
+pub(crate) use output_file::{OutputFile, remove_temporary_files};
+pub(crate) use solution::{read_flows, read_solution};
+use source::Source;
+pub(crate) use source::name_of;
+use text::Lines;
+
+use crate::io::geo;
+use crate::model::network::TwoWay;
+use crate::{Error, Network, Result, Solution};
+
+/// This module's part of the public interface.
+pub(crate) mod api {
+    #[cfg(fuzzing)]
+    pub use super::fuzzing::*;
+    pub use super::{Capacity, Format, ReadOptions};
+}
+
+/// A network as its file lists it.
+struct Parsed {
+    /// Without capacities unless the options use its weights.
+    network: Network,
+    weights: Weights,
+    /// Whether each arc stands for an edge.
+    is_undirected: bool,
+}
+
+impl Network {
+    /// Reads the file at `path`, in any format and compression that the command line reads.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(path, &ReadOptions::default())
+    }
+
+    /// [`read`](Self::read), with options.
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Ok(read_network(path.as_ref(), options)?.0)
+    }
+}
+
+impl Solution {
+    /// Reads a solution of `network` that is saved as text, JSON or HDF5, without its statistics.
+    /// This does not check that it is right: [`verify`](crate::verify()) does.
+    pub fn read(path: impl AsRef<Path>, network: &Network) -> Result<Self> {
+        read_solution(path.as_ref(), network)
+    }
+}
+
+/// The network at `path`, and the format that it was in.
+pub(crate) fn read_network(path: &Path, options: &ReadOptions) -> Result<(Network, Format)> {
+    read_source(Source::open(path)?, options)
+}
+
+fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format)> {
+    let name = source.name.clone();
+    let (parsed, format) = parse(source, options)?;
+    Ok((parsed.finish(&name, options)?, format))
+}
+
+fn parse(source: Source, options: &ReadOptions) -> Result<(Parsed, Format)> {
+    match options.format.or(detect::binary_format(&source)) {
+        Some(Format::Hdf5) => return Ok((hdf5::read_network(source, options)?, Format::Hdf5)),
+        Some(Format::Osm) => {
+            let network = geo::read_osm(&source.name.clone(), &source.into_bytes()?)?;
+            return Ok((
+                Parsed {
+                    network,
+                    weights: Weights::Absent,
+                    is_undirected: false,
+                },
+                Format::Osm,
+            ));
+        }
+        _ => {}
+    }
+    let mut lines = Lines::new(source, options.encoding)?;
+    let format = match options.format {
+        None => detect::announced_format(&mut lines)?,
+        given => given,
+    };
+    match format {
+        Some(format @ Format::Dimacs) => Ok((dimacs::read(lines, options)?, format)),
+        Some(format @ Format::Tntp) => Ok((tntp::read(lines, options)?, format)),
+        Some(format @ Format::MatrixMarket) => Ok((matrix_market::read(lines, options)?, format)),
+        Some(format @ Format::Metis) => Ok((metis::read(&mut lines, options)?, format)),
+        Some(_) => edges::read(lines, options),
+        None => detect::read_unannounced(lines, options),
+    }
+}
+
+impl Parsed {
+    /// The network that `options` make of the file `name`.
+    fn finish(self, name: &str, options: &ReadOptions) -> Result<Network> {
+        let Self {
+            mut network,
+            weights,
+            is_undirected,
+        } = self;
+        if weights == Weights::Absent && options.capacity == Some(Capacity::File) {
+            return Err(Error::input(
+                name,
+                None,
+                "it has no capacities for --capacity file to use",
+            ));
+        }
+        if let Some(why) = options.why_unit(weights) {
+            network.use_unit_capacities(why)?;
+        }
+        if options.undirected && network.geography.streets.is_some() {
+            geo::open_both_ways(&mut network);
+            network.two_way = TwoWay::All;
+        } else if is_undirected || options.undirected {
+            network.add_opposite_arcs()?;
+        }
+        Ok(network)
+    }
+}
+
+/// `error`, with `hint` after its cause if it blames a file.
+fn with_hint(mut error: Error, hint: &str) -> Error {
+    if let Error::Input { cause, .. } = &mut error {
+        *cause = format!("{cause} ({hint})");
+    }
+    error
+}
+
+/// The format that the extension of `file` asks for, if it is one that networks are written in.
+pub(crate) fn format_for(file: &OutputFile) -> Option<Format> {
+    match file.extension().as_str() {
+        "csv" | "tsv" => Some(Format::Csv),
+        "h5" | "hdf5" | "hdf" | "he5" => Some(Format::Hdf5),
+        "max" | "dimacs" | "dmf" | "inp" => Some(Format::Dimacs),
+        _ => None,
+    }
+}
+
+/// Writes `network` in the format that the file's extension names, or else as DIMACS.
+pub(crate) fn write_network(
+    network: &Network,
+    file: OutputFile,
+    comments: &[String],
+) -> Result<()> {
+    write_network_as(
+        format_for(&file).unwrap_or(Format::Dimacs),
+        network,
+        file,
+        comments,
+    )
+}
+
+/// Writes `network` as CSV, as HDF5, or else as DIMACS.
+pub(crate) fn write_network_as(
+    format: Format,
+    network: &Network,
+    file: OutputFile,
+    comments: &[String],
+) -> Result<()> {
+    match format {
+        Format::Csv => {
+            let delimiter = if file.extension() == "tsv" { "\t" } else { "," };
+            edges::write(network, file, delimiter, comments)
+        }
+        Format::Hdf5 => hdf5::write_network(network, file, comments),
+        _ => dimacs::write(network, file, comments),
+    }
+}

@@ -1,0 +1,5 @@
+//! Files in and out, maps, and the forms in which a user names nodes.
+
+pub(crate) mod formats;
+pub(crate) mod geo;
+pub(crate) mod select;

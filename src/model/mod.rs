@@ -1,0 +1,10 @@
+//! The problem and the answer as the user sees them.
+
+pub(crate) mod amount;
+pub(crate) mod error;
+pub(crate) mod network;
+pub(crate) mod options;
+pub(crate) mod quantity;
+pub(crate) mod solution;
+pub(crate) mod statistics;
+pub(crate) mod tuning;

@@ -1,0 +1,132 @@
+//! The head start: every region of a chain works at once. This is not in the paper.
+//!
+//! In TSDPA flow crosses the regions in turn. Here each region instead guesses how much can cross
+//! it, all agree on the least guess, and neighbours then reconcile which boundary arcs carry it:
+//!
+//! ```text
+//!   source --> [ region 2 ] --> [ region 1 ] --> [ region 0 ] --> sink
+//!                        [ seam ]         [ seam ]
+//! ```
+//!
+//! Nothing is taken on trust. The upper bound is the capacity of a real cut: with all source arcs
+//! in the last region and all sink arcs in the first, a cut across one region cuts the network. The
+//! lower bound holds for any flow that respects capacities: what leaves the source, less all excess
+//! that is stuck on the way, reaches the sink. When the two meet, the value is proven.
+
+mod seam;
+mod slab;
+
+use self::slab::Slab;
+use crate::comm::Comm;
+use crate::model::amount::{Amount, INFINITE, Number};
+use crate::regions::partition::Region;
+
+/// How far the head start got. Arcs straight from a source to a sink are not counted.
+pub(crate) struct Outcome<C> {
+    pub lower: u128,
+    /// [`INFINITE`] if the head start does not apply.
+    pub upper: u128,
+    /// One for each of the region's arcs; both ends of a boundary arc agree. They respect
+    /// capacities, but need not be conserved. `None` if the value is proven and they were not
+    /// asked for.
+    pub flows: Option<Vec<C>>,
+}
+
+impl<C: Amount> Outcome<C> {
+    /// No flow, and no bound.
+    pub(super) fn untried(region: &Region<C>) -> Self {
+        Self {
+            lower: 0,
+            upper: INFINITE,
+            flows: Some(crate::support::memory::zeroed(region.arcs.len())),
+        }
+    }
+
+    /// One word for the JSON output.
+    pub fn summary(&self) -> &'static str {
+        match self.upper {
+            INFINITE => "skipped",
+            _ if self.is_proven() => "proven",
+            _ => "leftover",
+        }
+    }
+
+    pub fn is_proven(&self) -> bool {
+        self.lower == self.upper
+    }
+}
+
+/// A seam's first window reaches this many times as deep into each region as the boundary arcs do.
+/// Smaller ones seldom give the flow room to change lanes.
+const FIRST_WINDOW: usize = if cfg!(test) { 1 } else { 2 };
+/// Each further window is this many times as deep, so that the last one dominates the cost.
+const WINDOW_GROWTH: usize = 4;
+/// A mismatch that this many windows leave is a narrower cut, which no window can mend.
+const WINDOWS: u32 = 4;
+
+/// Collective over all ranks, those without a region too. Tells `report` each upper bound as it is
+/// found, the first once all ranks have built their graphs.
+pub(crate) fn run<C: Amount>(
+    comm: &Comm,
+    region: &Region<C>,
+    keep_flows: bool,
+    report: &mut dyn FnMut(u128),
+) -> Outcome<C> {
+    if !applies(comm, region) {
+        return Outcome::untried(region);
+    }
+    let has_region = region.rank < region.map.ranges.len();
+    let mut slab = has_region.then(|| Slab::new(region, keep_flows));
+    let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
+
+    let bound = agree(slab.as_ref().map(Slab::bound));
+    report(bound);
+    let upper = agree(slab.as_mut().map(|slab| slab.guess(bound)));
+    report(upper);
+    if let Some(slab) = &mut slab {
+        slab.trim(upper);
+    }
+    let lower = mend_seams(comm, slab.as_mut(), upper);
+
+    let needs_flows = keep_flows || lower < upper;
+    Outcome {
+        lower,
+        upper,
+        flows: needs_flows.then(|| slab.map(Slab::into_flows).unwrap_or_default()),
+    }
+}
+
+/// Whether the regions form a chain that every path from a source to a sink runs through.
+fn applies<C: Amount>(comm: &Comm, region: &Region<C>) -> bool {
+    let regions = region.map.ranges.len();
+    let misplaced = (region.rank > 0 && !region.sink_arcs.is_empty())
+        || (region.rank + 1 < regions && !region.source_arcs.is_empty());
+    region.map.is_chain && regions > 1 && !comm.any(misplaced)
+}
+
+/// Mends in ever wider windows until the lower bound, which it returns, meets `upper`.
+fn mend_seams<C: Amount>(comm: &Comm, mut slab: Option<&mut Slab<C>>, upper: u128) -> u128 {
+    let mut seams = slab.as_mut().map(|slab| seam::Seams::open(comm, slab));
+    let mut lower = 0;
+    for attempt in 0..WINDOWS {
+        let mut own = [0; 3];
+        if let (Some(slab), Some(seams)) = (&mut slab, &mut seams) {
+            let can_go_on = seams.mend(comm, slab, FIRST_WINDOW * WINDOW_GROWTH.pow(attempt));
+            own = [slab.source_flow(), slab.stuck_excess(), can_go_on.into()];
+        }
+        let add = |a: [u128; 3], b: [u128; 3]| std::array::from_fn(|index| a[index] + b[index]);
+        let [source_flow, stuck, open_seams] = comm.all_reduce(own, add);
+        lower = source_flow.saturating_sub(stuck);
+        if comm.is_root() {
+            log::trace!("window {attempt}: {lower} of {upper} delivered, {open_seams} seams open");
+        }
+        if lower == upper || open_seams == 0 {
+            break;
+        }
+    }
+    lower
+}
+
+fn sum<C: Number>(amounts: impl Iterator<Item = C>) -> u128 {
+    amounts.map(Number::to_u128).sum()
+}

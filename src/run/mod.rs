@@ -1,0 +1,92 @@
+//! One rank's view of a solve in progress.
+
+pub(crate) mod progress;
+
+use crate::comm::Comm;
+use crate::model::statistics::Phase;
+use crate::support::memory;
+use crate::{Options, Quantity, Statistics};
+
+/// The ranks, the options and the account so far. Every solver takes one.
+pub(crate) struct Run<'a> {
+    pub comm: &'a Comm<'a>,
+    pub options: &'a Options,
+    /// Rank 0's copy is reported. [`Run::finish`] fills in traffic and memory.
+    pub statistics: Statistics,
+    /// The network's power of ten, for amounts that people will read.
+    pub decimals: u32,
+    phase: Phase,
+    phase_start: f64,
+    traffic_at_start: [u64; 2],
+}
+
+impl<'a> Run<'a> {
+    /// Starts the clock, in [`Phase::Partition`].
+    pub fn start(comm: &'a Comm<'a>, options: &'a Options) -> Self {
+        let statistics = Statistics {
+            algorithm: options.algorithm,
+            ranks: comm.size(),
+            simulated: comm.is_simulated(),
+            ..Statistics::default()
+        };
+        let mut run = Self {
+            comm,
+            options,
+            statistics,
+            decimals: 0,
+            phase: Phase::Partition,
+            phase_start: comm.now(),
+            traffic_at_start: comm.messages_and_bytes(),
+        };
+        run.enter(Phase::Partition);
+        run
+    }
+
+    /// Charges the time so far to the current phase, and starts `phase`.
+    pub fn enter(&mut self, phase: Phase) {
+        let now = self.comm.now();
+        let seconds = &mut self.statistics.seconds;
+        seconds.charge(self.phase, now - self.phase_start);
+        (self.phase, self.phase_start) = (phase, now);
+        if self.comm.is_root() {
+            progress::phase(phase.name());
+        }
+        #[cfg(debug_assertions)]
+        progress::inject_fault(self.comm.rank(), phase.name());
+    }
+
+    /// Reports that the value is known to lie from `lower` to `upper`.
+    pub fn bounds(&self, lower: u128, upper: u128) {
+        if self.comm.is_root() {
+            let [lower, upper] = [lower, upper].map(|units| Quantity::scaled(units, self.decimals));
+            progress::bounds(lower, upper);
+        }
+    }
+
+    /// Adds a top-level key to the JSON output.
+    pub fn detail(&mut self, key: &str, value: impl Into<serde_json::Value>) {
+        self.statistics.details.insert(key.into(), value.into());
+    }
+
+    /// Stops the clock and sums the account over the ranks. Collective; complete on rank 0.
+    pub fn finish(mut self) -> Statistics {
+        self.enter(self.phase);
+        let (comm, mut statistics) = (self.comm, self.statistics);
+        let [messages, bytes] = comm.messages_and_bytes();
+        let [earlier_messages, earlier_bytes] = self.traffic_at_start;
+        let account = [
+            messages - earlier_messages,
+            bytes - earlier_bytes,
+            memory::peak_rss_bytes(),
+        ];
+        for [messages, bytes, peak] in comm.gather_one(account) {
+            statistics.messages += messages;
+            statistics.bytes += bytes;
+            if comm.has_a_process_per_rank() || statistics.peak_rss_bytes.is_empty() {
+                statistics.peak_rss_bytes.push(peak);
+            }
+        }
+        statistics.seconds_by_rank = comm.gather_one(statistics.seconds);
+        statistics
+    }
+}

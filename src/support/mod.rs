@@ -1,0 +1,4 @@
+//! Small tools that know nothing of networks.
+
+pub(crate) mod memory;
+pub(crate) mod sampling;
