@@ -244,6 +244,7 @@ fn write(
         decimals: network.part.decimals,
         value: solved.value,
         unit_capacities: network.part.unit_capacities,
+        columns: network.part.columns.as_deref(),
     };
     let writer = output.map(|output| {
         progress::phase("write");

@@ -52,6 +52,8 @@ pub struct Network {
     pub(crate) two_way: TwoWay,
     /// Why every capacity is 1, if the reader made it so.
     pub(crate) unit_capacities: Option<&'static str>,
+    /// Which columns or attributes the reader took, in words, if it had a choice.
+    pub(crate) columns: Option<String>,
 }
 
 /// One arc of a [`Network`].

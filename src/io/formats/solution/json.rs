@@ -22,6 +22,7 @@ pub(crate) fn description(summary: &Summary, statistics: &Statistics) -> Map<Str
         "arcs": summary.arcs,
         "capacity": if summary.unit_capacities.is_some() { "unit" } else { "file" },
         "capacity_reason": summary.unit_capacities,
+        "columns": summary.columns,
         "simulated": statistics.simulated,
     }))
 }

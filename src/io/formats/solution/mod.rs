@@ -37,6 +37,8 @@ pub(crate) struct Summary<'a> {
     pub value: u128,
     /// Why every capacity is 1, if the reader made it so.
     pub unit_capacities: Option<&'static str>,
+    /// Which columns the reader took, if it had a choice.
+    pub columns: Option<&'a str>,
 }
 
 impl<'a> Summary<'a> {
@@ -47,6 +49,7 @@ impl<'a> Summary<'a> {
             decimals: solution.decimals,
             value: solution.value,
             unit_capacities: network.unit_capacities,
+            columns: network.columns.as_deref(),
         }
     }
 

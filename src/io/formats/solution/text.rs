@@ -21,6 +21,9 @@ impl<'a> Writer<'a> {
             summary.ids.len(),
             summary.arcs
         ))?;
+        if let Some(columns) = summary.columns {
+            comment(format!("columns: {columns}"))?;
+        }
         if let Some(why) = summary.unit_capacities {
             comment(format!("unit capacities: {why}"))?;
         }
