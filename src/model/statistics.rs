@@ -57,6 +57,23 @@ pub struct Seconds {
     pub total: f64,
 }
 
+/// What the engines did, in counts that are the same in every run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Work {
+    /// Relabels, and arcs along which flow was moved.
+    pub steps: u64,
+    /// How often the watchdog stopped an engine and started another.
+    pub hand_overs: u64,
+}
+
+impl std::ops::AddAssign for Work {
+    fn add_assign(&mut self, other: Self) {
+        self.steps += other.steps;
+        self.hand_overs += other.hand_overs;
+    }
+}
+
 /// A part of [`Seconds::solve`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {

@@ -3,7 +3,7 @@
 pub(crate) mod progress;
 
 use crate::comm::Comm;
-use crate::model::statistics::Phase;
+use crate::model::statistics::{Phase, Work};
 use crate::support::memory;
 use crate::{Options, Quantity, Statistics};
 
@@ -15,6 +15,8 @@ pub(crate) struct Run<'a> {
     pub statistics: Statistics,
     /// The network's power of ten, for amounts that people will read.
     pub decimals: u32,
+    /// What this rank's engines have done. Whoever drains a graph adds to it.
+    pub work: Work,
     phase: Phase,
     phase_start: f64,
     traffic_at_start: [u64; 2],
@@ -34,6 +36,7 @@ impl<'a> Run<'a> {
             options,
             statistics,
             decimals: 0,
+            work: Work::default(),
             phase: Phase::Partition,
             phase_start: comm.now(),
             traffic_at_start: comm.messages_and_bytes(),
@@ -71,6 +74,12 @@ impl<'a> Run<'a> {
     /// Stops the clock and sums the account over the ranks. Collective; complete on rank 0.
     pub fn finish(mut self) -> Statistics {
         self.enter(self.phase);
+        let mut work = Work::default();
+        for own in self.comm.gather_one(self.work) {
+            work += own;
+        }
+        self.detail("steps", work.steps);
+        self.detail("hand_overs", work.hand_overs);
         let (comm, mut statistics) = (self.comm, self.statistics);
         let [messages, bytes] = comm.messages_and_bytes();
         let [earlier_messages, earlier_bytes] = self.traffic_at_start;

@@ -27,7 +27,8 @@ pub(super) fn solve<C: Amount>(
             return pulse::solve(run, problem);
         }
     }
-    let may_be_planar = problem.is_some_and(planar::is_promising);
+    let may_be_planar =
+        problem.is_some_and(|it| planar::is_promising(it, &run.options.tuning.one_core));
     let mut why_one_core = None;
     if ranks > 1 {
         let plan = problem.map(|problem| plan(problem, ranks, may_be_planar));
@@ -82,7 +83,11 @@ pub(crate) fn advice(network: &Network) -> Result<Advice> {
             let mut counts = (1..=MOST_BLOCKS.ilog2()).rev().map(|bits| 1 << bits);
             counts.find_map(|ranks| Some((ranks, pulse::why_it_pays(problem, ranks)?)))
         };
-        let Plan { layout, reason } = plan(problem, u16::MAX.into(), planar::is_promising(problem));
+        let Plan { layout, reason } = plan(
+            problem,
+            u16::MAX.into(),
+            planar::is_promising(problem, &Default::default()),
+        );
         let (useful_ranks, reason) = match layout {
             Some(layout) => (layout.ranges.len(), reason),
             None => by_pulses().unwrap_or((1, reason)),

@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::flow::problem::{Role, roles};
 use crate::model::amount::INFINITE;
+use crate::model::tuning::Tuning;
 use crate::{Algorithm, CutSide, Network, Options, Solution};
 
 mod oracle;
@@ -56,6 +57,7 @@ pub(crate) fn check_algorithm(network: &Network, algorithm: Algorithm, threads: 
     let options = Options {
         algorithm,
         threads,
+        tuning: Tuning::small(),
         ..Options::default()
     };
     check_options(network, &options);

@@ -10,10 +10,9 @@ use super::node_set::NodeSet;
 use super::probe;
 use crate::flow::problem::Problem;
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
 use crate::support::sampling;
 
-/// Pseudoflow and the planar solver draw level at this size on triangulations, and sooner on grids.
-const FEWEST_NODES: usize = if cfg!(test) { 1 << 12 } else { 1 << 17 };
 /// A flow is broad if each terminal has this percentage of the square root of the nodes in arcs.
 /// On grids, pseudoflow wins at 50 and loses at 100.
 const NARROWEST_PERCENT: usize = 75;
@@ -23,10 +22,10 @@ const SHORTEST_FLOW: usize = 16;
 /// Enough capacities to know their quartiles to a few percent.
 const CAPACITY_SAMPLES: usize = 256;
 
-pub(crate) fn is_promising<C: Amount>(problem: &Problem<C>) -> bool {
+pub(crate) fn is_promising<C: Amount>(problem: &Problem<C>, tuning: &OneCore) -> bool {
     let (nodes, arcs) = (problem.nodes, problem.arc_count());
     // With an arc each way on every edge, a planar network has fewer than six for each node.
-    if nodes < FEWEST_NODES || !(nodes..6 * nodes).contains(&arcs) {
+    if nodes < tuning.fewest_planar_nodes || !(nodes..6 * nodes).contains(&arcs) {
         return false;
     }
     let mut sample: Vec<C> = sampling::spread(arcs, CAPACITY_SAMPLES)

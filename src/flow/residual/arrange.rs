@@ -2,22 +2,19 @@
 
 use super::{Residual, Slots};
 use crate::model::amount::{Amount, Number};
+use crate::model::tuning::OneCore;
 use crate::support::memory;
 
-/// An engine scans all arcs of a node for each label that it serves, which is quadratic in the
-/// degree. Below this degree that does not matter.
-const HUB_DEGREE: usize = if cfg!(test) { 4 } else { 64 };
-
 impl<C: Amount> Residual<C> {
-    pub fn is_hub(&self, node: u32) -> bool {
-        self.arcs_of(node).len() >= HUB_DEGREE
+    pub fn is_hub(&self, node: u32, tuning: &OneCore) -> bool {
+        self.arcs_of(node).len() >= tuning.hub_degree
     }
 
     /// Saturates the arcs out of each hub whose excess fills them all, and likewise into a hub with
     /// a deficit. A user's own super-source or super-sink is such a node.
-    pub fn saturate_hubs(&mut self) {
+    pub fn saturate_hubs(&mut self, tuning: &OneCore) {
         for node in 0..self.node_count() as u32 {
-            if self.is_hub(node) && self.excess[node as usize] != Number::ZERO {
+            if self.is_hub(node, tuning) && self.excess[node as usize] != Number::ZERO {
                 self.saturate(node);
             }
         }

@@ -12,8 +12,8 @@ use crate::support::memory;
 
 /// The arcs of one node in this many are sampled, which makes sorting them cost next to nothing.
 const NODES_PER_SAMPLE: u32 = 128;
-/// A smaller sample says too little, and the graph is small enough to merge anyway.
-const FEWEST_SAMPLED_ARCS: usize = 64;
+/// A smaller sample says too little.
+const FEWEST_SAMPLED_NODES: u32 = 32;
 /// Merging repays its two passes if it removes one arc in this many.
 const ARCS_PER_TWIN: usize = 8;
 
@@ -72,13 +72,15 @@ impl Census {
         let mut counts = memory::zeroed::<[u32; 2]>(nodes);
         let (mut sample, table) = (Vec::new(), &mut counts[..]);
         let mut given = 0;
+        let sampled_share =
+            u32::MAX / (nodes as u32 / FEWEST_SAMPLED_NODES).clamp(1, NODES_PER_SAMPLE);
         for (tail, head, capacity, _) in arcs {
             given += 1;
             if can_carry(tail, head, capacity) {
                 let (lower, higher) = (tail.min(head), tail.max(head));
                 table[lower as usize][0] += 1;
                 table[higher as usize][1] += 1;
-                if lower.wrapping_mul(SCRAMBLE) > u32::MAX - u32::MAX / NODES_PER_SAMPLE {
+                if lower.wrapping_mul(SCRAMBLE) >= u32::MAX - sampled_share {
                     sample.push(u64::from(lower) << 32 | u64::from(higher));
                 }
             }
@@ -87,11 +89,7 @@ impl Census {
         sample.sort_unstable();
         sample.dedup();
         let twins = sampled - sample.len();
-        let merging_pays = match sampled < FEWEST_SAMPLED_ARCS {
-            // The small networks of tests take both ways.
-            true => !cfg!(test) || given % 2 == 1,
-            false => twins * ARCS_PER_TWIN >= sampled,
-        };
+        let merging_pays = twins * ARCS_PER_TWIN >= sampled;
         Self {
             given,
             counts,

@@ -4,6 +4,7 @@ use super::{Residual, Slots, recover};
 use crate::CutSide;
 use crate::flow::problem::{Answer, Problem, Role};
 use crate::model::amount::{Amount, Number};
+use crate::model::tuning::OneCore;
 use crate::support::memory;
 
 /// The residual graph of a problem, with what it takes to answer in the problem's terms.
@@ -19,7 +20,12 @@ pub(crate) struct Folded<'a, C: Amount> {
 
 impl<'a, C: Amount> Folded<'a, C> {
     /// Saturates the arcs of terminals, and puts the flow `start` on the others.
-    pub fn new(problem: &'a Problem<'a, C>, start: Option<&[C]>, wants_flows: bool) -> Self {
+    pub fn new(
+        problem: &'a Problem<'a, C>,
+        start: Option<&[C]>,
+        wants_flows: bool,
+        tuning: &OneCore,
+    ) -> Self {
         let roles = problem.roles();
         let role = |node: u32| roles[node as usize];
         let mut excess = memory::zeroed::<C::Excess>(problem.nodes);
@@ -54,7 +60,7 @@ impl<'a, C: Amount> Folded<'a, C> {
                 Residual::build_with_flows(excess, arcs, wants_flows)
             }
         };
-        graph.saturate_hubs();
+        graph.saturate_hubs(tuning);
         Self {
             graph,
             problem,

@@ -11,6 +11,7 @@ mod fold;
 mod recover;
 mod slots;
 mod support;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ use std::ops::Range;
 pub(crate) use fold::Folded;
 pub(crate) use recover::{cancel_cycles, recover};
 pub(crate) use slots::Slots;
+pub(super) use table::{Graph, NONE, Table};
 
 use crate::model::amount::{Amount, Number};
 
@@ -26,15 +28,25 @@ use crate::model::amount::{Amount, Number};
 #[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Arc<C> {
-    pub head: u32,
-    /// The index of the other direction.
-    pub reverse: u32,
+    head: u32,
+    reverse: u32,
     pub residual: C,
-    /// The residuals of both directions together, which never changes.
+    /// The residuals of both directions together, which no flow changes.
     pub total: C,
 }
 
 impl<C: Amount> Arc<C> {
+    #[inline(always)]
+    pub fn head(&self) -> u32 {
+        self.head
+    }
+
+    /// The index of the other direction.
+    #[inline(always)]
+    pub fn reverse(&self) -> u32 {
+        self.reverse
+    }
+
     /// The residual of the other direction, without a visit to it.
     #[inline(always)]
     pub fn reverse_residual(&self) -> C {
@@ -44,12 +56,12 @@ impl<C: Amount> Arc<C> {
 
 /// A residual graph with a pseudoflow on it.
 ///
-/// The engines trust `first`, `head` and `reverse` without a check: only the builder may set them.
+/// The engines trust `first`, `head` and `reverse` without a check: only this module may set them.
 #[derive(Clone, Debug)]
 pub(crate) struct Residual<C: Amount> {
     /// The arcs out of `node` are `first[node]..first[node + 1]`.
-    pub first: Vec<u32>,
-    pub arcs: Vec<Arc<C>>,
+    first: Vec<u32>,
+    arcs: Vec<Arc<C>>,
     pub excess: Vec<C::Excess>,
 }
 
@@ -63,10 +75,48 @@ impl<C: Amount> Residual<C> {
         self.first[node as usize] as usize..self.first[node as usize + 1] as usize
     }
 
+    /// Where each node's arcs start, and where the last ones end.
+    #[inline(always)]
+    pub fn first(&self) -> &[u32] {
+        &self.first
+    }
+
+    /// The first arc out of `node`, if it has one.
+    #[inline(always)]
+    pub fn first_arc(&self, node: u32) -> u32 {
+        self.first[node as usize]
+    }
+
+    #[inline(always)]
+    pub fn arcs(&self) -> &[Arc<C>] {
+        &self.arcs
+    }
+
+    /// Takes `amount` from the residual of `arc` and gives it to the other direction. Excesses do
+    /// not change.
+    #[inline(always)]
+    pub fn send(&mut self, arc: usize, amount: C) {
+        let forward = &mut self.arcs[arc];
+        forward.residual -= amount;
+        // A store alone does not wait for the other direction's cache line.
+        let (reverse, residual) = (forward.reverse, forward.reverse_residual());
+        self.arcs[reverse as usize].residual = residual;
+    }
+
+    /// Gives `arc` this `residual`, and its other direction the rest of `total`. Zeros shut the pair.
+    #[inline(always)]
+    pub fn set_pair(&mut self, arc: usize, residual: C, total: C) {
+        let forward = &mut self.arcs[arc];
+        (forward.residual, forward.total) = (residual, total);
+        let reverse = forward.reverse;
+        let backward = &mut self.arcs[reverse as usize];
+        (backward.residual, backward.total) = (total - residual, total);
+    }
+
     /// Sends `amount` along `arc`, which leaves `tail`, and moves as much excess with it.
     #[inline(always)]
     pub fn push(&mut self, tail: u32, arc: usize, amount: C) {
-        send(&mut self.arcs, arc, amount);
+        self.send(arc, amount);
         self.excess[tail as usize] -= amount.widen();
         self.excess[self.arcs[arc].head as usize] += amount.widen();
     }
@@ -98,14 +148,4 @@ impl<C: Amount> Residual<C> {
             *excess = -*excess;
         }
     }
-}
-
-/// Takes `amount` from the residual of `arc` and gives it to the other direction.
-#[inline(always)]
-pub(crate) fn send<C: Amount>(arcs: &mut [Arc<C>], arc: usize, amount: C) {
-    let forward = &mut arcs[arc];
-    forward.residual -= amount;
-    // A store alone does not wait for the other direction's cache line.
-    let (reverse, residual) = (forward.reverse, forward.reverse_residual());
-    arcs[reverse as usize].residual = residual;
 }

@@ -4,7 +4,7 @@
 //! its own shortest paths, and raises the distance of all that keep some. The cost is O(n² m).
 
 use super::distances::{DEAD, Distances};
-use super::table::{Graph, Table};
+use crate::flow::residual::{Graph, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
@@ -16,7 +16,7 @@ pub(super) fn drain<C: Amount>(mut graph: Graph<C>) {
 /// Runs up to `phases` phases. If excess can still reach a deficit then, returns the distances.
 pub(super) fn run_phases<C: Amount>(graph: &mut Graph<C>, mut phases: usize) -> Option<Distances> {
     let mut distances = Distances::unmeasured(graph.nodes().end);
-    let mut current = Table(memory::zeroed(graph.first.0.len()));
+    let mut current = Table(memory::zeroed(graph.first().0.len()));
     loop {
         distances.measure(graph);
         let roots: Vec<_> = distances.active(graph).collect();
@@ -27,7 +27,7 @@ pub(super) fn run_phases<C: Amount>(graph: &mut Graph<C>, mut phases: usize) -> 
             return Some(distances);
         }
         phases -= 1;
-        current.0.copy_from_slice(graph.first.0);
+        current.0.copy_from_slice(graph.first().0);
         for (root, _) in roots {
             block(graph, &mut distances.labels, &mut current, root);
         }
@@ -45,11 +45,11 @@ fn block<C: Amount>(
     let mut path: Vec<u32> = Vec::new();
     let mut node = root;
     while labels[root] != DEAD && graph.has_excess(root) {
-        let rest = current[node]..graph.first[node + 1];
+        let rest = current[node]..graph.first()[node + 1];
         if graph.has_deficit(node) {
             let residuals = path
                 .iter()
-                .map(|&tail| graph.arcs[current[tail]].residual.widen());
+                .map(|&tail| graph.arcs()[current[tail]].residual.widen());
             let amount = residuals.fold(graph.excess[root].min(-graph.excess[node]), Ord::min);
             graph.excess[root] -= amount;
             graph.excess[node] += amount;
@@ -57,7 +57,7 @@ fn block<C: Amount>(
             for depth in (0..path.len()).rev() {
                 let arc = current[path[depth]];
                 graph.send(arc, amount);
-                if graph.arcs[arc].residual == C::ZERO {
+                if graph.arcs()[arc].residual == C::ZERO {
                     node = path[depth];
                     path.truncate(depth);
                 }
@@ -65,7 +65,7 @@ fn block<C: Amount>(
         } else if let Some(arc) = graph.admissible(rest, labels, labels[node]) {
             current[node] = arc;
             path.push(node);
-            node = graph.arcs[arc].head;
+            node = graph.arcs()[arc].head();
         } else {
             labels[node] = DEAD;
             node = path.pop().unwrap_or(root);

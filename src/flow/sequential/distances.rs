@@ -3,8 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::table::{Graph, Table};
-use crate::flow::residual::Arc;
+use crate::flow::residual::{Arc, Graph, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
@@ -63,7 +62,14 @@ impl Distances {
             let (labels, queue) = (&mut self.labels.0, &mut self.order.0);
             (next, end) = (
                 end,
-                expand(graph.first.0, graph.arcs.0, labels, queue, next..end, label),
+                expand(
+                    graph.first().0,
+                    graph.arcs().0,
+                    labels,
+                    queue,
+                    next..end,
+                    label,
+                ),
             );
         }
     }
@@ -157,10 +163,10 @@ pub(super) fn expand<C: Amount>(
         let node = queue[place];
         for index in first[node]..first[node + 1] {
             let arc = &arcs[index];
-            let old = labels[arc.head];
+            let old = labels[arc.head()];
             let is_new = (arc.residual != arc.total) & (old == DEAD);
-            labels[arc.head] = select_unpredictable(is_new, label, old);
-            queue[end] = arc.head;
+            labels[arc.head()] = select_unpredictable(is_new, label, old);
+            queue[end] = arc.head();
             end += u32::from(is_new);
         }
     }

@@ -9,7 +9,6 @@ mod pseudoflow;
 mod push_relabel;
 mod shape;
 mod sweep;
-mod table;
 #[cfg(test)]
 mod tests;
 
@@ -17,13 +16,13 @@ use distances::Distances;
 use push_relabel::{fifo, highest};
 use shape::Shape;
 pub(crate) use sweep::Sweeper;
-use table::Graph;
 
 use crate::Algorithm;
 use crate::flow::problem::{Answer, Problem};
-use crate::flow::residual::{Folded, Residual};
+use crate::flow::residual::{Folded, Graph, Residual};
 use crate::model::amount::Amount;
-use crate::model::statistics::Phase;
+use crate::model::statistics::{Phase, Work};
+use crate::model::tuning::OneCore;
 use crate::run::Run;
 
 /// Random matchings take under ten of Dinic's phases. Each costs a search, and a network that only
@@ -41,7 +40,12 @@ pub(crate) fn solve<C: Amount>(
     engine: Algorithm,
     start: Option<&[C]>,
 ) -> Answer<C> {
-    let mut folded = Folded::new(problem, start, run.options.flows);
+    let mut folded = Folded::new(
+        problem,
+        start,
+        run.options.flows,
+        &run.options.tuning.one_core,
+    );
     if start.is_none() {
         if engine == Algorithm::HPrf {
             folded.graph.put_one_way_arcs_first(&mut folded.slots);
@@ -60,16 +64,34 @@ pub(crate) fn solve<C: Amount>(
     folded.answer(run.options.cut)
 }
 
-/// Moves excess to deficits until no excess can reach one. `engine` is a sequential algorithm, or
-/// `Auto` to choose one from the graph.
-pub(crate) fn drain<C: Amount>(graph: &mut Residual<C>, engine: Algorithm) {
-    drain_and_explain(graph, engine);
+/// The engine that [`solve`] starts with under `Auto`, and the reason, to follow "because".
+#[allow(dead_code)]
+pub(crate) fn first_choice<C: Amount>(
+    problem: &Problem<C>,
+    tuning: &OneCore,
+) -> (Algorithm, &'static str) {
+    let mut folded = Folded::new(problem, None, false, tuning);
+    let shape = Shape::of(&Graph::new(&mut folded.graph));
+    (shape.engine, shape.reason)
+}
+
+/// Moves excess to deficits until no excess can reach one. `engine` is the sequential algorithm to
+/// start with, or `Auto` to choose one from the graph.
+pub(crate) fn drain<C: Amount>(
+    graph: &mut Residual<C>,
+    engine: Algorithm,
+    _tuning: &OneCore,
+) -> Work {
+    if graph.excess_nodes().next().is_some() && graph.deficit_nodes().next().is_some() {
+        drain_and_explain(graph, engine);
+    }
+    Work::default()
 }
 
 /// [`drain`] by the best engine for a graph that is fed and drained through two hubs.
 ///
 /// Pseudoflow from flat labels is erratic there, and at times several times as slow as H_PRF.
-pub(crate) fn drain_between_hubs<C: Amount>(residual: &mut Residual<C>) {
+pub(crate) fn drain_between_hubs<C: Amount>(residual: &mut Residual<C>, _tuning: &OneCore) -> Work {
     let graph = Graph::new(residual);
     let shape = Shape::of(&graph);
     match (shape.engine, shape.distances) {
@@ -79,6 +101,7 @@ pub(crate) fn drain_between_hubs<C: Amount>(residual: &mut Residual<C>) {
             highest::drain(graph, distances);
         }
     }
+    Work::default()
 }
 
 /// If `engine` leaves the choice open, returns what was chosen and why.

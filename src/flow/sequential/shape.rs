@@ -4,8 +4,8 @@
 //! global relabel.
 
 use super::distances::Distances;
-use super::table::Graph;
 use crate::Algorithm;
+use crate::flow::residual::Graph;
 use crate::model::amount::{Amount, Number};
 
 /// Enough to tell tenths apart, and too few to cost anything.
@@ -49,7 +49,7 @@ impl Shape {
         }
         let nodes = graph.nodes().end;
         let deficits = sample(nodes).filter(|&node| graph.has_deficit(node));
-        let (degree, is_lattice) = (graph.arcs.len() / nodes.max(1), is_lattice(graph));
+        let (degree, is_lattice) = (graph.arcs().len() / nodes.max(1), is_lattice(graph));
         if deficits.clone().count() * NODES_PER_DEFICIT > sample(nodes).len() {
             if narrow != median || is_lattice {
                 return flat("many nodes are next to a sink");
@@ -87,7 +87,7 @@ impl Shape {
 pub(super) fn is_lattice<C: Amount>(graph: &Graph<C>) -> bool {
     let neighbours = |node: u32| {
         let arcs = graph.arcs_of(node).take(ARCS_EXPLORED);
-        arcs.map(|arc| graph.arcs[arc].head)
+        arcs.map(|arc| graph.arcs()[arc].head())
     };
     let (mut walks, mut meetings, mut ends) = (0, 0, Vec::new());
     for node in sample(graph.nodes().end).take(NEIGHBOURHOODS) {
@@ -106,8 +106,8 @@ pub(super) fn is_lattice<C: Amount>(graph: &Graph<C>) -> bool {
 
 /// The capacity that a tenth of the pairs lie below, and the median.
 fn typical_capacities<C: Amount>(graph: &Graph<C>) -> [u128; 2] {
-    let mut totals: Vec<C> = sample(graph.arcs.len())
-        .map(|arc| graph.arcs[arc].total)
+    let mut totals: Vec<C> = sample(graph.arcs().len())
+        .map(|arc| graph.arcs()[arc].total)
         .collect();
     match totals.len() {
         0 => [0; 2],

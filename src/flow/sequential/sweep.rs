@@ -11,8 +11,7 @@
 //! stay valid with each invalid node raised by one, so every round lengthens some distance.
 
 use super::distances::{DEAD, expand};
-use super::table::NONE;
-use crate::flow::residual::Residual;
+use crate::flow::residual::{NONE, Residual};
 use crate::model::amount::{Amount, Number};
 use crate::support::memory;
 
@@ -73,7 +72,11 @@ impl Sweeper {
         graph: &Residual<C>,
         seeds: impl IntoIterator<Item = u32>,
     ) -> bool {
-        assert_eq!(self.queue.len(), graph.first.len(), "`reset` comes first");
+        assert_eq!(
+            self.queue.len(),
+            graph.node_count() + 1,
+            "`reset` comes first"
+        );
         let mut next = self.labelled;
         let mut height = self.first_active.len() as u32;
         for seed in seeds {
@@ -97,7 +100,7 @@ impl Sweeper {
             }
             height += 1;
             let (heights, queue) = (&mut self.heights, &mut self.queue);
-            self.labelled = expand(&graph.first, &graph.arcs, heights, queue, level, height);
+            self.labelled = expand(graph.first(), graph.arcs(), heights, queue, level, height);
         }
         self.tier_ends.push(height);
         has_excess
@@ -157,13 +160,13 @@ impl Sweeper {
             if graph.excess[node as usize] == Number::ZERO {
                 break;
             }
-            let arc = graph.arcs[index];
-            if (arc.residual != C::ZERO) & (self.heights[arc.head as usize] == height) {
-                let was_idle = graph.excess[arc.head as usize] <= Number::ZERO;
+            let arc = graph.arcs()[index];
+            if (arc.residual != C::ZERO) & (self.heights[arc.head() as usize] == height) {
+                let was_idle = graph.excess[arc.head() as usize] <= Number::ZERO;
                 let amount = arc.residual.at_most(graph.excess[node as usize]);
                 graph.push(node, index, amount);
-                if was_idle && graph.excess[arc.head as usize] > Number::ZERO {
-                    self.activate(arc.head, height);
+                if was_idle && graph.excess[arc.head() as usize] > Number::ZERO {
+                    self.activate(arc.head(), height);
                 }
             }
         }

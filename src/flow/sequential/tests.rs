@@ -5,6 +5,7 @@ use super::{Sweeper, drain, pseudoflow};
 use crate::Algorithm::{self, *};
 use crate::flow::residual::Residual;
 use crate::generate::generate;
+use crate::model::tuning::OneCore;
 use crate::testing::{check_algorithm, oracle, random_network, rng};
 use crate::{CutSide, Network, Options};
 
@@ -42,7 +43,9 @@ type Drain = Box<dyn Fn(&mut Residual<u32>)>;
 
 /// Every engine, and pseudoflow from each kind of labels whatever the graph's shape.
 fn drains() -> Vec<Drain> {
-    let named = ENGINES.map(|engine| -> Drain { Box::new(move |graph| drain(graph, engine)) });
+    let named = ENGINES.map(|engine| -> Drain {
+        Box::new(move |graph| _ = drain(graph, engine, &OneCore::small()))
+    });
     let forced = [false, true].map(|is_exact| -> Drain {
         Box::new(move |graph| {
             let graph = Graph::new(graph);
@@ -117,9 +120,9 @@ fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
                 balance[head as usize] += change;
             }
             assert_eq!(balance, graph.excess, "seed {seed}, engine {index}");
-            for arc in &graph.arcs {
+            for arc in graph.arcs() {
                 assert_eq!(
-                    graph.arcs[arc.reverse as usize].residual,
+                    graph.arcs()[arc.reverse() as usize].residual,
                     arc.reverse_residual()
                 );
             }

@@ -14,7 +14,6 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Comm;
 use crate::flow::problem::{Answer, Problem};
-use crate::flow::residual;
 use crate::model::amount::{Amount, Number};
 use crate::model::statistics::Phase;
 use crate::regions::partition::Region;
@@ -186,7 +185,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
     fn send_from(&mut self, node: u32) {
         let own = self.kept[node as usize];
         for index in self.shard.graph.arcs_of(node) {
-            let arc = self.shard.graph.arcs[index];
+            let arc = self.shard.graph.arcs()[index];
             if arc.residual == C::ZERO {
                 continue;
             }
@@ -196,10 +195,10 @@ impl<'a, C: Amount> Pregel<'a, C> {
                 bottleneck: arc.residual.min(own.bottleneck),
                 parent: index as u32,
             };
-            if (arc.head as usize) < self.shard.own {
-                self.merge(arc.head, offer);
+            if (arc.head() as usize) < self.shard.own {
+                self.merge(arc.head(), offer);
             } else {
-                let (neighbour, link) = self.shard.link(arc.head);
+                let (neighbour, link) = self.shard.link(arc.head());
                 offer.parent = link;
                 self.outboxes[neighbour].push(offer);
             }
@@ -212,8 +211,8 @@ impl<'a, C: Amount> Pregel<'a, C> {
         for (neighbour, inbox) in inboxes.iter().enumerate() {
             for &offer in inbox.items::<Offer<C>>() {
                 let port = self.shard.port(neighbour, offer.parent);
-                let parent = self.shard.graph.first[port as usize];
-                self.merge(self.shard.inward(port).head, Offer { parent, ..offer });
+                let parent = self.shard.graph.first_arc(port);
+                self.merge(self.shard.inward(port).head(), Offer { parent, ..offer });
             }
         }
     }
@@ -252,8 +251,8 @@ impl<'a, C: Amount> Pregel<'a, C> {
             } else if to == rank {
                 let neighbour = self.shard.neighbours.partition_point(|&other| other < from);
                 let inward = *self.shard.inward(self.shard.port(neighbour, link as u32));
-                residual::send(&mut self.shard.graph.arcs, inward.reverse as usize, amount);
-                resume_at = Some(inward.head);
+                self.shard.graph.send(inward.reverse() as usize, amount);
+                resume_at = Some(inward.head());
             }
         }
     }
@@ -266,8 +265,8 @@ impl<'a, C: Amount> Pregel<'a, C> {
                 graph.excess[node as usize] -= amount.widen();
                 return None;
             }
-            residual::send(&mut graph.arcs, kept.parent as usize, amount);
-            node = graph.arcs[graph.arcs[kept.parent as usize].reverse as usize].head;
+            graph.send(kept.parent as usize, amount);
+            node = graph.arcs()[graph.arcs()[kept.parent as usize].reverse() as usize].head();
         }
         Some(node)
     }

@@ -12,7 +12,6 @@ use std::collections::VecDeque;
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Comm;
-use crate::flow::residual;
 use crate::model::amount::{Amount, Number};
 use crate::regions::shard::{DEAD, Search, Shard, prefetch_arcs};
 use crate::support::memory;
@@ -83,7 +82,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         };
         let mut nodes = memory::filled(shard.own, inner);
         for port in shard.ports() {
-            nodes[shard.inward(port).head as usize].kind = Kind::Border;
+            nodes[shard.inward(port).head() as usize].kind = Kind::Border;
         }
         Self {
             labels: memory::zeroed(shard.graph.node_count()),
@@ -121,7 +120,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             let label = self.labels[node];
             if label != DEAD {
                 self.count_in(label);
-                self.nodes[node].current = self.shard.graph.first[node];
+                self.nodes[node].current = self.shard.graph.first_arc(node as u32);
                 self.nodes[node].relabels_left = RELABELS_ALLOWED;
                 if self.shard.graph.excess[node] > Number::ZERO {
                     self.active.push_back(node as u32);
@@ -169,7 +168,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         loop {
             if let Some(arc) = self.admissible_arc(tip) {
                 path[length] = arc;
-                (tip, length) = (self.shard.graph.arcs[arc].head, length + 1);
+                (tip, length) = (self.shard.graph.arcs()[arc].head(), length + 1);
                 if length < PATH_ARCS && !self.is_a_resting_place(tip) {
                     continue;
                 }
@@ -179,7 +178,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
                 }
                 length = length.saturating_sub(1);
                 let last = path[..length].last();
-                tip = last.map_or(start, |&arc| self.shard.graph.arcs[arc].head);
+                tip = last.map_or(start, |&arc| self.shard.graph.arcs()[arc].head());
                 continue;
             } else if length == 0 {
                 return match self.nodes[start as usize].relabels_left {
@@ -208,8 +207,8 @@ impl<'a, C: Amount> Preflow<'a, C> {
         let (graph, state) = (&self.shard.graph, &mut self.nodes[node as usize]);
         let (from, end) = (state.current as usize, graph.arcs_of(node).end);
         let wanted = self.labels[node as usize].wrapping_sub(1);
-        for (index, arc) in (from..).zip(&graph.arcs[from..end]) {
-            if (arc.residual > C::ZERO) & (self.labels[arc.head as usize] == wanted) {
+        for (index, arc) in (from..).zip(&graph.arcs()[from..end]) {
+            if (arc.residual > C::ZERO) & (self.labels[arc.head() as usize] == wanted) {
                 state.current = index as u32;
                 return Some(index);
             }
@@ -227,9 +226,9 @@ impl<'a, C: Amount> Preflow<'a, C> {
         let arcs = graph.arcs_of(node);
         // The lowest label across a residual arc, and below it the first arc that leads there.
         let mut best = u64::from(DEAD - 1) << 32;
-        for (index, arc) in (arcs.start as u64..).zip(&graph.arcs[arcs]) {
+        for (index, arc) in (arcs.start as u64..).zip(&graph.arcs()[arcs]) {
             let blocked = u64::from(arc.residual == C::ZERO).wrapping_neg();
-            best = best.min(u64::from(self.labels[arc.head as usize]) << 32 | index | blocked);
+            best = best.min(u64::from(self.labels[arc.head() as usize]) << 32 | index | blocked);
         }
         state.current = best as u32;
         state.relabels_left -= 1;
@@ -257,10 +256,10 @@ impl<'a, C: Amount> Preflow<'a, C> {
     #[inline(always)]
     fn push(&mut self, start: u32, path: &[usize], end: u32) {
         let graph = &mut self.shard.graph;
-        let residuals = path.iter().map(|&arc| graph.arcs[arc].residual);
+        let residuals = path.iter().map(|&arc| graph.arcs()[arc].residual);
         let amount = (residuals.fold(C::MAX, C::min)).at_most(graph.excess[start as usize]);
         for &arc in path {
-            residual::send(&mut graph.arcs, arc, amount);
+            graph.send(arc, amount);
         }
         self.pushes += path.len() as u64;
         graph.excess[start as usize] -= amount.widen();
@@ -293,7 +292,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             {
                 let port = self.shard.port(neighbour, link);
                 self.labels[port as usize] = label;
-                let node = self.shard.inward(port).head;
+                let node = self.shard.inward(port).head();
                 if pushed > C::ZERO && self.labels[node as usize] <= label + 1 {
                     self.shard.send_inward(port, pushed);
                     self.credit(node, pushed);
@@ -302,7 +301,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         }
         while let Some(port) = self.loaded.pop() {
             let pushed = std::mem::take(&mut self.shard.graph.excess[port as usize]);
-            let (node, pushed) = (self.shard.inward(port).head, whole(pushed));
+            let (node, pushed) = (self.shard.inward(port).head(), whole(pushed));
             if self.labels[port as usize] > self.labels[node as usize] + 1 {
                 self.shard.send_inward(port, pushed);
                 self.credit(node, pushed);
@@ -320,7 +319,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             let (neighbour, link) = shard.link(port);
             self.updates[neighbour].push(Update {
                 link,
-                label: self.labels[shard.inward(port).head as usize],
+                label: self.labels[shard.inward(port).head() as usize],
                 pushed: whole(shard.graph.excess[port as usize]),
             });
         }

@@ -80,9 +80,7 @@ pub(crate) fn solve_region<C: Amount>(
     };
 
     shard.in_isolation(|graph| {
-        if graph.excess_nodes().next().is_some() && graph.deficit_nodes().next().is_some() {
-            sequential::drain(graph, Algorithm::Auto);
-        }
+        run.work += sequential::drain(graph, Algorithm::Auto, &options.tuning.one_core);
     });
     pulses.drain(&mut shard);
     let value = shard.value(comm, region);

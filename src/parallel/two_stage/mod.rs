@@ -84,10 +84,16 @@ pub(crate) fn solve_in<C: Amount>(
 
     let needs_flows = options.flows || options.cut.is_some();
     let mut state = match variant.is_tuned {
-        true => head_start::run(comm, region, needs_flows, &mut |upper| {
-            run.enter(Phase::Stage1);
-            report(run, 0, upper);
-        }),
+        true => head_start::run(
+            comm,
+            region,
+            needs_flows,
+            &run.options.tuning.one_core,
+            &mut |upper| {
+                run.enter(Phase::Stage1);
+                report(run, 0, upper);
+            },
+        ),
         false => head_start::Outcome::untried(region),
     };
     if variant.is_tuned {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{DEAD, Search};
 use crate::CutSide;
 use crate::comm::Comm;
-use crate::flow::residual::{self, Arc, Residual, Slots};
+use crate::flow::residual::{Arc, Residual, Slots};
 use crate::model::amount::{Amount, Number};
 use crate::regions::partition::{Border, Region};
 use crate::support::memory;
@@ -92,8 +92,8 @@ impl<C: Amount> Shard<C> {
 
     /// The ports next to an own node.
     pub fn ports_of(&self, node: u32) -> impl Iterator<Item = u32> {
-        let arcs = &self.graph.arcs[self.graph.arcs_of(node)];
-        (arcs.iter().map(|arc| arc.head)).filter(|&head| head as usize >= self.own)
+        let arcs = &self.graph.arcs()[self.graph.arcs_of(node)];
+        (arcs.iter().map(|arc| arc.head())).filter(|&head| head as usize >= self.own)
     }
 
     /// The port of the `link`-th link with the `neighbour`-th neighbour.
@@ -112,29 +112,26 @@ impl<C: Amount> Shard<C> {
     /// A port's one arc, which leads to the own end of its link.
     #[inline]
     pub fn inward(&self, port: u32) -> &Arc<C> {
-        &self.graph.arcs[self.graph.first[port as usize] as usize]
+        &self.graph.arcs()[self.graph.first_arc(port) as usize]
     }
 
     /// Moves `amount` of residual as a push from `port` does, and leaves the excesses alone.
     #[inline]
     pub fn send_inward(&mut self, port: u32, amount: C) {
-        let arc = self.graph.first[port as usize] as usize;
-        residual::send(&mut self.graph.arcs, arc, amount);
+        let arc = self.graph.first_arc(port) as usize;
+        self.graph.send(arc, amount);
     }
 
     /// Runs `step` on the graph with every link shut.
     pub fn in_isolation(&mut self, step: impl FnOnce(&mut Residual<C>)) {
-        let first = &self.graph.first;
-        let inward = first[self.own] as usize..first[self.graph.node_count()] as usize;
-        let arcs = &mut self.graph.arcs;
-        let both_ways = inward.flat_map(|arc| [arc, arcs[arc].reverse as usize]);
-        let open: Vec<_> = both_ways.map(|arc| (arc, arcs[arc])).collect();
+        let inward = self.ports().map(|port| self.graph.first_arc(port) as usize);
+        let open: Vec<_> = inward.map(|arc| (arc, self.graph.arcs()[arc])).collect();
         for &(arc, _) in &open {
-            (arcs[arc].residual, arcs[arc].total) = (C::ZERO, C::ZERO);
+            self.graph.set_pair(arc, C::ZERO, C::ZERO);
         }
         step(&mut self.graph);
-        for (arc, as_it_was) in open {
-            self.graph.arcs[arc] = as_it_was;
+        for (arc, was) in open {
+            self.graph.set_pair(arc, was.residual, was.total);
         }
     }
 

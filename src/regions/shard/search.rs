@@ -84,16 +84,16 @@ impl Search {
             let arcs: usize = chunk.iter().map(|&node| prefetch_arcs(graph, node)).sum();
             self.next.resize(found + arcs, 0);
             for &node in chunk {
-                for arc in &graph.arcs[graph.arcs_of(node)] {
-                    if arc.head >= own {
-                        self.touched.push(arc.head);
+                for arc in &graph.arcs()[graph.arcs_of(node)] {
+                    if arc.head() >= own {
+                        self.touched.push(arc.head());
                         continue;
                     }
                     // Whether a label improves is hard to predict, so nothing branches on it.
-                    let old = &mut labels[arc.head as usize];
+                    let old = &mut labels[arc.head() as usize];
                     let improves = (*old > label) & (arc.residual < arc.total);
                     *old = std::hint::select_unpredictable(improves, label, *old);
-                    self.next[found] = arc.head;
+                    self.next[found] = arc.head();
                     found += usize::from(improves);
                 }
             }
@@ -106,16 +106,16 @@ impl Search {
         let mut news = vec![Vec::new(); shard.neighbours.len()];
         for port in self.touched.drain(..) {
             let (neighbour, link) = shard.link(port);
-            news[neighbour].push([link, labels[shard.inward(port).head as usize]]);
+            news[neighbour].push([link, labels[shard.inward(port).head() as usize]]);
         }
         for (neighbour, message) in comm.exchange(&shard.neighbours, &news).iter().enumerate() {
             for &[link, label] in message.items::<[u32; 2]>() {
                 let port = shard.port(neighbour, link);
                 labels[port as usize] = label;
                 let arc = shard.inward(port);
-                if arc.residual < arc.total && labels[arc.head as usize] > label + 1 {
-                    labels[arc.head as usize] = label + 1;
-                    self.seeds.push([label + 1, arc.head]);
+                if arc.residual < arc.total && labels[arc.head() as usize] > label + 1 {
+                    labels[arc.head() as usize] = label + 1;
+                    self.seeds.push([label + 1, arc.head()]);
                 }
             }
         }
@@ -126,7 +126,7 @@ impl Search {
 #[inline(always)]
 pub(crate) fn prefetch_arcs<C: Amount>(graph: &Residual<C>, node: u32) -> usize {
     let arcs = graph.arcs_of(node);
-    memory::prefetch(&graph.arcs, arcs.start);
-    memory::prefetch(&graph.arcs, arcs.end.wrapping_sub(1));
+    memory::prefetch(graph.arcs(), arcs.start);
+    memory::prefetch(graph.arcs(), arcs.end.wrapping_sub(1));
     arcs.len()
 }

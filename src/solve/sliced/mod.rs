@@ -170,10 +170,16 @@ fn solve_region<C: Amount>(
         _ => {}
     }
     let wants_lists = options.flows || options.cut.is_some();
-    let outcome = head_start::run(comm, region, wants_lists, &mut |upper| {
-        run.enter(Phase::Stage1);
-        run.bounds(0, true_value(upper));
-    });
+    let outcome = head_start::run(
+        comm,
+        region,
+        wants_lists,
+        &run.options.tuning.one_core,
+        &mut |upper| {
+            run.enter(Phase::Stage1);
+            run.bounds(0, true_value(upper));
+        },
+    );
     run.bounds(true_value(outcome.lower), true_value(outcome.upper));
     let applied = outcome.upper != INFINITE;
     run.statistics.algorithm = if applied {

@@ -8,6 +8,7 @@ use super::skeleton::Skeleton;
 use super::{choice, locality};
 use crate::generate::generate;
 use crate::model::amount::INFINITE;
+use crate::model::tuning::Tuning;
 use crate::solve::{Prepared, prepare, without_node_limits};
 use crate::testing::{check_algorithm, check_solution, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
@@ -63,6 +64,7 @@ fn ends(network: &Network) -> impl ExactSizeIterator<Item = (u32, u32)> + Clone 
 fn solve(network: &Network, algorithm: Algorithm) -> Result<Solution> {
     let options = Options {
         algorithm,
+        tuning: Tuning::small(),
         ..Options::default()
     };
     crate::solve(network, &options)
@@ -279,7 +281,7 @@ fn renumbering_keeps_the_flows_and_cuts_of_a_scattered_network() {
 /// Whether `auto` would embed `network`.
 fn is_promising(network: &Network) -> bool {
     match prepare(network).unwrap() {
-        Prepared::U32(problem) => choice::is_promising(&problem),
+        Prepared::U32(problem) => choice::is_promising(&problem, &Tuning::small().one_core),
         _ => unreachable!("generated capacities are narrow"),
     }
 }

@@ -1,6 +1,6 @@
 //! The trees of the pseudoflow algorithm.
 
-use crate::flow::sequential::table::{Graph, NONE, Table};
+use crate::flow::residual::{Graph, NONE, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
@@ -29,15 +29,17 @@ pub(super) type Forest<C> = Table<Vec<Node<C>>>;
 impl<C: Amount> Forest<C> {
     /// Each node as a tree of its own.
     pub fn singletons(graph: &Graph<C>) -> Self {
-        Self(memory::collect(graph.first.0.windows(2).map(|arcs| Node {
-            parent: NONE,
-            arc: NONE,
-            room: C::ZERO,
-            first_child: NONE,
-            next: NONE,
-            previous: NONE,
-            current: arcs[0],
-            end: arcs[1],
+        Self(memory::collect(graph.first().0.windows(2).map(|arcs| {
+            Node {
+                parent: NONE,
+                arc: NONE,
+                room: C::ZERO,
+                first_child: NONE,
+                next: NONE,
+                previous: NONE,
+                current: arcs[0],
+                end: arcs[1],
+            }
         })))
     }
 

@@ -20,7 +20,7 @@ mod forest;
 use forest::{Forest, Node};
 
 use super::distances::{DEAD, Distances};
-use super::table::{Graph, NONE, Table};
+use crate::flow::residual::{Graph, NONE, Table};
 use crate::model::amount::Amount;
 
 /// With more relabels than this for each merger, trees are climbing towards a gap that a global
@@ -137,7 +137,7 @@ impl<C: Amount> Engine<'_, C> {
         self.distances.measure(&self.graph);
         let labels = &self.distances.labels;
         for node in self.graph.nodes() {
-            self.forest[node].current = self.graph.first[node];
+            self.forest[node].current = self.graph.first()[node];
             let parent = self.forest[node].parent;
             if parent != NONE && labels[node].wrapping_sub(labels[parent]) > 1 {
                 self.forest.detach(node);
@@ -168,7 +168,7 @@ impl<C: Amount> Engine<'_, C> {
         self.levels[*label].first = next;
         if next != NONE {
             self.graph
-                .arcs
+                .arcs()
                 .prefetch_two_lines(self.forest[next].current);
             self.graph.excess.prefetch(next);
             self.forest.prefetch(self.forest[next].next);
@@ -203,7 +203,10 @@ impl<C: Amount> Engine<'_, C> {
         let (mut node, mut risen) = (root, 0);
         let has_merged = 'search: loop {
             if let Some(arc) = self.find_merger(node, label) {
-                let (head, room) = (self.graph.arcs[arc].head, self.graph.arcs[arc].residual);
+                let (head, room) = (
+                    self.graph.arcs()[arc].head(),
+                    self.graph.arcs()[arc].residual,
+                );
                 if node != root || room.widen() >= self.graph.excess[root] {
                     self.merge(node, arc);
                     let excess = std::mem::take(&mut self.graph.excess[root]);
@@ -224,7 +227,7 @@ impl<C: Amount> Engine<'_, C> {
                     break;
                 }
                 self.distances.labels[node] = label + 1;
-                self.forest[node].current = self.graph.first[node];
+                self.forest[node].current = self.graph.first()[node];
                 risen += 1;
                 if node == root {
                     break 'search false;
@@ -253,8 +256,8 @@ impl<C: Amount> Engine<'_, C> {
     #[inline(always)]
     fn merge(&mut self, mut node: u32, arc: u32) {
         self.mergers += 1;
-        let mut parent = self.graph.arcs[arc].head;
-        let (mut link, mut is_turned) = ((arc, self.graph.arcs[arc].residual), false);
+        let mut parent = self.graph.arcs()[arc].head();
+        let (mut link, mut is_turned) = ((arc, self.graph.arcs()[arc].residual), false);
         loop {
             let old = self.forest[node];
             if old.parent == NONE {
@@ -262,8 +265,8 @@ impl<C: Amount> Engine<'_, C> {
             }
             self.forest.detach(node);
             self.forest.attach(node, parent, link, is_turned);
-            let arc = &self.graph.arcs[old.arc];
-            (link, is_turned) = ((arc.reverse, arc.total - old.room), true);
+            let arc = self.graph.arcs()[old.arc];
+            (link, is_turned) = ((arc.reverse(), arc.total - old.room), true);
             (parent, node) = (node, old.parent);
         }
     }

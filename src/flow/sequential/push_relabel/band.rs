@@ -6,8 +6,8 @@
 //! stop at any height. Its cost follows the nodes of the band.
 
 use super::Labelling;
+use crate::flow::residual::{Graph, NONE};
 use crate::flow::sequential::distances::{DEAD, expand};
-use crate::flow::sequential::table::{Graph, NONE};
 use crate::model::amount::Amount;
 
 /// Labels added on each side of those in use by the wave, which is about to reach them.
@@ -88,8 +88,8 @@ impl Labelling {
         for label in base + 1..=top {
             let labels = &mut self.distances.labels.0;
             let end = expand(
-                graph.first.0,
-                graph.arcs.0,
+                graph.first().0,
+                graph.arcs().0,
                 labels,
                 &mut queue,
                 level.clone(),
@@ -130,7 +130,7 @@ impl Labelling {
     }
 
     fn restart<C: Amount>(&mut self, graph: &Graph<C>, node: u32, label: u32) {
-        self.current[node] = graph.first[node];
+        self.current[node] = graph.first()[node];
         self.arrive(node, label);
     }
 }

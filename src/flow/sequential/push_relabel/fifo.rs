@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use super::Labelling;
+use crate::flow::residual::Graph;
 use crate::flow::sequential::distances::{DEAD, Distances};
-use crate::flow::sequential::table::Graph;
 use crate::model::amount::Amount;
 
 /// Moves excess to deficits until none can reach one.
@@ -22,7 +22,10 @@ pub(in crate::flow::sequential) fn drain<C: Amount>(mut graph: Graph<C>) {
                 label = labelling.relabel(&graph, node, label);
                 continue;
             };
-            let (head, sent) = (graph.arcs[arc].head, graph.send(arc, graph.excess[node]));
+            let (head, sent) = (
+                graph.arcs()[arc].head(),
+                graph.send(arc, graph.excess[node]),
+            );
             graph.excess[node] -= sent;
             if graph.receive(head, sent) {
                 queue.push_back(head);

@@ -11,9 +11,9 @@
 use std::hint::select_unpredictable;
 
 use super::{Labelling, USUAL_PATIENCE};
+use crate::flow::residual::{Graph, NONE, Table};
 use crate::flow::sequential::distances::{DEAD, Distances};
 use crate::flow::sequential::shape::is_lattice;
-use crate::flow::sequential::table::{Graph, NONE, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
@@ -130,7 +130,7 @@ impl Active {
     fn prefetch_next<C: Amount>(&self, graph: &Graph<C>, labelling: &Labelling, node: u32) {
         let next = self.next[node];
         if next != NONE {
-            graph.arcs.prefetch_two_lines(labelling.current[next]);
+            graph.arcs().prefetch_two_lines(labelling.current[next]);
             graph.excess.prefetch(next);
             self.next.prefetch(next);
         }
@@ -172,8 +172,8 @@ impl<C: Amount> Engine<'_, C> {
         for place in *unfetched..end {
             let [node, later] =
                 [place, place.saturating_sub(2 * FETCHES)].map(|it| distances.found(it));
-            graph.first.prefetch(later);
-            graph.arcs.prefetch_two_lines(graph.first[node]);
+            graph.first().prefetch(later);
+            graph.arcs().prefetch_two_lines(graph.first()[node]);
             graph.excess.prefetch(node);
             distances.labels.prefetch(node);
             self.labelling.current.prefetch(node);
@@ -185,11 +185,11 @@ impl<C: Amount> Engine<'_, C> {
     #[inline(always)]
     fn discharge_by_pushes(&mut self, node: u32, mut label: u32) {
         let (graph, labelling) = (&mut self.graph, &mut self.labelling);
-        let (mut excess, end) = (graph.excess[node], graph.first[node + 1]);
+        let (mut excess, end) = (graph.excess[node], graph.first()[node + 1]);
         loop {
             let mut rest = labelling.current[node]..end;
             while let Some(arc) = graph.admissible(rest, &labelling.distances.labels, label) {
-                let (head, sent) = (graph.arcs[arc].head, graph.send(arc, excess));
+                let (head, sent) = (graph.arcs()[arc].head(), graph.send(arc, excess));
                 self.active
                     .insert_if(graph.receive(head, sent), head, label - 1);
                 excess -= sent;
@@ -220,7 +220,7 @@ impl<C: Amount> Engine<'_, C> {
         loop {
             let node = path[depth];
             if let Some(arc) = self.labelling.advance(&self.graph, node, label) {
-                let head = self.graph.arcs[arc].head;
+                let head = self.graph.arcs()[arc].head();
                 if depth + 1 < PATH_ARCS && self.graph.excess[head] == C::ZERO.widen() {
                     (depth, label) = (depth + 1, label - 1);
                     path[depth] = head;

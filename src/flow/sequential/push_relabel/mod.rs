@@ -15,7 +15,7 @@ use std::hint::select_unpredictable;
 
 use self::band::Schedule;
 use super::distances::{DEAD, Distances};
-use super::table::{Graph, NONE, Table};
+use crate::flow::residual::{Graph, NONE, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
@@ -81,7 +81,7 @@ impl Labelling {
     }
 
     fn adopt_distances<C: Amount>(&mut self, graph: &Graph<C>) {
-        self.current.0.copy_from_slice(graph.first.0);
+        self.current.0.copy_from_slice(graph.first().0);
         self.log.0.clear();
         self.schedule = Schedule::after_search(0);
         self.levels.0.clear();
@@ -95,7 +95,7 @@ impl Labelling {
         let nodes = graph.nodes().len();
         let counted = (nodes + 3 * self.distances.reached() as usize) / 4;
         let relabels = counted * self.patience / 100 + 1;
-        self.allowance = relabels * (RELABEL_WORK + graph.arcs.0.len() / nodes.max(1));
+        self.allowance = relabels * (RELABEL_WORK + graph.arcs().0.len() / nodes.max(1));
     }
 
     fn is_stale(&self) -> bool {
@@ -105,7 +105,7 @@ impl Labelling {
     /// Moves the current arc of `node`, which has `label`, on to an admissible arc if there is one.
     #[inline(always)]
     fn advance<C: Amount>(&mut self, graph: &Graph<C>, node: u32, label: u32) -> Option<u32> {
-        let rest = self.current[node]..graph.first[node + 1];
+        let rest = self.current[node]..graph.first()[node + 1];
         let arc = graph.admissible(rest, &self.distances.labels, label)?;
         self.current[node] = arc;
         Some(arc)
@@ -125,8 +125,8 @@ impl Labelling {
         self.schedule.lowest_raised = self.schedule.lowest_raised.min(label);
         // A label and an arc in one word make the search for the lowest a minimum with no branch.
         let lowest = arcs.fold(u64::MAX, |lowest, index| {
-            let arc = &graph.arcs[index];
-            let key = u64::from(labels[arc.head]) << 32 | u64::from(index);
+            let arc = &graph.arcs()[index];
+            let key = u64::from(labels[arc.head()]) << 32 | u64::from(index);
             lowest.min(select_unpredictable(arc.residual != C::ZERO, key, u64::MAX))
         });
         let label = ((lowest >> 32) as u32).min(DEAD - 1) + 1;

@@ -19,6 +19,7 @@ mod slab;
 use self::slab::Slab;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, INFINITE, Number};
+use crate::model::tuning::OneCore;
 use crate::regions::partition::Region;
 
 /// How far the head start got. Arcs straight from a source to a sink are not counted.
@@ -70,13 +71,14 @@ pub(crate) fn run<C: Amount>(
     comm: &Comm,
     region: &Region<C>,
     keep_flows: bool,
+    tuning: &OneCore,
     report: &mut dyn FnMut(u128),
 ) -> Outcome<C> {
     if !applies(comm, region) {
         return Outcome::untried(region);
     }
     let has_region = region.rank < region.map.ranges.len();
-    let mut slab = has_region.then(|| Slab::new(region, keep_flows));
+    let mut slab = has_region.then(|| Slab::new(region, keep_flows, tuning));
     let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
 
     let bound = agree(slab.as_ref().map(Slab::bound));

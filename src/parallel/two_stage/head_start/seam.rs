@@ -9,9 +9,10 @@ use std::ops::Range;
 use super::slab::Slab;
 use crate::Algorithm;
 use crate::comm::Comm;
-use crate::flow::residual::{self, Residual};
+use crate::flow::residual::Residual;
 use crate::flow::sequential;
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
 use crate::regions::partition::{Crossing, Region};
 
 /// Which of a region's two seams still have excess and deficit that a wider window might cancel.
@@ -76,7 +77,7 @@ impl Seams {
         if self.upstream_is_open {
             let (mut own, arcs) = Half::cut_out(slab, End::Upstream, depth);
             let mut borrowed = Half::receive(comm, rank + 1);
-            self.upstream_is_open = cancel(slab.region, &mut own, &mut borrowed);
+            self.upstream_is_open = cancel(slab.region, &mut own, &mut borrowed, slab.tuning);
             borrowed.post_changes(comm, rank + 1);
             comm.post(rank + 1, &[u8::from(self.upstream_is_open)]);
             own.put_back(slab, End::Upstream, &arcs);
@@ -91,7 +92,12 @@ impl Seams {
 }
 
 /// Cancels what it can between the halves, and says whether a wider window might cancel more.
-fn cancel<C: Amount>(region: &Region<C>, own: &mut Half<C>, borrowed: &mut Half<C>) -> bool {
+fn cancel<C: Amount>(
+    region: &Region<C>,
+    own: &mut Half<C>,
+    borrowed: &mut Half<C>,
+    tuning: &OneCore,
+) -> bool {
     let crossings = region.crossings_with(region.rank + 1);
     let far_start = region.map.ranges[region.rank + 1].start;
     let offset = own.nodes.len() as u32;
@@ -125,7 +131,7 @@ fn cancel<C: Amount>(region: &Region<C>, own: &mut Half<C>, borrowed: &mut Half<
     let arcs = own.arcs(0).chain(borrowed.arcs(offset)).chain(boundary);
     let excess = [&own.excess[..], &borrowed.excess].concat();
     let (mut graph, slots) = Residual::build_with_flows(excess, arcs.clone(), true);
-    sequential::drain(&mut graph, Algorithm::HPrf);
+    sequential::drain(&mut graph, Algorithm::HPrf, tuning);
     let mut flows = slots.flows(&graph, arcs.map(|arc| arc.2)).into_iter();
 
     for flow in own.flows.iter_mut().chain(&mut borrowed.flows) {
@@ -166,9 +172,9 @@ impl<C: Amount> Half<C> {
         let mut arcs = Vec::new();
         for node in nodes.clone() {
             for index in slab.graph.arcs_of(node) {
-                let arc = &slab.graph.arcs[index];
-                if node < arc.head && arc.head < nodes.end {
-                    let (tail, head) = (node - nodes.start, arc.head - nodes.start);
+                let arc = &slab.graph.arcs()[index];
+                if node < arc.head() && arc.head() < nodes.end {
+                    let (tail, head) = (node - nodes.start, arc.head() - nodes.start);
                     half.ends.push(if slab.is_mirrored {
                         [head, tail]
                     } else {
@@ -185,9 +191,8 @@ impl<C: Amount> Half<C> {
 
     fn put_back(self, slab: &mut Slab<C>, end: End, arcs: &[u32]) {
         for (&index, &flow) in arcs.iter().zip(&self.flows) {
-            let arc = &mut slab.graph.arcs[index as usize];
-            arc.residual = arc.total;
-            residual::send(&mut slab.graph.arcs, index as usize, flow);
+            let total = slab.graph.arcs()[index as usize].total;
+            slab.graph.set_pair(index as usize, total - flow, total);
         }
         for (node, &excess) in self.nodes.zip(&self.excess) {
             slab.graph.excess[node as usize] = slab.unmirrored(excess);

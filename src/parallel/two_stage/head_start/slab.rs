@@ -16,11 +16,13 @@ use crate::Algorithm;
 use crate::flow::residual::{Residual, Slots};
 use crate::flow::sequential;
 use crate::model::amount::{Amount, Number};
+use crate::model::tuning::OneCore;
 use crate::regions::partition::{Crossing, Region, TerminalArc};
 use crate::support::memory;
 
 pub(super) struct Slab<'a, C: Amount> {
     pub region: &'a Region<'a, C>,
+    pub tuning: &'a OneCore,
     /// The region's nodes, then the virtual supply, then the virtual demand.
     pub graph: Residual<C>,
     /// Whether the graph has every arc turned round, and excess and deficit swapped.
@@ -77,13 +79,13 @@ impl<C: Amount> Ports<C> {
     /// Spreads what each node exchanges with `hub`, a virtual node, over that node's arcs.
     fn read_flows(&mut self, graph: &Residual<C>, hub: u32, hub_supplies: bool) {
         let mut by_node = FxHashMap::<u32, C::Excess>::default();
-        for arc in &graph.arcs[graph.arcs_of(hub)] {
+        for arc in &graph.arcs()[graph.arcs_of(hub)] {
             let flow = if hub_supplies {
                 arc.reverse_residual()
             } else {
                 arc.residual
             };
-            *by_node.entry(arc.head).or_default() += flow.widen();
+            *by_node.entry(arc.head()).or_default() += flow.widen();
         }
         let take = |port: &Port<C>| {
             let left = by_node.entry(port.node).or_default();
@@ -96,7 +98,7 @@ impl<C: Amount> Ports<C> {
 }
 
 impl<'a, C: Amount> Slab<'a, C> {
-    pub fn new(region: &'a Region<'a, C>, keep_flows: bool) -> Self {
+    pub fn new(region: &'a Region<'a, C>, keep_flows: bool, tuning: &'a OneCore) -> Self {
         let towards_source = region.crossings_with(region.rank + 1);
         let towards_sink = region.crossings_with(region.rank.wrapping_sub(1));
         let upstream = Ports::new(&region.source_arcs, towards_source, false);
@@ -105,6 +107,7 @@ impl<'a, C: Amount> Slab<'a, C> {
         let (graph, slots) = build(region, [&upstream, &downstream], keep_flows);
         Self {
             region,
+            tuning,
             graph,
             is_mirrored: is_mirrored(region),
             offered: 0,
@@ -157,7 +160,9 @@ impl<'a, C: Amount> Slab<'a, C> {
         let supply = self.region.node_count() as u32;
         let terminal_arcs = self.region.source_arcs.iter().chain(&self.region.sink_arcs);
         let hubs = terminal_arcs.clone().flat_map(|arc| [supply, arc.node]);
-        let mut hubs: Vec<u32> = hubs.filter(|&node| self.graph.is_hub(node)).collect();
+        let mut hubs: Vec<u32> = hubs
+            .filter(|&node| self.graph.is_hub(node, self.tuning))
+            .collect();
         self.offered = bound;
         if !hubs.is_empty() {
             self.offered = sum(terminal_arcs.map(|arc| arc.capacity));
@@ -169,7 +174,7 @@ impl<'a, C: Amount> Slab<'a, C> {
         for &hub in hubs.iter().rev() {
             self.graph.saturate(hub);
         }
-        sequential::drain_between_hubs(&mut self.graph);
+        sequential::drain_between_hubs(&mut self.graph, self.tuning);
         bound.min(self.offered - self.graph.total_excess().to_u128())
     }
 
@@ -183,7 +188,7 @@ impl<'a, C: Amount> Slab<'a, C> {
         if agreed < self.offered && !is_harmless {
             self.change_amount(-C::Excess::saturating_from(self.offered - agreed));
             // The way back is wide open, so one search and one wave of pushes do.
-            sequential::drain(&mut self.graph, Algorithm::HPrf);
+            sequential::drain(&mut self.graph, Algorithm::HPrf, self.tuning);
         }
         let (fed, drained) = match self.is_mirrored {
             true => (&mut self.downstream, &mut self.upstream),

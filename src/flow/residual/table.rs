@@ -2,18 +2,18 @@
 
 use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
 
-use crate::flow::residual::{Arc, Residual};
+use super::{Arc, Residual};
 use crate::model::amount::Amount;
 
 /// No node, or the end of a list.
-pub(super) const NONE: u32 = u32::MAX;
+pub(in crate::flow) const NONE: u32 = u32::MAX;
 
 /// A slice or a vector that takes `u32` indices, and checks them only in debug builds. The checks
 /// cost the engines a tenth of their time or more.
 ///
 /// So every index must be in range. Nodes and arcs are, because they come from a [`Residual`] that
 /// its builder made, and each engine grows its tables by label before it uses a new label.
-pub(super) struct Table<S>(pub S);
+pub(in crate::flow) struct Table<S>(pub S);
 
 impl<T, S: Deref<Target = [T]>> Table<S> {
     #[inline(always)]
@@ -56,9 +56,9 @@ impl<T, S: DerefMut<Target = [T]>> IndexMut<u32> for Table<S> {
 }
 
 /// A [`Residual`] as the engines borrow it.
-pub(super) struct Graph<'a, C: Amount> {
-    pub first: Table<&'a [u32]>,
-    pub arcs: Table<&'a mut [Arc<C>]>,
+pub(in crate::flow) struct Graph<'a, C: Amount> {
+    first: Table<&'a [u32]>,
+    arcs: Table<&'a mut [Arc<C>]>,
     pub excess: Table<&'a mut [C::Excess]>,
 }
 
@@ -71,6 +71,17 @@ impl<'a, C: Amount> Graph<'a, C> {
             arcs: Table(&mut graph.arcs),
             excess: Table(&mut graph.excess),
         }
+    }
+
+    /// Where each node's arcs start, and where the last ones end.
+    #[inline(always)]
+    pub fn first(&self) -> Table<&[u32]> {
+        Table(self.first.0)
+    }
+
+    #[inline(always)]
+    pub fn arcs(&self) -> Table<&[Arc<C>]> {
+        Table(self.arcs.0)
     }
 
     #[inline(always)]
