@@ -7,6 +7,7 @@ use crate::comm::Comm;
 use crate::io::formats::name_of;
 use crate::io::formats::slices::Sliceable;
 use crate::io::formats::solution::Summary;
+use crate::io::same_file;
 use crate::model::network::{MAX_NODES_OR_ARCS, sorted_set};
 use crate::run::Run;
 use crate::run::progress;
@@ -92,6 +93,7 @@ pub(super) fn run_if_chosen(
         return solve_joined(comm, network, output, options, start).map(|()| true);
     }
     let solved = sliced::solve(&mut run, &mut network, shape.flatten())?;
+    run.bounds(solved.value, solved.value);
     run.detail("load", "distributed");
     let mut statistics = run.finish();
     statistics.seconds.read = read;
@@ -136,13 +138,19 @@ impl Header {
         let bytes = path.metadata().map_or(0, |it| it.len());
         let own = file.map(|file| [file.nodes as u64, file.arcs, bytes]);
         let roots = comm.broadcast(own.as_slice()).pop();
-        let is_shared = may_slice && !comm.any(own != roots);
+        let is_alike = may_slice && !comm.any(own != roots);
+        let stale = (is_alike && roots.is_some()).then(|| same_file::first_to_differ(comm, path));
+        let is_shared = stale == Some(None);
 
         let file = match load.load {
             Some(Load::Distributed) => comm.agree(probed.and_then(|file| {
                 let cause = match (roots, own) {
                     (None, _) if path.exists() || path.as_os_str() == "-" => UNSLICEABLE.into(),
                     (None, _) => "there is no such file".into(),
+                    _ if stale == Some(Some(comm.rank())) => format!(
+                        "rank {}'s copy differs from rank 0's; renew it, or use --load root",
+                        comm.rank()
+                    ),
                     _ if own == roots => return Ok(file),
                     _ => format!(
                         "rank {} does not see the file that rank 0 sees; use --load root",

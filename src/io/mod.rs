@@ -2,4 +2,5 @@
 
 pub(crate) mod formats;
 pub(crate) mod geo;
+pub(crate) mod same_file;
 pub(crate) mod select;
