@@ -6,6 +6,7 @@ use crate::apps::whatif;
 use crate::comm::Comm;
 use crate::io::formats;
 use crate::model::amount::Amounts;
+use crate::run::progress;
 use crate::{Error, Network, Options, Result, Solution, verify};
 
 /// Solves `network` from the flow saved at `path`. Collective; rank 0 has the network and gets the
@@ -17,7 +18,8 @@ pub(super) fn solve(
     options: &Options,
 ) -> Result<Option<Solution>> {
     let start = network.map(|network| Ok((network, read(path, network)?)));
-    whatif::resume(comm, comm.agree(start.transpose())?, options)
+    let solution = whatif::resume(comm, comm.agree(start.transpose())?, options)?;
+    Ok(solution.inspect(|it| progress::bounds(it.value(), it.value())))
 }
 
 /// The flows saved at `path`, if they are a flow of `network`. They need not be maximum.

@@ -74,6 +74,7 @@ pub(crate) fn on(
         restore(network, &mut solution);
     }
     solution.decimals = run.decimals;
+    run.bounds(solution.value, solution.value);
     solution.statistics = run.finish();
     Ok(comm.is_root().then_some(solution))
 }

@@ -35,7 +35,7 @@ mod long_runs {
         let mut job = launcher(2);
         job.args([BINARY, &network, "--algorithm", "h-prf"]);
         let log = run(job.envs(PAUSE)).stderr;
-        assert!(log.contains("] stage 2\n"), "{log}");
+        assert!(log.contains("] stage 2; the value "), "{log}");
         assert!(
             log.lines().all(|line| line.starts_with("tsdpa: [0:")),
             "{log}"

@@ -25,6 +25,9 @@ const LAUNCHER_SETTINGS: [(&str, &str); 6] = [
     ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
 ];
 
+/// On a busy machine, lines of progress would mix with the messages that tests count.
+const NO_PROGRESS: (&str, &str) = ("TSDPA_PROGRESS_SECONDS", "3600");
+
 /// How a run ended.
 #[derive(Debug)]
 pub struct Outcome {
@@ -89,7 +92,7 @@ pub fn mpirun(ranks: usize, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Outc
 /// The binary, for a test that sets more than arguments.
 pub fn command() -> Command {
     let mut command = Command::new(BINARY);
-    command.env_remove("RUST_LOG");
+    command.envs([NO_PROGRESS]).env_remove("RUST_LOG");
     command
 }
 
@@ -99,7 +102,8 @@ pub fn launcher(ranks: usize) -> Command {
     let mut words = launcher.split_whitespace();
     let mut command = Command::new(words.next().unwrap_or("mpirun"));
     command.args(words).args(["-n", &ranks.to_string()]);
-    command.envs(LAUNCHER_SETTINGS).env_remove("RUST_LOG");
+    command.envs(LAUNCHER_SETTINGS);
+    command.envs([NO_PROGRESS]).env_remove("RUST_LOG");
     command
 }
 

@@ -6,14 +6,14 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::iterator::Signals;
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
 
 use super::{Prefix, rank};
 use crate::Error;
 use crate::io::formats;
 use crate::run::progress;
+use crate::support::signals;
 
 /// How long other ranks outlive a signal: the first death makes a launcher kill rank 0, which has
 /// something to say first.
@@ -36,7 +36,7 @@ pub(super) fn report(error: &Error) {
     }
 }
 
-/// Makes panics and signals explain themselves.
+/// Makes panics and signals explain themselves. Call it before any thread is started.
 pub(super) fn watch() {
     let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -51,25 +51,24 @@ pub(super) fn watch() {
 
     let start = Instant::now();
     // Not SIGHUP: UCX takes it over before `main`, which hides whether `nohup` has ignored it.
-    let wanted = [SIGTERM, SIGINT].into_iter();
-    let wanted = wanted.filter(|&signal| !is_ignored(signal));
-    // Handlers are added by the thread itself: if it cannot start, signals keep their defaults.
-    drop(std::thread::Builder::new().spawn(move || {
-        if let Ok(mut signals) = Signals::new(wanted)
-            && let Some(signal) = signals.forever().next()
-        {
-            stop(signal, start.elapsed());
+    let watched = [SIGTERM, SIGINT, SIGUSR1, SIGUSR2];
+    signals::block(&watched);
+    let wanted = Vec::from_iter(watched.into_iter().filter(|&it| !signals::is_ignored(it)));
+    let watch = move || {
+        loop {
+            match signals::wait(&wanted) {
+                SIGUSR1 | SIGUSR2 if rank() == 0 => {
+                    progress::suspend(|| {
+                        say(format!("tsdpa: {}", progress::line(start.elapsed())))
+                    });
+                }
+                SIGUSR1 | SIGUSR2 => {}
+                signal => stop(signal, start.elapsed()),
+            }
         }
-    }));
-}
-
-/// Whether the parent has asked for `signal` to be ignored, as a script does for a background job.
-fn is_ignored(signal: c_int) -> bool {
-    // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action);
-        action.sa_sigaction == libc::SIG_IGN
+    };
+    if std::thread::Builder::new().spawn(watch).is_err() {
+        signals::unblock(&watched);
     }
 }
 

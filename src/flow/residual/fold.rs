@@ -70,6 +70,13 @@ impl<'a, C: Amount> Folded<'a, C> {
         }
     }
 
+    /// The least and the most that the value can be, whatever is left to drain.
+    pub fn bounds(&self) -> [u128; 2] {
+        let surplus: C::Excess = self.graph.excess.iter().copied().sum();
+        let spare = [self.graph.total_excess(), surplus];
+        spare.map(|spare| (self.supply - spare.max(Number::ZERO)).to_u128())
+    }
+
     /// The answer, once the graph is drained.
     pub fn answer(self, cut: Option<CutSide>) -> Answer<C> {
         let (problem, graph) = (self.problem, self.graph);

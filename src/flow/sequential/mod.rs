@@ -50,6 +50,8 @@ pub(crate) fn solve<C: Amount>(
         if engine == Algorithm::HPrf {
             folded.graph.put_one_way_arcs_first(&mut folded.slots);
         }
+        let [lower, upper] = folded.bounds();
+        run.bounds(lower, upper);
         run.enter(Phase::Stage2);
     }
     let choice = drain_and_explain(&mut folded.graph, engine);

@@ -36,9 +36,10 @@ pub(crate) fn owners<C: Amount>(problem: &Problem<C>, parts: usize) -> Result<Ve
     // METIS keeps its random numbers and its error handling in global state.
     static ONE_AT_A_TIME: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock();
-    metis::Graph::new(1, parts as metis::Idx, &graph.first, &graph.neighbours)
-        .map_err(|error| failed(error.to_string()))?
-        .part_kway(&mut found)
+    let job = metis::Graph::new(1, parts as metis::Idx, &graph.first, &graph.neighbours)
+        .map_err(|error| failed(error.to_string()))?;
+    let was_stopped = |result: &_| matches!(result, Err(metis::Error::Other));
+    crate::support::signals::lend(libc::SIGTERM, || job.part_kway(&mut found), was_stopped)
         .map_err(|error| failed(error.to_string()))?;
     for (&node, part) in graph.nodes.iter().zip(found) {
         owners[node as usize] = part as u32;

@@ -12,7 +12,7 @@ use super::{WRITE, lock, status};
 const FIRST_BAR: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(200);
 /// The gaps between lines double from the first to the longest, so that a day's log stays short.
-const FIRST_GAP: Duration = Duration::from_secs(10);
+const FIRST_GAP: Duration = Duration::from_secs(2);
 const LONGEST_GAP: Duration = Duration::from_secs(600);
 const BAR_STEPS: u64 = 1000;
 
@@ -53,6 +53,13 @@ pub(crate) fn suspend(print: impl FnOnce()) {
     }
 }
 
+/// The notes as a line of a log, `elapsed` into the run.
+pub(crate) fn line(elapsed: Duration) -> String {
+    let notes = status().to_string();
+    let notes = if notes.is_empty() { "running" } else { &notes };
+    format!("[{}] {notes}", clock(elapsed))
+}
+
 pub(super) fn erase() {
     if let Some(bar) = lock(&SCREEN).bar.take() {
         bar.finish_and_clear();
@@ -67,9 +74,8 @@ fn log_lines(mut gap: Duration, longest_gap: Duration) {
         if lock(&SCREEN).closed {
             return;
         }
-        let status = status().to_string();
-        if !status.is_empty() {
-            log::info!("[{}] {status}", clock(start.elapsed()));
+        if !status().to_string().is_empty() {
+            log::info!("{}", line(start.elapsed()));
         }
     }
 }

@@ -12,7 +12,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use self::display::{close, show, suspend};
+pub(crate) use self::display::{close, line, show, suspend};
 #[cfg(debug_assertions)]
 pub(crate) use self::fault::inject_fault;
 use crate::Quantity;
