@@ -6,7 +6,8 @@ FEATURES ?= hdf5,metis
 VENV ?= .venv
 BUILD ?= release
 RANKS ?= 2
-NETWORK ?= inputs/levels.max
+# What `run` generates if no NETWORK is given. A debug build takes a smaller one.
+SAMPLE ?= rlg-long $(if $(filter debug,$(BUILD)),--columns 2600 --rows 8)
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 RELEASE := $(TARGET_DIR)/release/tsdpa
 DEBUG := $(TARGET_DIR)/debug/tsdpa
@@ -41,8 +42,12 @@ build: mpi-bindings ## Build target/release/tsdpa
 debug: mpi-bindings
 	$(CARGO) build $(cargo_options)
 
-run: $(chosen_build) ## Solve NETWORK on RANKS ranks under MPIRUN
-	scripts/launch.sh "$(RANKS)" "$(chosen_binary)" "$(NETWORK)" $(ARGS)
+run: $(chosen_build) ## Time a sample on one rank and on RANKS under MPIRUN, or solve NETWORK
+ifdef NETWORK
+	@scripts/launch.sh "$(RANKS)" "$(chosen_binary)" "$$NETWORK" $(ARGS)
+else
+	@scripts/sample.sh "$(RANKS)" "$(chosen_binary)" inputs/generated/sample.max "$(SAMPLE)" $(ARGS)
+endif
 
 test: mpi-bindings tools-test ## Run the Rust and Python tests
 	$(CARGO) test $(cargo_options)

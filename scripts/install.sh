@@ -4,7 +4,8 @@
 #   install.sh build|test|lint|bench|python...
 #   install.sh apt PACKAGE...
 #
-# Tools are looked for by what they do, so those from a module or from any package manager count.
+# Tools are judged by using them, so those from a module or from any package manager count, and
+# half-installed ones do not.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -12,6 +13,15 @@ venv=${VENV:-$root/.venv}
 export PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
 packages=()
 hints=()
+scratch=$(mktemp -d)
+# A cluster may forbid running programs in its folder for temporary files.
+if ! { cp /bin/true "$scratch" && "$scratch/true"; } 2>/dev/null; then
+    rm -r "$scratch"
+    scratch=$(mktemp -d "$root/.probes-XXXXXX")
+fi
+trap 'rm -rf "$scratch"' EXIT
+# shellcheck source=scripts/probes/checks.sh
+source "$root/scripts/probes/checks.sh"
 
 has() { command -v "$1" >/dev/null; }
 
@@ -25,6 +35,26 @@ need() {
     hints+=("  $1")
     shift
     packages+=("$@")
+}
+
+works() { "$@" &>"$scratch/log"; }
+
+# check CHECK HINT PACKAGE...: if the command CHECK fails, `need`, with what the command said.
+check() {
+    local command
+    read -ra command <<<"$1"
+    works "${command[@]}" && return
+    need "${@:2}"
+    [[ ! -s $scratch/log ]] || hints+=("$(sed -n '1,3s/^/      /p' "$scratch/log")")
+}
+
+# provide CHECKS: installs what the function CHECKS finds missing, and sees that this has helped.
+provide() {
+    "$1"
+    ((${#packages[@]})) || return 0
+    install_packages
+    "$1"
+    ((${#packages[@]} == 0)) || fail "These do not work, although their packages are installed:" "${hints[@]}"
 }
 
 # Trying sudo without the right to it is reported to a cluster's administrators.
@@ -47,26 +77,9 @@ install_packages() {
     hints=()
 }
 
-has_libclang() {
-    [[ -n ${LIBCLANG_PATH:-} ]] ||
-        compgen -G '/usr/lib/llvm-*/lib/libclang.so' >/dev/null ||
-        compgen -G '/usr/lib64/libclang.so*' >/dev/null
-}
-
-has_hdf5() {
-    [[ ${FEATURES-hdf5} != *hdf5* || -n ${HDF5_DIR:-} ]] || pkg-config --exists hdf5 2>/dev/null
-}
-
-has_rust() {
-    local wanted found
-    wanted=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$root/Cargo.toml")
-    found=$(cd "$root" && cargo --version 2>/dev/null | cut -d ' ' -f 2) || return 1
-    printf '%s\n' "$wanted" "$found" | sort -C -V
-}
-
 # Distributions' compilers are too old. Rustup installs in the home folder and needs no root.
 install_rust() {
-    has_rust && return
+    works has_rust && return
     local advice="A newer Rust is needed (see rust-version in Cargo.toml): module load rust, or install rustup."
     echo "Installing Rust with rustup" >&2
     if has rustup; then
@@ -77,30 +90,30 @@ install_rust() {
             sh -s -- -y --profile minimal --no-modify-path || fail "$advice"
     fi
     export PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
-    has_rust || fail "$advice"
+    works has_rust || fail "$advice"
+}
+
+build_checks() {
+    local mpi=(openmpi-bin libopenmpi-dev) module=openmpi
+    [[ ${MPICC:-} != *mpich* ]] || mpi=(mpich libmpich-dev) module=mpich
+    check has_compiler "a C compiler: module load gcc" build-essential
+    check has_pkg_config "pkg-config: module load pkgconf" pkg-config
+    check has_launcher "an MPI launcher: module load $module, or set MPIRUN" "${mpi[0]}"
+    check has_mpi "MPI with its headers: module load $module, or set MPICC" "${mpi[1]}"
+    check has_libclang "libclang: module load llvm, or set LIBCLANG_PATH" libclang-dev
+    check has_hdf5 "HDF5: module load hdf5 and set HDF5_DIR, or make FEATURES=metis" libhdf5-dev
+    works has_rust || has rustup || has curl || need "Rust: module load rust" curl ca-certificates
 }
 
 for_build() {
-    local launcher=${MPIRUN:-mpirun}
-    has cc || need "a C compiler: module load gcc" build-essential
-    has pkg-config || need "pkg-config: module load pkgconf" pkg-config
-    if ! has "${MPICC:-mpicc}" || ! has "${launcher%% *}"; then
-        if [[ ${MPICC:-} == *mpich* ]]; then
-            need "MPICH: module load mpich" mpich libmpich-dev
-        else
-            need "MPI: module load openmpi, or set MPICC and MPIRUN" openmpi-bin libopenmpi-dev
-        fi
-    fi
-    has_libclang || need "libclang: module load llvm, or set LIBCLANG_PATH" libclang-dev
-    has_hdf5 || need "HDF5: module load hdf5 and set HDF5_DIR, or make FEATURES=metis" libhdf5-dev
-    has_rust || has rustup || has curl || need "Rust: module load rust" curl ca-certificates
-    install_packages
+    provide build_checks
     install_rust
 }
 
 for_python() {
-    cmp -s "$root/scripts/requirements.txt" "$venv/requirements.txt" && return
-    python3 -c 'import ensurepip' 2>/dev/null ||
+    cmp -s "$root/scripts/requirements.txt" "$venv/requirements.txt" &&
+        works "$venv/bin/python" -c 'import pytest' && return
+    works python3 -c 'import ensurepip' ||
         need "Python with venv: module load python" python3 python3-venv
     install_packages
     python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
@@ -112,17 +125,27 @@ for_python() {
     cp "$root/scripts/requirements.txt" "$venv/requirements.txt"
 }
 
+has_browser() {
+    chromium --version || chromium-browser --version || google-chrome --version
+}
+
+test_checks() {
+    check "h5dump --version" "h5dump: module load hdf5" hdf5-tools
+    check has_browser "Chromium, for the test of the map" chromium
+    check "script --version" "script, for the tests on a terminal" bsdutils
+}
+
 for_test() {
-    has h5dump || need "h5dump: module load hdf5" hdf5-tools
-    has chromium || has chromium-browser || has google-chrome ||
-        need "Chromium, for the test of the map" chromium
-    install_packages
+    provide test_checks
     for_python
 }
 
+lint_checks() {
+    check "shellcheck --version" ShellCheck shellcheck
+}
+
 for_lint() {
-    has shellcheck || need "ShellCheck" shellcheck
-    install_packages
+    provide lint_checks
     { cargo fmt --version && cargo clippy --version; } &>/dev/null || rustup component add rustfmt clippy
     for_python
 }

@@ -6,7 +6,7 @@ BUILT ?= $(RELEASE)
 destination = $(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(HOME)$(subst ^~,,^$(PREFIX)),$(PREFIX))
 
 .PHONY: install install-files uninstall mpi-bindings test-cluster test-slurm test-hosts \
-	test-mpich test-install test-features test-examples test-large-transfer
+	test-mpich test-install test-features test-examples test-large-transfer test-fresh
 
 install: build ## Install the binary, man pages and shell completions below PREFIX (~/.local)
 	@$(MAKE) --no-print-directory install-files
@@ -63,6 +63,11 @@ test-mpich: debug ## Build with MPICH, and run the MPI tests under its launcher
 
 test-install: debug ## Install from a git URL, from the packaged crate and below a PREFIX
 	tests/cluster/install.sh "$(TARGET_DIR)"
+
+test-fresh: tools-build ## Run the README's commands in bare Debian roots (needs root)
+	scripts/install.sh apt mmdebstrap git
+	$(CARGO) fetch --locked
+	tests/cluster/fresh.sh $(or $(TARGETS),run install test)
 
 test-large-transfer: mpi-bindings ## Send a message above 2 GiB (needs 5 GB of memory)
 	$(CARGO) test $(cargo_options) --lib comm::mpi -- --ignored

@@ -25,6 +25,12 @@ expect() {
     [[ $(grep -Ec -- "$2" "$1") == 1 ]] || fail "expected one line like '$2' in:"$'\n'"$(cat "$1")"
 }
 
+# Prints an archive of the project's files as they are now, committed or not.
+working_files() {
+    git -C "$repository" ls-files -z --cached --others --exclude-standard |
+        tar -C "$repository" --null --ignore-failed-read -T - -c
+}
+
 # write_network BINARY FILE: long enough to give each of a few ranks a region.
 write_network() {
     "$1" generate rlg --rows 8 --columns 300 -o "$2"

@@ -12,8 +12,7 @@ export CARGO_BUILD_BUILD_DIR=$target CARGO_TARGET_DIR=$work/target CARGO_INCREME
 
 # A repository of the files as they are now, committed or not.
 git init --quiet "$origin"
-git -C "$repository" ls-files -z --cached --others --exclude-standard |
-    tar -C "$repository" --null --ignore-failed-read -T - -c | tar -C "$origin" -x
+working_files | tar -C "$origin" -x
 git -C "$origin" add --all
 git -C "$origin" -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false \
     commit --quiet --message "The files under test"

@@ -1,10 +1,8 @@
-"""The harness of the benchmarks, the corpus check and the installer."""
+"""The harness of the benchmarks, and the corpus check."""
 
 import json
 import math
-import os
 import shutil
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -178,33 +176,3 @@ def test_the_corpus_check_fails_on_a_wrong_answer(tmp_path):
     outcome = process.run([sys.executable, script, tmp_path, "--ranks", 1, "--binary", BINARY], 120)
     assert outcome.code == 1 and "gave 23.5, not 24" in outcome.stdout
     assert outcome.stdout.endswith("1 passed, 2 failed\n")
-
-
-def install_without_mpi(tmp_path, user_id):
-    """Runs the installer with a missing MPI compiler, and an apt-get that only takes notes."""
-    log = tmp_path / "log"
-    log.touch()
-    fakes = {
-        "id": f"echo {user_id}",
-        "apt-get": f"echo apt-get \"$*\" >>'{log}'",
-        **{name: f"echo {name} >>'{log}'; exit 1" for name in ("sudo", "curl")},
-    }
-    for name, body in fakes.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
-        (tmp_path / name).chmod(0o755)
-    settings = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}", "MPICC": "no-such-mpicc"}
-    command = [ROOT / "scripts" / "install.sh", "build"]
-    ended = subprocess.run(command, env=settings, capture_output=True, text=True, timeout=60)
-    return ended, log.read_text()
-
-
-def test_root_installs_only_what_is_missing(tmp_path):
-    ended, log = install_without_mpi(tmp_path, 0)
-    assert ended.returncode == 0
-    assert log.endswith("--no-install-recommends openmpi-bin libopenmpi-dev\n")
-
-
-def test_a_cluster_user_is_told_the_module_and_the_packages(tmp_path):
-    ended, log = install_without_mpi(tmp_path, 1000)
-    assert ended.returncode == 1 and log == ""
-    assert "module load openmpi" in ended.stderr and "libopenmpi-dev" in ended.stderr
