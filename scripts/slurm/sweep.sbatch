@@ -27,10 +27,52 @@ name_of() {
     printf '%s\n' "${file%.*}"
 }
 
+# sbatch copies this file alone, so the next three functions repeat those of solve.sbatch.
+
+# Some sites leave SLURM_NTASKS unset unless --ntasks is given. The list reads like 4(x2),3.
+count_tasks() {
+    local groups group sum=0
+    IFS=, read -ra groups <<<"${SLURM_TASKS_PER_NODE:-1(x$SLURM_JOB_NUM_NODES)}"
+    [[ -z ${SLURM_NTASKS_PER_NODE-} ]] || groups=("$SLURM_NTASKS_PER_NODE(x$SLURM_JOB_NUM_NODES)")
+    for group in "${groups[@]}"; do
+        [[ $group =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] && ((sum += BASH_REMATCH[1] * ${BASH_REMATCH[3]:-1}))
+    done
+    echo "${SLURM_NTASKS:-$sum}"
+}
+
+# launch COMMAND...: runs a launcher and passes signals on. A stop ends the script with a failure,
+# which the launcher's own exit code may not show.
+launch() {
+    local child code interrupted=1
+    "$@" <&0 &
+    child=$!
+    trap 'interrupted=1; kill -USR1 $child || true' USR1
+    trap 'interrupted=1; kill -USR2 $child || true' USR2
+    trap 'stop $child 143' TERM
+    trap 'stop $child 130' INT
+    while ((interrupted)); do
+        interrupted=0 code=0
+        wait $child || code=$?
+    done
+    trap - TERM INT
+    trap : USR1 USR2
+    return $code
+}
+
+# stop LAUNCHER CODE. Slurm has usually signalled the launcher too, and a second signal would make
+# it cut off the ranks' last words.
+# shellcheck disable=SC2317 # the traps call it
+stop() {
+    sleep 2 || true
+    kill "$1" 2>/dev/null || true
+    wait "$1" || true
+    exit "$2"
+}
+
 [[ $# -ge 2 && ${SLURM_ARRAY_TASK_ID-0} -ge 1 ]] ||
     refuse "usage: sbatch --array=RANKS,RANKS... --ntasks=MOST sweep.sbatch FOLDER NETWORK..."
 ranks=$SLURM_ARRAY_TASK_ID
-tasks=${SLURM_NTASKS:-$SLURM_JOB_NUM_NODES}
+tasks=$(count_tasks)
 ((ranks <= tasks)) || refuse "$ranks ranks need --ntasks=$ranks or more, and the job has $tasks"
 repeats=${REPEATS:-3}
 [[ $repeats =~ ^[1-9][0-9]*$ ]] || refuse "REPEATS must be a whole number from 1, not $repeats"
@@ -52,8 +94,12 @@ for network; do
             [[ -s $result ]] && continue
             echo "$result"
             # One network that fails does not cost the others their turn.
-            "${launcher[@]}" -n "$ranks" "${TSDPA:-tsdpa}" solve --algorithm "$algorithm" \
+            launch "${launcher[@]}" -n "$ranks" "${TSDPA:-tsdpa}" solve --algorithm "$algorithm" \
                 -o "$result" -- "$network" </dev/null || { status=$? && break; }
+            [[ -s $result ]] && continue
+            echo "sweep.sbatch: the launcher reported success, but left no result" >&2
+            status=1
+            break
         done
     done
 done

@@ -98,7 +98,7 @@ solve=$repository/scripts/slurm/solve.sbatch
 sweep=$repository/scripts/slurm/sweep.sbatch
 
 with_srun=$(submit --ntasks=3 "$solve" "$PWD/a network.max" --flows -o "by srun.json")
-with_mpirun=$(LAUNCHER="mpirun --bind-to none" submit --ntasks=3 "$solve" "a network.max" \
+with_mpirun=$(LAUNCHER="mpirun --bind-to none" submit --ntasks-per-node=3 "$solve" "a network.max" \
     --flows -o "by mpirun.json")
 without_pmix=$(LAUNCHER=srun submit --ntasks=3 "$solve" "a network.max")
 array=$(REPEATS=2 submit --array=1,2 --ntasks=2 "$sweep" "a sweep" "a network.max")
@@ -132,6 +132,9 @@ pass "sweep.sbatch, read as make reproduce reads it"
 
 # Cancelling sends the same signals as the time limit, which cannot be under a minute.
 wait_until grep -q stalls "tsdpa-$stalled.log"
+scancel --signal=USR1 "$stalled"
+wait_until grep -q '^tsdpa: \[.*\] gather; the value' "tsdpa-$stalled.log"
+pass "SIGUSR1 prints the progress"
 scancel "$stalled"
 expect_end "$stalled" '[1-9][0-9]*:0|0:15'
 expect "tsdpa-$stalled.log" '^tsdpa: stopped by SIGTERM .* in phase gather; the value'
