@@ -48,7 +48,7 @@ test-slurm: debug tools-python ## Submit scripts/slurm/ to a private one-node Sl
 test-features: mpi-bindings ## Check the build without HDF5 and METIS
 	$(CARGO) clippy --locked --all-targets --no-default-features -- -D warnings
 
-mpi_tests := launch:: failure:: progress:: mpi whole_job
+mpi_tests := launch:: joining:: failure:: signals:: progress:: mpi whole_job
 
 # A profile setting of their own gives the two crates that depend on the library a second place
 # among the intermediate files. The other crates are shared, and the Open MPI build is untouched.

@@ -24,10 +24,20 @@ The run failed, or \fBverify\fR found the solution wrong.
 .TP
 2
 Bad arguments or bad input.
+.SH SIGNALS
+.TP
+SIGTERM, SIGINT
+Print the phase and what is known of the value, and stop.
+.TP
+SIGUSR1, SIGUSR2
+Print the same, and go on.
 .SH ENVIRONMENT
 .TP
 TSDPA_NO_MPI
 If 1, every task of a launcher works alone.
+.TP
+TSDPA_JOIN_SECONDS
+How long a task waits for the launcher's other tasks to start.
 .TP
 TSDPA_PROGRESS_SECONDS
 The time between reports of progress.

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use crate::common::{self, BINARY, Outcome, Running, Scratch, TIME_LIMIT, tsdpa};
+use crate::common::{self, BINARY, Outcome, Running, Scratch, TIME_LIMIT};
 use crate::wrapped;
 
 const EARLIER: &str = "an earlier solution\n";
@@ -12,14 +12,14 @@ const EARLIER: &str = "an earlier solution\n";
 const LIMIT: Duration = Duration::from_secs(10);
 
 /// A solve on three ranks that is to replace an earlier solution.
-struct Job {
-    scratch: Scratch,
-    network: String,
+pub struct Job {
+    pub scratch: Scratch,
+    pub network: String,
     output: String,
 }
 
 impl Job {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let (scratch, network) = crate::network();
         fs::create_dir(scratch.path("out")).unwrap();
         let output = scratch.write("out/solution", EARLIER);
@@ -30,7 +30,7 @@ impl Job {
         }
     }
 
-    fn command(&self, fault: &str) -> Command {
+    pub fn command(&self, fault: &str) -> Command {
         let mut command = common::launcher(3);
         command.args([BINARY, &self.network, "--algorithm", "tsdpa-mh"]);
         command.args(["--flows", "-o", &self.output]);
@@ -39,17 +39,23 @@ impl Job {
     }
 
     /// Starts `command`, and returns once its standard error has a whole line with `sign`.
-    fn start_until(&self, command: &Command, sign: &str) -> (Running, String) {
+    pub fn start_until(&self, command: &Command, sign: &str) -> (Running, String) {
         let mut command = wrapped(&["sh", "-c", r#"exec "$@" 2>"$LOG""#, "sh"], command);
         command.env("LOG", self.scratch.path("log"));
         let mut running = common::start(command.stdin(std::process::Stdio::null()));
+        let line = self.wait_for(&mut running, sign);
+        (running, line)
+    }
+
+    /// The first whole line with `sign` on standard error, once there is one.
+    pub fn wait_for(&self, running: &mut Running, sign: &str) -> String {
         let start = Instant::now();
         loop {
             let has_ended = running.child.try_wait().unwrap().is_some();
             let log = self.log();
             let mut lines = log.split_inclusive('\n');
             if let Some(line) = lines.find(|line| line.contains(sign) && line.ends_with('\n')) {
-                return (running, line.into());
+                return line.into();
             }
             assert!(
                 !has_ended && start.elapsed() < TIME_LIMIT,
@@ -59,12 +65,12 @@ impl Job {
         }
     }
 
-    fn log(&self) -> String {
+    pub fn log(&self) -> String {
         fs::read_to_string(self.scratch.path("log")).unwrap_or_default()
     }
 
     /// The launcher and its ranks, known by the output file on their command lines.
-    fn processes(&self) -> Vec<i32> {
+    pub fn processes(&self) -> Vec<i32> {
         let is_ours = |id: &i32| {
             let words = fs::read(format!("/proc/{id}/cmdline")).unwrap_or_default();
             String::from_utf8_lossy(&words).contains(&self.output)
@@ -76,11 +82,18 @@ impl Job {
 
     /// Checks all that every failure promises. The fault has just struck.
     #[track_caller]
-    fn ends_cleanly(&self, running: Running) -> Outcome {
+    pub fn ends_cleanly(&self, running: Running) -> Outcome {
+        let outcome = self.leaves_no_trace(running);
+        assert_ne!(outcome.code, Some(0), "{outcome:#?}");
+        outcome
+    }
+
+    /// [`Job::ends_cleanly`], whatever the exit code.
+    #[track_caller]
+    pub fn leaves_no_trace(&self, running: Running) -> Outcome {
         let start = Instant::now();
         let mut outcome = running.wait(LIMIT);
         outcome.stderr += &self.log();
-        assert_ne!(outcome.code, Some(0), "{outcome:#?}");
         while !self.processes().is_empty() {
             assert!(start.elapsed() < LIMIT, "left: {:?}", self.processes());
             std::thread::sleep(Duration::from_millis(20));
@@ -91,12 +104,12 @@ impl Job {
     }
 }
 
-fn signal(process: i32, signal: i32) {
+pub fn signal(process: i32, signal: i32) {
     // SAFETY: the call takes no pointers. The process is one of this test's job.
     unsafe { libc::kill(process, signal) };
 }
 
-fn numbers(text: &str) -> Vec<u64> {
+pub fn numbers(text: &str) -> Vec<u64> {
     let words = text.split_whitespace();
     words.filter_map(|word| word.parse().ok()).collect()
 }
@@ -140,31 +153,6 @@ fn a_rank_runs_out_of_memory() {
         .arg(&job.network)
         .env("TSDPA_FAULT", "allocate,0,stage 2");
     assert!(common::run(&mut alone).failure(1).contains("out of memory"));
-}
-
-/// Slurm signals every process of the job; a user signals the launcher alone.
-#[test]
-fn sigterm_reports_the_phase_and_true_bounds() {
-    for to_every_process in [true, false] {
-        let job = Job::new();
-        let (running, _) = job.start_until(&job.command("stall,0,gather"), "stalls");
-        match to_every_process {
-            true => job
-                .processes()
-                .into_iter()
-                .for_each(|id| signal(id, libc::SIGTERM)),
-            false => signal(running.child.id() as i32, libc::SIGTERM),
-        }
-        let log = job.ends_cleanly(running).stderr;
-        assert_eq!(log.matches("stopped by SIGTERM").count(), 1, "{log}");
-        let (_, rest) = log.split_once("in phase gather; the value ").expect(&log);
-        let bounds = numbers(rest.lines().next().unwrap());
-        let value = tsdpa([&job.network]).value().parse().unwrap();
-        assert!(
-            (bounds[0]..=bounds[bounds.len() - 1]).contains(&value),
-            "{log}"
-        );
-    }
 }
 
 #[test]

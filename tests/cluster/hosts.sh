@@ -7,7 +7,7 @@ isolate "$@"
 tsdpa=$(realpath "$1")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-mkdir "$work/files"
+mkdir "$work"/files{,.2,.3}
 
 # From the range set aside for tests of networks. Nothing routes to or from it.
 subnet=198.18.0
@@ -24,13 +24,14 @@ for host in 2 3; do
     ip -n $subnet.$host link set lo up
 done
 
-# Stands in for ssh. On the other hosts, the folder of files is empty.
+# Stands in for ssh. On the other hosts, the folder of files has only copies of what is in $HIDDEN.HOST.
 cat >"$work/login" <<'LOGIN'
 #!/bin/sh
 host=$1
 shift
 exec ip netns exec "$host" unshare --uts --mount sh -ec \
-    "hostname host${host##*.}; mount -t tmpfs hidden \"\$HIDDEN\"; $*"
+    "hostname host${host##*.}; mount -t tmpfs hidden \"\$HIDDEN\"
+    cp -a \"\$HIDDEN.${host##*.}/.\" \"\$HIDDEN\"; $*"
 LOGIN
 chmod +x "$work/login"
 export HIDDEN=$work/files
@@ -67,3 +68,33 @@ across_hosts "$tsdpa" "$network" --load distributed 2>"$work/log" || status=$?
 ((status == 2)) || fail "slices of a file that other hosts lack: exit code $status"
 expect "$work/log" '^tsdpa: .*net\.max'
 pass "slices of a file that other hosts lack are refused"
+
+# Local copies with one length and one date. The stale one differs in a capacity of the cut.
+for format in max h5; do
+    for version in fresh:5 stale:4; do
+        printf 'p max 3 2\nn 1 s\nn 3 t\na 1 2 9\na 2 3 %s\n' "${version#*:}" >"$work/text.max"
+        "$tsdpa" convert -q "$work/text.max" "$work/${version%:*}.$format"
+    done
+    touch -r "$work/fresh.$format" "$work/stale.$format"
+    copy=copy.$format
+    for folder in "$work"/files{,.2,.3}; do
+        cp -p "$work/fresh.$format" "$folder/$copy"
+    done
+    across_hosts "$tsdpa" "$work/files/$copy" --load distributed >"$work/out"
+    expect "$work/out" '^s 5$'
+
+    cp -p "$work/stale.$format" "$work/files.3/$copy"
+    status=0
+    across_hosts "$tsdpa" "$work/files/$copy" --load distributed 2>"$work/log" || status=$?
+    ((status == 2)) || fail "slices of a stale copy: exit code $status"
+    expect "$work/log" "^tsdpa: .*$copy: rank 4's copy differs"
+    pass "equal copies of a .$format file are sliced, and a stale one is refused"
+done
+
+# Large enough to be sliced unasked.
+"$tsdpa" generate rlg --rows 8 --columns 42000 --seed 1 -o "$work/files/long.h5"
+"$tsdpa" generate rlg --rows 8 --columns 42000 --seed 2 -o "$work/files.3/long.h5"
+cp "$work/files/long.h5" "$work/files.2/"
+across_hosts "$tsdpa" "$work/files/long.h5" >"$work/out"
+expect "$work/out" "^$("$tsdpa" "$work/files/long.h5" | grep '^s ')$"
+pass "rank 0 reads alone if another host's copy is stale"

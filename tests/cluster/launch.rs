@@ -1,7 +1,45 @@
 //! Starting a job, rightly and wrongly.
 
-use crate::common::{BINARY, command, launcher, mpirun, run, tsdpa};
-use crate::network;
+use std::process::Command;
+
+use crate::common::{
+    BINARY, Scratch, command, launcher, mpirun, repository_file, run, run_with_input, tsdpa,
+};
+use crate::{hydra_version, network};
+
+#[test]
+fn the_sample_of_make_run_keeps_the_ranks_at_work() {
+    let scratch = Scratch::new();
+    let mut sample = Command::new(repository_file("scripts/sample.sh"));
+    sample.args(["2", BINARY, &scratch.path("new/sample.max")]);
+    let outcome = run(sample.arg("rlg-long --columns 2600 --rows 8"));
+    assert!(
+        outcome.ok().contains("\nc tsdpa on 2 ranks"),
+        "{outcome:#?}"
+    );
+    let values = outcome.lines("s");
+    assert!(values.len() == 2 && values[0] == values[1]);
+    let times = outcome.lines("solve")[0].split_whitespace();
+    assert_eq!(times.filter_map(|it| it.parse::<f64>().ok()).count(), 2);
+}
+
+/// An edge list that is cut short is still a network, with a smaller value.
+#[test]
+fn a_large_standard_input_is_solved_whole_or_not_at_all() {
+    const ARCS: usize = 100_000;
+    let scratch = Scratch::new();
+    let solution = scratch.path("solution");
+    let mut job = launcher(2);
+    job.args([BINARY, "-", "--source=1", "--sink=2", "-o", &solution]);
+    let outcome = run_with_input(&mut job, "1 2 1.0\n".repeat(ARCS).as_bytes());
+    match std::fs::read_to_string(solution) {
+        Ok(text) => assert!(text.contains(&format!("\ns {ARCS}\n")), "{text}"),
+        Err(_) => assert!(
+            hydra_version().is_some() && outcome.code != Some(0),
+            "{outcome:#?}"
+        ),
+    }
+}
 
 #[test]
 fn messages_in_small_pieces_give_a_flow_that_verifies() {

@@ -7,8 +7,11 @@
 mod common;
 #[cfg(debug_assertions)]
 mod failure;
+mod joining;
 mod launch;
 mod progress;
+#[cfg(debug_assertions)]
+mod signals;
 
 use std::process::Command;
 
@@ -22,6 +25,14 @@ fn network() -> (Scratch, String) {
     let scratch = Scratch::new();
     let path = scratch.generate(NETWORK);
     (scratch, path)
+}
+
+/// The launcher's version, if it is MPICH's Hydra.
+fn hydra_version() -> Option<String> {
+    let mut launcher = Command::new(common::launcher(1).get_program());
+    let about = common::run(launcher.arg("--version")).stdout;
+    let (_, rest) = about.strip_prefix("HYDRA")?.split_once("Version:")?;
+    rest.split_whitespace().next().map(Into::into)
 }
 
 /// The command `words`, followed by `inner` with its arguments, in `inner`'s environment.

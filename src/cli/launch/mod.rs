@@ -1,7 +1,9 @@
 //! Decides where a command's ranks run (under MPI, as threads, simulated, or alone), and sees to
 //! it that a failed job prints one message and exits with one code.
 
+mod join;
 mod launcher;
+mod same_command;
 mod stop;
 
 use std::fmt;
@@ -12,6 +14,7 @@ use std::time::Duration;
 
 use clap::error::ErrorKind;
 
+use self::join::{Patience, Watch};
 use self::launcher::Launcher;
 pub use self::stop::Allocator;
 use crate::comm::{self, Comm, Link, mpi};
@@ -78,7 +81,7 @@ pub(super) fn main<Cli>(
     let result = match forgive_closed_pipe(result) {
         // The other tasks have failed likewise, or else are waiting for this one.
         Err(error) if launcher.is_some() && !JOINED.load(Relaxed) => {
-            under_mpi(false, Err(error), |_| Ok(()))
+            under_mpi(false, Patience::Short, Err(error), |_| Ok(()))
         }
         result => result,
     };
@@ -108,7 +111,7 @@ pub(super) fn on_ranks(args: &RankArgs, job: impl Fn(&Comm) -> Result<()> + Sync
         }
         (Some(size), None) => comm::first_cause(comm::run_threads(size, job)?),
         (None, None) if !args.mpi => job(&Comm::alone()),
-        (None, _) => under_mpi(args.mpi, Ok(()), job),
+        (None, _) => under_mpi(args.mpi, Patience::Long, Ok(()), job),
     }
 }
 
@@ -116,7 +119,7 @@ pub(super) fn on_ranks(args: &RankArgs, job: impl Fn(&Comm) -> Result<()> + Sync
 pub(super) fn once(job: impl FnOnce() -> Result<()>) -> Result<()> {
     let on_root = |comm: &Comm| if comm.is_root() { job() } else { Ok(()) };
     match Launcher::detect() {
-        Some(_) => under_mpi(false, Ok(()), on_root),
+        Some(_) => under_mpi(false, Patience::Short, Ok(()), on_root),
         None => on_root(&Comm::alone()),
     }
 }
@@ -141,15 +144,14 @@ impl fmt::Display for Prefix {
 /// where that is expected to fail.
 fn under_mpi(
     forced: bool,
+    patience: Patience,
     so_far: Result<()>,
     job: impl FnOnce(&Comm) -> Result<()>,
 ) -> Result<()> {
     JOINED.store(true, Relaxed);
     let (launcher, library) = (Launcher::detect(), mpi::library());
     let refuse = |launcher: Launcher, so_far: Result<()>| {
-        // Without the number of tasks, task 0 cannot know that it has company.
-        let speaker = usize::from(launcher.tasks.is_none());
-        if launcher.task != speaker {
+        if !launcher.speaks() {
             let hearsay = Error::OtherRank { bad_input: true };
             stop::report(&hearsay);
             std::thread::sleep(HEAD_START);
@@ -160,9 +162,13 @@ fn under_mpi(
     if let Some(launcher) = launcher.filter(|it| it.cannot_start(&library) && !forced) {
         return refuse(launcher, so_far);
     }
+    let watch = launcher.map(|it| Watch::start(it, patience, so_far.as_ref().err()));
+    let watch = match watch.transpose() {
+        Err(refusal) if !forced => return so_far.and(Err(refusal)),
+        watch => watch.ok().flatten(),
+    };
     let on_rank = |comm: &Comm| {
-        let has_company = |it: &Launcher| it.tasks.is_some() || it.task > 0;
-        if let Some(launcher) = launcher.filter(|it| has_company(it) && comm.size() == 1) {
+        if let Some(launcher) = launcher.filter(|it| it.has_company && comm.size() == 1) {
             return refuse(launcher, so_far);
         }
         RANK.store(comm.rank(), Relaxed);
@@ -170,9 +176,10 @@ fn under_mpi(
             progress::close();
         }
         comm.agree(so_far)?;
+        same_command::check(comm)?;
         forgive_closed_pipe(job(comm))
     };
-    mpi::run_mpi(on_rank, stop::report)
+    mpi::run_mpi(|| drop(watch), on_rank, stop::report)
 }
 
 /// Answers `--help` and `--version` on one task, without MPI, and makes an error of the rest.

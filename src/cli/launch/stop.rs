@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
 
-use super::{Prefix, rank};
+use super::{Prefix, join, rank};
 use crate::Error;
 use crate::io::formats;
 use crate::run::progress;
@@ -34,6 +34,12 @@ pub(super) fn report(error: &Error) {
     if !matches!(error, Error::OtherRank { .. }) {
         say(format!("tsdpa: {error}"));
     }
+}
+
+/// Reports `error` and ends the process, for a thread that knows the main one to be stuck.
+pub(super) fn fail_now(error: &Error) -> ! {
+    report(error);
+    exit(exit_code(error).into())
 }
 
 /// Makes panics and signals explain themselves. Call it before any thread is started.
@@ -73,6 +79,7 @@ pub(super) fn watch() {
 }
 
 fn stop(signal: c_int, elapsed: Duration) {
+    join::dismiss_witness();
     if rank() > 0 {
         std::thread::sleep(SIGNAL_GRACE);
     } else if FAILURE.load(Relaxed) == 0 {

@@ -43,21 +43,27 @@ pub(crate) fn library() -> String {
     Vec::from_iter(first_part.split_whitespace()).join(" ")
 }
 
-/// Starts MPI, runs `job` on this process's rank, and stops MPI.
+/// Starts MPI, calls `started`, runs `job` on this process's rank, and stops MPI.
 ///
 /// If `job` fails anywhere, the lowest rank that holds a cause passes it to `report`, and the
 /// others pass [`Error::OtherRank`]. Only then do all return the latter: a launcher kills the whole
 /// job as soon as one rank exits with a failure.
 pub(crate) fn run_mpi(
+    started: impl FnOnce(),
     job: impl FnOnce(&Comm) -> Result<()>,
     report: impl Fn(&Error),
 ) -> Result<()> {
     const FINE: i64 = i64::MAX;
     // Other threads watch for signals and draw progress, but never call MPI.
-    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+    let (universe, threading) = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| Error::Failed("MPI is already started".into()))?;
+    started();
     let mpi = Mpi::new(&universe.world());
     let comm = mpi.comm();
+    let job = |comm: &Comm| {
+        comm.agree(allows_threads(threading))
+            .and_then(|()| job(comm))
+    };
     let error = run_or_abort(&mpi, job).err();
     let is_cause = |error: &&Error| !matches!(error, Error::OtherRank { .. });
     let cause = error.as_ref().filter(is_cause);
@@ -79,6 +85,18 @@ pub(crate) fn run_mpi(
     report(cause.filter(|_| vote == first).unwrap_or(&hearsay));
     mpi.barrier();
     Err(hearsay)
+}
+
+/// A library built for one thread may replace `malloc` with code that no second thread survives.
+fn allows_threads(granted: mpi::Threading) -> Result<()> {
+    match granted {
+        mpi::Threading::Single => Err(Error::Failed(format!(
+            "{} grants only MPI_THREAD_SINGLE, and tsdpa needs MPI_THREAD_FUNNELED; use a build \
+             of it that allows threads",
+            library()
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// Runs `job` on a private copy of `communicator`. A panic aborts the whole job.

@@ -13,10 +13,14 @@ fn launch(
     job: impl FnOnce(&Comm) -> Result<()>,
 ) -> (Option<i32>, String) {
     if std::env::var_os(INSIDE).is_some() {
-        let result = run_mpi(job, |error| match error {
-            Error::OtherRank { .. } => {}
-            cause => eprintln!("reported: {cause}"),
-        });
+        let result = run_mpi(
+            || (),
+            job,
+            |error| match error {
+                Error::OtherRank { .. } => {}
+                cause => eprintln!("reported: {cause}"),
+            },
+        );
         std::process::exit(result.map_or_else(|error| 1 + i32::from(error.is_bad_input()), |()| 0));
     }
     let launcher = std::env::var("MPIRUN").unwrap_or("mpirun".into());

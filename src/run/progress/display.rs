@@ -31,7 +31,7 @@ struct Screen {
 pub(crate) fn show(every: Option<Duration>) {
     let is_log = ProgressDrawTarget::stderr().is_hidden();
     let display = move || match is_log {
-        true => log_lines(every.unwrap_or(FIRST_GAP), every.unwrap_or(LONGEST_GAP)),
+        true => log_lines(gaps(every)),
         false => draw_bar(every.unwrap_or(FIRST_BAR), every.unwrap_or(REDRAW)),
     };
     // A run can do without its progress.
@@ -66,11 +66,16 @@ pub(super) fn erase() {
     }
 }
 
-fn log_lines(mut gap: Duration, longest_gap: Duration) {
+/// The time before each line of a log.
+fn gaps(every: Option<Duration>) -> impl Iterator<Item = Duration> {
+    let doubling = std::iter::successors(Some(FIRST_GAP), |&gap| Some(LONGEST_GAP.min(2 * gap)));
+    doubling.map(move |gap| every.unwrap_or(gap))
+}
+
+fn log_lines(gaps: impl Iterator<Item = Duration>) {
     let start = Instant::now();
-    loop {
+    for gap in gaps {
         sleep(gap);
-        gap = gap.saturating_mul(2).min(longest_gap);
         if lock(&SCREEN).closed {
             return;
         }
@@ -113,4 +118,14 @@ fn clock(elapsed: Duration) -> String {
     let seconds = elapsed.as_secs();
     let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
     format!("{hours}:{minutes:02}:{:02}", seconds % 60)
+}
+
+#[test]
+fn a_log_speaks_after_two_seconds_and_then_ever_less_often() {
+    let seconds = |every| Vec::from_iter(gaps(every).take(11).map(|gap| gap.as_secs()));
+    assert_eq!(
+        seconds(None),
+        [2, 4, 8, 16, 32, 64, 128, 256, 512, 600, 600]
+    );
+    assert_eq!(seconds(Some(Duration::from_secs(900))), [900; 11]);
 }
