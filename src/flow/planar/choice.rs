@@ -13,12 +13,6 @@ use crate::model::amount::Amount;
 use crate::model::tuning::OneCore;
 use crate::support::sampling;
 
-/// A flow is broad if each terminal has this percentage of the square root of the nodes in arcs.
-/// On grids, pseudoflow wins at 50 and loses at 100.
-const NARROWEST_PERCENT: usize = 75;
-/// A flow is long if there are this many nodes for each arc of a terminal. On grids, pseudoflow
-/// wins with 8 and loses with 32.
-const SHORTEST_FLOW: usize = 16;
 /// Enough capacities to know their quartiles to a few percent.
 const CAPACITY_SAMPLES: usize = 256;
 
@@ -35,8 +29,8 @@ pub(crate) fn is_promising<C: Amount>(problem: &Problem<C>, tuning: &OneCore) ->
     let [narrow, wide] = [1, 3].map(|quarters| sample[quarters * CAPACITY_SAMPLES / 4]);
     let (tails, heads) = (problem.tails, problem.heads);
     narrow < wide
-        && wide_rim(problem, problem.sources, [tails, heads], wide).is_some_and(|entries| {
-            wide_rim(problem, problem.sinks, [heads, tails], wide).is_some()
+        && wide_rim(problem, problem.sources, [tails, heads], wide, tuning).is_some_and(|entries| {
+            wide_rim(problem, problem.sinks, [heads, tails], wide, tuning).is_some()
                 && !probe::finds_crossing(problem, entries)
         })
 }
@@ -48,9 +42,11 @@ fn wide_rim<C: Amount>(
     terminals: &[u32],
     [near_ends, far_ends]: [&[u32]; 2],
     wide: C,
+    tuning: &OneCore,
 ) -> Option<Vec<u32>> {
     let side = problem.nodes.isqrt();
-    let breadths = side * NARROWEST_PERCENT / 100..problem.nodes / SHORTEST_FLOW;
+    let breadths =
+        side * tuning.narrowest_planar_percent / 100..problem.nodes / tuning.shortest_planar_flow;
     let terminals = NodeSet::new(problem.nodes, terminals);
     let leaves = |&arc: &usize| !terminals.contains(far_ends[arc]);
     let arcs = terminals.places(near_ends).filter(leaves);

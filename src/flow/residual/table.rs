@@ -13,6 +13,7 @@ pub(in crate::flow) const NONE: u32 = u32::MAX;
 ///
 /// So every index must be in range. Nodes and arcs are, because they come from a [`Residual`] that
 /// its builder made, and each engine grows its tables by label before it uses a new label.
+#[derive(Default)]
 pub(in crate::flow) struct Table<S>(pub S);
 
 impl<T, S: Deref<Target = [T]>> Table<S> {

@@ -4,33 +4,29 @@
 //! its own shortest paths, and raises the distance of all that keep some. The cost is O(n² m).
 
 use super::distances::{DEAD, Distances};
+use super::meter::Meter;
 use crate::flow::residual::{Graph, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
-/// Moves excess to deficits until none can reach one.
-pub(super) fn drain<C: Amount>(mut graph: Graph<C>) {
-    run_phases(&mut graph, usize::MAX);
-}
-
-/// Runs up to `phases` phases. If excess can still reach a deficit then, returns the distances.
-pub(super) fn run_phases<C: Amount>(graph: &mut Graph<C>, mut phases: usize) -> Option<Distances> {
-    let mut distances = Distances::unmeasured(graph.nodes().end);
+/// Moves excess to deficits until none can reach one, or `meter` is spent. `distances` must be exact.
+pub(super) fn drain<C: Amount>(mut graph: Graph<C>, distances: &mut Distances, meter: &mut Meter) {
+    let graph = &mut graph;
     let mut current = Table(memory::zeroed(graph.first().0.len()));
     loop {
-        distances.measure(graph);
         let roots: Vec<_> = distances.active(graph).collect();
         if roots.is_empty() {
-            return None;
+            return;
         }
-        if phases == 0 {
-            return Some(distances);
-        }
-        phases -= 1;
         current.0.copy_from_slice(graph.first().0);
         for (root, _) in roots {
-            block(graph, &mut distances.labels, &mut current, root);
+            block(graph, &mut distances.labels, &mut current, root, meter);
         }
+        if meter.is_spent() {
+            return;
+        }
+        distances.measure(graph);
+        distances.charge(graph, meter);
     }
 }
 
@@ -40,17 +36,19 @@ fn block<C: Amount>(
     labels: &mut Table<Vec<u32>>,
     current: &mut Table<Vec<u32>>,
     root: u32,
+    meter: &mut Meter,
 ) {
     // The current arc of each of these nodes leads to the next, and that of the last to `node`.
     let mut path: Vec<u32> = Vec::new();
     let mut node = root;
-    while labels[root] != DEAD && graph.has_excess(root) {
+    while labels[root] != DEAD && graph.has_excess(root) && !meter.is_spent() {
         let rest = current[node]..graph.first()[node + 1];
         if graph.has_deficit(node) {
             let residuals = path
                 .iter()
                 .map(|&tail| graph.arcs()[current[tail]].residual.widen());
             let amount = residuals.fold(graph.excess[root].min(-graph.excess[node]), Ord::min);
+            meter.charge(path.len() as u32, 0);
             graph.excess[root] -= amount;
             graph.excess[node] += amount;
             // Go on from the saturated arc that is nearest the root.
@@ -63,10 +61,12 @@ fn block<C: Amount>(
                 }
             }
         } else if let Some(arc) = graph.admissible(rest, labels, labels[node]) {
+            meter.charge(1, arc - current[node]);
             current[node] = arc;
             path.push(node);
             node = graph.arcs()[arc].head();
         } else {
+            meter.charge(1, graph.first()[node + 1] - current[node]);
             labels[node] = DEAD;
             node = path.pop().unwrap_or(root);
         }

@@ -3,29 +3,30 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::meter::Meter;
 use crate::flow::residual::{Arc, Graph, Table};
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
 use crate::support::memory;
 
 /// The label of a node that cannot reach a deficit. It is not one below any label, not even 0.
-pub(super) const DEAD: u32 = u32::MAX - 1;
+pub(super) const DEAD: u32 = u32::MAX - 2;
+/// The label of a node that lies on no path from excess to a deficit. No search enters it.
+const LEFT_OUT: u32 = DEAD + 1;
 
 /// How many places ahead in the queue arcs are prefetched: enough to cover a miss to memory.
 const LOOKAHEAD: u32 = 8;
-/// From this many levels for each node of a level, one wave of pushes does nearly all the work.
-const THIN_RATIO: u64 = 2;
-/// Up to this many levels, labels settle after a few global relabels.
-const SHALLOW_LEVELS: u32 = 24;
-/// Levels that grow to this many times the first are those of a small world, not of a short strip.
-const SPREAD: u32 = 4;
 
 /// The result of a backward breadth-first search from the deficits.
+#[derive(Default)]
 pub(super) struct Distances {
     pub labels: Table<Vec<u32>>,
     /// The nodes that were reached, nearest first, and then unused places.
     order: Table<Vec<u32>>,
     /// Where each distance starts in `order`, and where the last one ends.
     starts: Vec<u32>,
+    /// Whether nothing has changed since the search.
+    is_fresh: bool,
 }
 
 impl Distances {
@@ -36,6 +37,41 @@ impl Distances {
             // The search writes one place past the end of its queue.
             order: Table(memory::zeroed(nodes as usize + 1)),
             starts: vec![0],
+            is_fresh: false,
+        }
+    }
+
+    /// Keeps `node` out of every search, and so out of every engine's way.
+    pub fn leave_out(&mut self, node: u32) {
+        self.labels[node] = LEFT_OUT;
+    }
+
+    #[inline(always)]
+    pub fn is_left_out(&self, node: u32) -> bool {
+        self.labels[node] == LEFT_OUT
+    }
+
+    /// Whether `arc` is not shut, and leads to a node that is not left out.
+    #[inline(always)]
+    pub fn is_open<C: Amount>(&self, arc: &Arc<C>) -> bool {
+        (arc.total != C::ZERO) & !self.is_left_out(arc.head())
+    }
+
+    /// Leaves out the nodes that the search did not reach.
+    pub fn leave_out_unreached(&mut self) {
+        let unreached = self.labels.0.iter_mut().filter(|label| **label == DEAD);
+        unreached.for_each(|label| *label = LEFT_OUT);
+    }
+
+    /// Notes that the graph or the labels have changed.
+    pub fn expire(&mut self) {
+        self.is_fresh = false;
+    }
+
+    /// Searches, unless the last search still holds.
+    pub fn refresh<C: Amount>(&mut self, graph: &Graph<C>) {
+        if !std::mem::replace(&mut self.is_fresh, true) {
+            self.measure(graph);
         }
     }
 
@@ -50,8 +86,9 @@ impl Distances {
     pub fn measure<C: Amount>(&mut self, graph: &Graph<C>) {
         let (mut next, mut end) = (0, 0);
         for node in graph.nodes() {
-            let is_deficit = graph.has_deficit(node);
-            self.labels[node] = select_unpredictable(is_deficit, 0, DEAD);
+            let unreached = self.labels[node].max(DEAD);
+            let is_deficit = graph.has_deficit(node) & (unreached == DEAD);
+            self.labels[node] = select_unpredictable(is_deficit, 0, unreached);
             self.order[end] = node;
             end += u32::from(is_deficit);
         }
@@ -72,6 +109,14 @@ impl Distances {
                 ),
             );
         }
+    }
+
+    /// Charges `meter` for the last search.
+    pub fn charge<C: Amount>(&self, graph: &Graph<C>, meter: &mut Meter) {
+        let (nodes, arcs) = (graph.nodes().end, graph.arcs().len());
+        let scanned = u64::from(arcs) * u64::from(self.reached()) / u64::from(nodes.max(1));
+        meter.charge(self.reached(), scanned as u32);
+        meter.charge(0, nodes);
     }
 
     /// The number of distances that occur.
@@ -97,14 +142,17 @@ impl Distances {
     }
 
     /// Whether there are many more levels than nodes in a level.
-    pub fn is_thin(&self) -> bool {
-        u64::from(self.depth()).pow(2) >= THIN_RATIO * u64::from(self.reached())
+    pub fn is_thin(&self, tuning: &OneCore) -> bool {
+        u64::from(self.depth()).pow(2) >= tuning.thin_ratio * u64::from(self.reached())
     }
 
     /// Whether there are few levels, because they grow quickly.
-    pub fn is_small_world(&self) -> bool {
+    pub fn is_small_world(&self, tuning: &OneCore) -> bool {
         let first = self.count_below(1);
-        self.depth() <= SHALLOW_LEVELS && self.widths().any(|width| width / SPREAD >= first)
+        self.depth() <= tuning.shallow_levels
+            && self
+                .widths()
+                .any(|width| width / tuning.small_world_spread >= first)
     }
 
     /// The number of nodes at each distance.
@@ -136,7 +184,7 @@ impl Distances {
         let nodes = graph.nodes().filter(|&node| graph.has_excess(node));
         nodes
             .map(|node| (node, self.labels[node]))
-            .filter(|&(_, label)| label != DEAD)
+            .filter(|&(_, label)| label < DEAD)
     }
 }
 

@@ -3,31 +3,43 @@
 //! Every engine does the same job on a [`Residual`]: it moves excess to deficits until no excess
 //! can reach one. So each serves a whole network, a region, a seam and a warm start alike.
 
+mod choice;
 mod dinic;
 mod distances;
+mod meter;
+mod peel;
 mod pseudoflow;
 mod push_relabel;
-mod shape;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod watchdog;
 
-use distances::Distances;
-use push_relabel::{fifo, highest};
-use shape::Shape;
+use meter::Meter;
+use push_relabel::fifo;
 pub(crate) use sweep::Sweeper;
+use watchdog::Watchdog;
 
 use crate::Algorithm;
 use crate::flow::problem::{Answer, Problem};
 use crate::flow::residual::{Folded, Graph, Residual};
 use crate::model::amount::Amount;
 use crate::model::statistics::{Phase, Work};
-use crate::model::tuning::OneCore;
+use crate::model::tuning::{Engine, OneCore};
 use crate::run::Run;
 
-/// Random matchings take under ten of Dinic's phases. Each costs a search, and a network that only
-/// looks like a matching may need one for each node.
-const MATCHING_PHASES: usize = 32;
+/// The choice where no engine has to run.
+const NOTHING_LEFT: (Engine, &str) = (Engine::Pseudoflow, "each node is decided by its own arcs");
+
+impl From<Engine> for Algorithm {
+    fn from(engine: Engine) -> Self {
+        match engine {
+            Engine::Pseudoflow | Engine::FlatPseudoflow => Self::Pseudoflow,
+            Engine::HPrf => Self::HPrf,
+            Engine::Dinic => Self::Dinic,
+        }
+    }
+}
 
 /// Builds the residual graph, runs `engine` as stage 2, and recovers what the options ask for.
 ///
@@ -54,13 +66,18 @@ pub(crate) fn solve<C: Amount>(
         run.bounds(lower, upper);
         run.enter(Phase::Stage2);
     }
-    let choice = drain_and_explain(&mut folded.graph, engine);
+    let tuning = &run.options.tuning.one_core;
+    let (work, choice) = match engine {
+        Algorithm::Auto => drain_and_explain(&mut folded.graph, tuning),
+        _ => (drain_alone(&mut folded.graph, engine, tuning), None),
+    };
+    run.work += work;
     let statistics = &mut run.statistics;
     if let (Algorithm::Auto, Some((engine, reason))) = (statistics.algorithm, choice) {
         statistics.algorithm = engine;
         statistics.reason = Some(match statistics.reason.take() {
             Some(earlier) => format!("{earlier}; {reason}"),
-            None => reason.into(),
+            None => reason,
         });
     }
     folded.answer(run.options.cut)
@@ -73,72 +90,100 @@ pub(crate) fn first_choice<C: Amount>(
     tuning: &OneCore,
 ) -> (Algorithm, &'static str) {
     let mut folded = Folded::new(problem, None, false, tuning);
-    let shape = Shape::of(&Graph::new(&mut folded.graph));
-    (shape.engine, shape.reason)
+    let mut watchdog = Watchdog::new(&mut folded.graph, tuning);
+    let (engine, reason) = match watchdog.prepare() {
+        true => watchdog.choose(),
+        false => NOTHING_LEFT,
+    };
+    (engine.into(), reason)
 }
 
-/// Moves excess to deficits until no excess can reach one. `engine` is the sequential algorithm to
-/// start with, or `Auto` to choose one from the graph.
+/// Moves excess to deficits until no excess can reach one, under the watchdog. `engine` is the
+/// sequential algorithm to start with, or `Auto` to peel the graph and choose a direction and an
+/// engine. Q_PRF, MDP and SDP are there for comparison, and run alone.
 pub(crate) fn drain<C: Amount>(
     graph: &mut Residual<C>,
     engine: Algorithm,
-    _tuning: &OneCore,
+    tuning: &OneCore,
 ) -> Work {
-    if graph.excess_nodes().next().is_some() && graph.deficit_nodes().next().is_some() {
-        drain_and_explain(graph, engine);
+    if graph.excess_nodes().next().is_none() || graph.deficit_nodes().next().is_none() {
+        return Work::default();
     }
-    Work::default()
+    match engine {
+        Algorithm::QPrf | Algorithm::Mdp | Algorithm::Sdp => drain_alone(graph, engine, tuning),
+        Algorithm::HPrf | Algorithm::Dinic | Algorithm::Pseudoflow => {
+            let mut watchdog = Watchdog::new(graph, tuning);
+            let first = named(&mut watchdog, engine);
+            watchdog.guard(first);
+            watchdog.work
+        }
+        _ => drain_and_explain(graph, tuning).0,
+    }
 }
 
 /// [`drain`] by the best engine for a graph that is fed and drained through two hubs.
 ///
 /// Pseudoflow from flat labels is erratic there, and at times several times as slow as H_PRF.
-pub(crate) fn drain_between_hubs<C: Amount>(residual: &mut Residual<C>, _tuning: &OneCore) -> Work {
-    let graph = Graph::new(residual);
-    let shape = Shape::of(&graph);
-    match (shape.engine, shape.distances) {
-        (Algorithm::Pseudoflow, distances @ Some(_)) => pseudoflow::drain(graph, distances),
-        (_, distances) => {
-            let distances = distances.unwrap_or_else(|| Distances::of(&graph));
-            highest::drain(graph, distances);
-        }
-    }
-    Work::default()
+pub(crate) fn drain_between_hubs<C: Amount>(graph: &mut Residual<C>, tuning: &OneCore) -> Work {
+    let mut watchdog = Watchdog::new(graph, tuning);
+    let first = match watchdog.choose().0 {
+        Engine::Pseudoflow => Engine::Pseudoflow,
+        _ => Engine::HPrf,
+    };
+    watchdog.guard(first);
+    watchdog.work
 }
 
-/// If `engine` leaves the choice open, returns what was chosen and why.
+/// [`drain`] under `Auto`. Also returns the algorithm that finished, and why it ran.
 fn drain_and_explain<C: Amount>(
-    residual: &mut Residual<C>,
-    engine: Algorithm,
-) -> Option<(Algorithm, &'static str)> {
-    let mut graph = Graph::new(residual);
-    match engine {
-        Algorithm::Mdp => sweep::drain(residual, true),
-        Algorithm::Sdp => sweep::drain(residual, false),
-        Algorithm::Dinic => dinic::drain(graph),
-        Algorithm::QPrf => fifo::drain(graph),
-        Algorithm::HPrf => {
-            let distances = Distances::of(&graph);
-            highest::drain(graph, distances);
-        }
-        Algorithm::Pseudoflow => {
-            let distances = Shape::of(&graph).distances;
-            pseudoflow::drain(graph, distances);
-        }
-        _ => {
-            let shape = Shape::of(&graph);
-            match (shape.engine, shape.distances) {
-                (Algorithm::HPrf, Some(distances)) => highest::drain(graph, distances),
-                (Algorithm::Dinic, _) => {
-                    if let Some(distances) = dinic::run_phases(&mut graph, MATCHING_PHASES) {
-                        pseudoflow::drain(graph, Some(distances));
-                        return Some((Algorithm::Pseudoflow, "Dinic's phases left work undone"));
-                    }
-                }
-                (_, distances) => pseudoflow::drain(graph, distances),
-            }
-            return Some((shape.engine, shape.reason));
-        }
+    graph: &mut Residual<C>,
+    tuning: &OneCore,
+) -> (Work, Option<(Algorithm, String)>) {
+    let mut watchdog = Watchdog::new(graph, tuning);
+    if !watchdog.prepare() {
+        return (
+            watchdog.work,
+            Some((NOTHING_LEFT.0.into(), NOTHING_LEFT.1.into())),
+        );
     }
-    None
+    let (first, reason) = watchdog.choose();
+    let last = watchdog.guard(first);
+    let reason = match watchdog.work.hand_overs {
+        0 => reason.into(),
+        _ => format!(
+            "{reason}, but {} spent its budget and handed over",
+            Algorithm::from(first)
+        ),
+    };
+    (watchdog.work, Some((last.into(), reason)))
+}
+
+/// Runs `engine` to the end on the graph as it is.
+fn drain_alone<C: Amount>(graph: &mut Residual<C>, engine: Algorithm, tuning: &OneCore) -> Work {
+    let steps = match engine {
+        Algorithm::Mdp | Algorithm::Sdp => sweep::drain(graph, engine == Algorithm::Mdp),
+        Algorithm::QPrf => fifo::drain(Graph::new(graph), tuning),
+        _ => {
+            let mut watchdog = Watchdog::new(graph, tuning);
+            let engine = named(&mut watchdog, engine);
+            watchdog.run(engine, Meter::UNLIMITED);
+            watchdog.work.steps
+        }
+    };
+    Work {
+        steps,
+        hand_overs: 0,
+    }
+}
+
+/// The form of `algorithm` that suits the graph.
+fn named<C: Amount>(watchdog: &mut Watchdog<C>, algorithm: Algorithm) -> Engine {
+    match algorithm {
+        Algorithm::HPrf => Engine::HPrf,
+        Algorithm::Dinic => Engine::Dinic,
+        _ => match watchdog.choose().0 {
+            Engine::Pseudoflow | Engine::HPrf => Engine::Pseudoflow,
+            _ => Engine::FlatPseudoflow,
+        },
+    }
 }

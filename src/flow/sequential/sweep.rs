@@ -18,15 +18,17 @@ use crate::support::memory;
 /// Set in the height of an invalid node, which puts it above every valid one.
 const INVALID: u32 = 1 << 31;
 
-/// Runs MDP or SDP until no excess can reach a deficit.
-pub(super) fn drain<C: Amount>(graph: &mut Residual<C>, multi_directional: bool) {
+/// Runs MDP or SDP until no excess can reach a deficit. Returns the nodes that its searches labelled.
+pub(super) fn drain<C: Amount>(graph: &mut Residual<C>, multi_directional: bool) -> u64 {
+    let mut steps = 0;
     let mut sweeper = Sweeper::default();
     let mut deficits: Vec<u32> = graph.deficit_nodes().collect();
     loop {
         sweeper.reset(graph.node_count());
         if !sweeper.search(graph, deficits.iter().copied()) {
-            return;
+            return steps;
         }
+        steps += u64::from(sweeper.labelled);
         sweeper.sweep(graph, multi_directional, |_, _| Number::ZERO);
         deficits.retain(|&node| graph.excess[node as usize] < Number::ZERO);
     }

@@ -3,7 +3,7 @@
 mod one_core;
 mod ranks;
 
-pub(crate) use one_core::OneCore;
+pub(crate) use one_core::{Bands, Engine, OneCore};
 pub(crate) use ranks::Ranks;
 
 /// The default is what was measured to be fastest. Tests set their own.

@@ -1,18 +1,99 @@
 //! The thresholds of the engines and of the planar solver.
 
+/// A way to drain a graph: an engine, and the labels that it starts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Engine {
+    /// Pseudoflow from exact distances.
+    Pseudoflow,
+    /// Pseudoflow from flat labels: 0 for a deficit and 1 for any other node.
+    FlatPseudoflow,
+    HPrf,
+    Dinic,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct OneCore {
     pub hub_degree: usize,
+    pub nodes_per_peeled_node: usize,
+    pub first_passes: u64,
+    pub rotation: &'static [Engine],
+    pub uneven_ratio: u128,
+    pub nodes_per_deficit: usize,
+    pub dense_degree: usize,
+    pub sparse_degree: usize,
+    pub walks_per_meeting: usize,
+    pub thin_ratio: u64,
+    pub shallow_levels: u32,
+    pub small_world_spread: u32,
+    pub climbing_relabels_per_merger: u64,
+    pub wave_discharges_per_node: usize,
+    pub bands: Bands,
     pub fewest_planar_nodes: usize,
+    pub narrowest_planar_percent: usize,
+    pub shortest_planar_flow: usize,
+}
+
+/// When H_PRF relabels a band of labels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bands {
+    pub margin: u32,
+    pub relabels_per_node: usize,
+    pub nodes_per_band_node: usize,
+    pub fewest_relabels: usize,
 }
 
 impl Default for OneCore {
     fn default() -> Self {
+        use Engine::*;
         Self {
             // An engine scans a node's arcs for each label that it serves. Below this, that is cheap.
             hub_degree: 64,
+            // A look at every node repays itself if one in this many is peeled.
+            nodes_per_peeled_node: 8,
+            // The first budget of the watchdog, in passes over the graph. Real networks need less.
+            first_passes: 40,
+            // Each of these is tried in turn when a budget is spent, and the direction changes too.
+            rotation: &[FlatPseudoflow, HPrf, HPrf, FlatPseudoflow],
+            // The median capacity over the lowest tenth's. Uniform capacities give 5.
+            uneven_ratio: 100,
+            // With a deficit at one node in this many, nearly every node is next to one.
+            nodes_per_deficit: 8,
+            // From this mean degree, a node seldom runs out of admissible arcs.
+            dense_degree: 32,
+            // Below this mean degree a matching needs long paths, which Dinic's phases find best.
+            sparse_degree: 8,
+            // In a lattice, one two-arc walk in this many ends where another does. A square grid
+            // has 1 in 3.
+            walks_per_meeting: 5,
+            // From this many levels for each node of a level, one wave does nearly all the work.
+            thin_ratio: 2,
+            // Up to this many levels, labels settle after a few global relabels.
+            shallow_levels: 24,
+            // Levels that grow to this many times the first are a small world's, not a strip's.
+            small_world_spread: 4,
+            // With more, trees are climbing towards a gap that a global relabel finds sooner. While
+            // flow still moves, there are tens at most.
+            climbing_relabels_per_merger: 100,
+            // A wave pushes four to six times from a node. After this many, H_PRF takes paths.
+            wave_discharges_per_node: 16,
+            bands: Bands {
+                // Labels added on each side of those in use by the wave, which is about to reach them.
+                margin: 8,
+                // A band is searched after this many relabels a node. From 1 to 3 differ little.
+                relabels_per_node: 2,
+                // A band with more than one live node in this many is left to the global search.
+                nodes_per_band_node: 4,
+                // Enough relabels between two looks at the band that looking costs nothing.
+                fewest_relabels: 1024,
+            },
             // Pseudoflow and the planar solver draw level here on triangulations, and sooner on grids.
             fewest_planar_nodes: 1 << 17,
+            // A flow is broad if each terminal has this percentage of the square root of the nodes
+            // in arcs. On grids, pseudoflow wins at 50 and loses at 100.
+            narrowest_planar_percent: 75,
+            // A flow is long if there are this many nodes for each arc of a terminal. On grids,
+            // pseudoflow wins with 8 and loses with 32.
+            shortest_planar_flow: 16,
         }
     }
 }
@@ -22,7 +103,16 @@ impl OneCore {
     pub fn small() -> Self {
         Self {
             hub_degree: 4,
+            first_passes: 2,
+            wave_discharges_per_node: 2,
+            bands: Bands {
+                margin: 1,
+                relabels_per_node: 0,
+                nodes_per_band_node: 2,
+                fewest_relabels: 2,
+            },
             fewest_planar_nodes: 1 << 12,
+            ..Self::default()
         }
     }
 }

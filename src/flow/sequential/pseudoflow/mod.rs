@@ -20,48 +20,58 @@ mod forest;
 use forest::{Forest, Node};
 
 use super::distances::{DEAD, Distances};
+use super::meter::Meter;
 use crate::flow::residual::{Graph, NONE, Table};
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
 
-/// With more relabels than this for each merger, trees are climbing towards a gap that a global
-/// relabel finds sooner. While flow still moves, there are tens at most.
-const CLIMBING_RELABELS_PER_MERGER: u64 = 100;
-/// How often to look for that, at first, while each node is relabelled once. A search costs about this share.
+/// How often to look whether trees only climb, at first, while each node is relabelled once.
 const CHECKS_PER_SWEEP: u64 = 4;
 
-/// Moves excess to deficits until none can reach one. Labels start from `distances`, which must be
-/// exact, or else flat: 0 for a deficit and 1 for any other node.
-pub(super) fn drain<C: Amount>(graph: Graph<C>, distances: Option<Distances>) {
+/// Moves excess to deficits until none can reach one, or `meter` is spent. Labels start from
+/// `distances`, which must be exact, or else flat: 0 for a deficit and 1 for any other node.
+pub(super) fn drain<C: Amount>(
+    graph: Graph<C>,
+    distances: &mut Distances,
+    is_flat: bool,
+    tuning: &OneCore,
+    meter: &mut Meter,
+) {
     let nodes = graph.nodes().end;
-    let mut period = distances
-        .as_ref()
-        .map_or(u64::MAX, |_| u64::from(nodes) / CHECKS_PER_SWEEP);
-    let is_flat = distances.is_none();
+    let mut period = if is_flat {
+        u64::MAX
+    } else {
+        u64::from(nodes) / CHECKS_PER_SWEEP
+    };
     let mut engine = Engine {
         forest: Forest::singletons(&graph),
-        distances: distances.unwrap_or_else(|| Distances::unmeasured(nodes)),
+        distances: std::mem::take(distances),
         levels: Table(Vec::new()),
         graph,
         relabels: 0,
         mergers: 0,
+        meter: *meter,
     };
     match is_flat {
         true => engine.label_flat(),
         false => engine.adopt_distances(),
     }
     let mut label = engine.levels.len() - 1;
-    while let Some(root) = engine.take_highest(&mut label) {
+    while !engine.meter.is_spent()
+        && let Some(root) = engine.take_highest(&mut label)
+    {
         loop {
             if label > nodes || label > 0 && engine.levels[label - 1].count == 0 {
                 engine.kill(root);
                 break;
             }
-            if engine.process(root, label) {
+            if engine.process(root, label) || engine.meter.is_spent() {
                 break;
             }
             label += 1;
             if engine.relabels > period {
-                let is_climbing = engine.relabels > CLIMBING_RELABELS_PER_MERGER * engine.mergers;
+                let is_climbing =
+                    engine.relabels > tuning.climbing_relabels_per_merger * engine.mergers;
                 (engine.relabels, engine.mergers) = (0, 0);
                 if is_climbing {
                     engine.relabel_globally();
@@ -73,6 +83,7 @@ pub(super) fn drain<C: Amount>(graph: Graph<C>, distances: Option<Distances>) {
         }
     }
     engine.forest.settle(&mut engine.graph);
+    (*meter, *distances) = (engine.meter, engine.distances);
 }
 
 /// The number of nodes with one label, and the queue of its strong roots.
@@ -101,12 +112,16 @@ struct Engine<'a, C: Amount> {
     /// Both count from the last look at whether trees are climbing.
     relabels: u64,
     mergers: u64,
+    meter: Meter,
 }
 
 impl<C: Amount> Engine<'_, C> {
     fn label_flat(&mut self) {
         self.levels.0 = vec![Level::with(0); 2];
         for node in self.graph.nodes() {
+            if self.distances.is_left_out(node) {
+                continue;
+            }
             let label = u32::from(!self.graph.has_deficit(node));
             self.distances.labels[node] = label;
             self.levels[label].count += 1;
@@ -124,7 +139,7 @@ impl<C: Amount> Engine<'_, C> {
             .map(Level::with)
             .collect();
         for node in self.graph.nodes() {
-            if self.graph.has_excess(node) && self.distances.labels[node] != DEAD {
+            if self.graph.has_excess(node) && self.distances.labels[node] < DEAD {
                 self.enqueue(node);
             }
         }
@@ -135,6 +150,7 @@ impl<C: Amount> Engine<'_, C> {
     fn relabel_globally(&mut self) {
         self.forest.settle(&mut self.graph);
         self.distances.measure(&self.graph);
+        self.distances.charge(&self.graph, &mut self.meter);
         let labels = &self.distances.labels;
         for node in self.graph.nodes() {
             self.forest[node].current = self.graph.first()[node];
@@ -222,6 +238,7 @@ impl<C: Amount> Engine<'_, C> {
             loop {
                 while child != NONE && self.distances.labels[child] != label {
                     child = self.forest[child].next;
+                    self.meter.charge(1, 0);
                 }
                 if child != NONE {
                     break;
@@ -249,6 +266,7 @@ impl<C: Amount> Engine<'_, C> {
             .graph
             .admissible(current..end, &self.distances.labels, label);
         self.forest[node].current = arc.unwrap_or(end);
+        self.meter.charge(1, arc.unwrap_or(end) - current);
         arc
     }
 
@@ -291,6 +309,7 @@ impl<C: Amount> Engine<'_, C> {
                 amount = room.widen();
             }
             node = parent;
+            self.meter.charge(1, 0);
         }
         if self.graph.receive(node, amount) {
             self.enqueue(node);

@@ -9,31 +9,25 @@ use super::Labelling;
 use crate::flow::residual::{Graph, NONE};
 use crate::flow::sequential::distances::{DEAD, expand};
 use crate::model::amount::Amount;
-
-/// Labels added on each side of those in use by the wave, which is about to reach them.
-const MARGIN: u32 = if cfg!(test) { 1 } else { 8 };
-/// A band is searched after this many relabels for each of its nodes. From 1 to 3 differ little.
-const RELABELS_PER_NODE: usize = if cfg!(test) { 0 } else { 2 };
-/// A band with more than one live node in this many is left to the search of the whole graph.
-const NODES_PER_BAND_NODE: usize = if cfg!(test) { 2 } else { 4 };
-/// Enough relabels between two looks at the band that looking costs nothing.
-const FEWEST_RELABELS: usize = if cfg!(test) { 2 } else { 1024 };
+use crate::model::tuning::Bands;
 
 /// When to search a band. Relabels are counted by the length of the log.
 pub(super) struct Schedule {
     /// The lowest label that a node has left since the last search.
     pub lowest_raised: u32,
+    pub pace: Bands,
     searched_at: usize,
     look_at: usize,
 }
 
 impl Schedule {
     /// For a search that has just ended, and left `logged` entries in the log.
-    pub fn after_search(logged: usize) -> Self {
+    pub fn after_search(logged: usize, pace: Bands) -> Self {
         Self {
             lowest_raised: DEAD,
+            pace,
             searched_at: logged,
-            look_at: logged + FEWEST_RELABELS,
+            look_at: logged + pace.fewest_relabels,
         }
     }
 }
@@ -47,8 +41,9 @@ impl Labelling {
     /// The base and the top of a band that is worth a search now. No node from `above_active` up
     /// has excess.
     pub(super) fn due_band(&mut self, above_active: u32) -> Option<(u32, u32)> {
-        let base = self.schedule.lowest_raised.saturating_sub(MARGIN);
-        let top = (above_active + MARGIN).min(self.levels.len().checked_sub(1)?);
+        let pace = self.schedule.pace;
+        let base = self.schedule.lowest_raised.saturating_sub(pace.margin);
+        let top = (above_active + pace.margin).min(self.levels.len().checked_sub(1)?);
         let levels = self.levels.0.get(base as usize + 1..=top as usize);
         let size: usize = levels
             .unwrap_or(&[])
@@ -56,12 +51,12 @@ impl Labelling {
             .map(|it| it.count as usize)
             .sum();
         let logged = self.log.0.len();
-        let is_narrow = size * NODES_PER_BAND_NODE <= self.distances.reached() as usize;
+        let is_narrow = size * pace.nodes_per_band_node <= self.distances.reached() as usize;
         let due_at = match is_narrow {
-            true => self.schedule.searched_at + size * RELABELS_PER_NODE,
+            true => self.schedule.searched_at + size * pace.relabels_per_node,
             false => logged + size,
         };
-        self.schedule.look_at = due_at.max(logged + FEWEST_RELABELS);
+        self.schedule.look_at = due_at.max(logged + pace.fewest_relabels);
         (size > 0 && due_at <= logged).then_some((base, top))
     }
 
@@ -110,7 +105,8 @@ impl Labelling {
                 self.restart(graph, node, top + 1);
             }
         }
-        self.schedule = Schedule::after_search(self.log.0.len());
+        self.schedule = Schedule::after_search(self.log.0.len(), self.schedule.pace);
+        self.meter.charge(queue.len() as u32, 0);
         band
     }
 

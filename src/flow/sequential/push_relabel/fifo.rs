@@ -5,11 +5,19 @@ use std::collections::VecDeque;
 use super::Labelling;
 use crate::flow::residual::Graph;
 use crate::flow::sequential::distances::{DEAD, Distances};
+use crate::flow::sequential::meter::Meter;
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
 
 /// Moves excess to deficits until none can reach one.
-pub(in crate::flow::sequential) fn drain<C: Amount>(mut graph: Graph<C>) {
-    let mut labelling = Labelling::new(&graph, Distances::of(&graph), super::USUAL_PATIENCE);
+pub(in crate::flow::sequential) fn drain<C: Amount>(mut graph: Graph<C>, tuning: &OneCore) -> u64 {
+    let mut labelling = Labelling::new(
+        &graph,
+        Distances::of(&graph),
+        super::USUAL_PATIENCE,
+        tuning.bands,
+        Meter::UNLIMITED,
+    );
     let active = labelling.distances.active(&graph);
     let mut queue: VecDeque<u32> = active.map(|(node, _)| node).collect();
     while let Some(node) = queue.pop_front() {
@@ -32,4 +40,5 @@ pub(in crate::flow::sequential) fn drain<C: Amount>(mut graph: Graph<C>) {
             }
         }
     }
+    labelling.meter.steps()
 }

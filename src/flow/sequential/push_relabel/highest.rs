@@ -12,15 +12,15 @@ use std::hint::select_unpredictable;
 
 use super::{Labelling, USUAL_PATIENCE};
 use crate::flow::residual::{Graph, NONE, Table};
+use crate::flow::sequential::choice::is_lattice;
 use crate::flow::sequential::distances::{DEAD, Distances};
-use crate::flow::sequential::shape::is_lattice;
+use crate::flow::sequential::meter::Meter;
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
 use crate::support::memory;
 
 /// The most arcs in a path. Shorter is slower on wide networks; longer gains no more.
 const PATH_ARCS: usize = 6;
-/// A wave pushes four to six times from a node. After this many discharges it takes paths.
-const WAVE_DISCHARGES_PER_NODE: usize = if cfg!(test) { 2 } else { 16 };
 /// Bands keep a wave's labels fresh, so a global relabel can wait.
 const WAVE_PATIENCE: usize = 2 * USUAL_PATIENCE;
 /// In a small world no gap opens, and trapped excess circles until a global relabel stops it.
@@ -30,28 +30,39 @@ const LEVELS_AHEAD: u32 = 2;
 /// Nodes fetched before one discharge: enough to keep ahead, and few enough not to stall.
 const FETCHES: u32 = 8;
 
-/// Moves excess to deficits until none can reach one. `distances` must be exact.
-pub(in crate::flow::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: Distances) {
-    let is_thin = distances.is_thin();
-    let (patience, mut plain_discharges) = if is_thin && !is_lattice(&graph) {
+/// Moves excess to deficits until none can reach one, or `meter` is spent. `distances` must be exact.
+pub(in crate::flow::sequential) fn drain<C: Amount>(
+    graph: Graph<C>,
+    distances: &mut Distances,
+    tuning: &OneCore,
+    meter: &mut Meter,
+) {
+    let is_thin = distances.is_thin(tuning);
+    let (patience, mut plain_discharges) = if is_thin && !is_lattice(&graph, distances, tuning) {
         (
             WAVE_PATIENCE,
-            WAVE_DISCHARGES_PER_NODE * distances.reached() as usize,
+            tuning.wave_discharges_per_node * distances.reached() as usize,
         )
-    } else if distances.is_small_world() {
+    } else if distances.is_small_world(tuning) {
         (SMALL_WORLD_PATIENCE, 0)
     } else {
         (USUAL_PATIENCE, 0)
     };
     let mut engine = Engine {
-        labelling: Labelling::new(&graph, distances, patience),
+        labelling: Labelling::new(
+            &graph,
+            std::mem::take(distances),
+            patience,
+            tuning.bands,
+            *meter,
+        ),
         active: Active {
             first: Table(Vec::new()),
             next: Table(memory::zeroed(graph.nodes().len())),
         },
         graph,
     };
-    loop {
+    'drain: loop {
         let (distances, active) = (&engine.labelling.distances, &mut engine.active);
         active.first.0.clear();
         for (node, label) in distances.active(&engine.graph) {
@@ -63,7 +74,7 @@ pub(in crate::flow::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: 
                 engine.relabel_band_if_due();
             }
             let Some((node, label)) = engine.active.take_highest() else {
-                return;
+                break 'drain;
             };
             engine
                 .active
@@ -83,8 +94,12 @@ pub(in crate::flow::sequential) fn drain<C: Amount>(graph: Graph<C>, distances: 
                 engine.discharge_by_paths(node, label);
             }
         }
+        if engine.labelling.meter.is_spent() {
+            break;
+        }
         engine.labelling.relabel_globally(&engine.graph);
     }
+    (*meter, *distances) = (engine.labelling.meter, engine.labelling.distances);
 }
 
 /// The active nodes, in one stack for each label up to the highest.
@@ -193,6 +208,7 @@ impl<C: Amount> Engine<'_, C> {
                 self.active
                     .insert_if(graph.receive(head, sent), head, label - 1);
                 excess -= sent;
+                labelling.meter.charge(1, 0);
                 if excess == C::ZERO.widen() {
                     (graph.excess[node], labelling.current[node]) = (excess, arc);
                     return;

@@ -15,8 +15,10 @@ use std::hint::select_unpredictable;
 
 use self::band::Schedule;
 use super::distances::{DEAD, Distances};
+use super::meter::Meter;
 use crate::flow::residual::{Graph, NONE, Table};
 use crate::model::amount::Amount;
+use crate::model::tuning::Bands;
 use crate::support::memory;
 
 /// What a relabel costs besides its scan, in arcs.
@@ -57,10 +59,17 @@ struct Labelling {
     /// See [`USUAL_PATIENCE`].
     patience: usize,
     schedule: Schedule,
+    meter: Meter,
 }
 
 impl Labelling {
-    fn new<C: Amount>(graph: &Graph<C>, distances: Distances, patience: usize) -> Self {
+    fn new<C: Amount>(
+        graph: &Graph<C>,
+        distances: Distances,
+        patience: usize,
+        pace: Bands,
+        meter: Meter,
+    ) -> Self {
         let nodes = graph.nodes().len();
         let mut labelling = Self {
             distances,
@@ -69,7 +78,8 @@ impl Labelling {
             log: Table(memory::with_capacity(nodes)),
             allowance: 0,
             patience,
-            schedule: Schedule::after_search(0),
+            schedule: Schedule::after_search(0, pace),
+            meter,
         };
         labelling.adopt_distances(graph);
         labelling
@@ -77,13 +87,14 @@ impl Labelling {
 
     fn relabel_globally<C: Amount>(&mut self, graph: &Graph<C>) {
         self.distances.measure(graph);
+        self.distances.charge(graph, &mut self.meter);
         self.adopt_distances(graph);
     }
 
     fn adopt_distances<C: Amount>(&mut self, graph: &Graph<C>) {
         self.current.0.copy_from_slice(graph.first().0);
         self.log.0.clear();
-        self.schedule = Schedule::after_search(0);
+        self.schedule = Schedule::after_search(0, self.schedule.pace);
         self.levels.0.clear();
         self.levels
             .0
@@ -99,7 +110,7 @@ impl Labelling {
     }
 
     fn is_stale(&self) -> bool {
-        self.allowance == 0
+        self.allowance == 0 || self.meter.is_spent()
     }
 
     /// Moves the current arc of `node`, which has `label`, on to an admissible arc if there is one.
@@ -108,6 +119,7 @@ impl Labelling {
         let rest = self.current[node]..graph.first()[node + 1];
         let arc = graph.admissible(rest, &self.distances.labels, label)?;
         self.current[node] = arc;
+        self.meter.charge(1, 0);
         Some(arc)
     }
 
@@ -122,6 +134,8 @@ impl Labelling {
         }
         let (arcs, labels) = (graph.arcs_of(node), &mut self.distances.labels);
         self.allowance = self.allowance.saturating_sub(RELABEL_WORK + arcs.len());
+        // Pushes have scanned these arcs once already.
+        self.meter.charge(1, 2 * arcs.len() as u32);
         self.schedule.lowest_raised = self.schedule.lowest_raised.min(label);
         // A label and an arc in one word make the search for the lowest a minimum with no branch.
         let lowest = arcs.fold(u64::MAX, |lowest, index| {

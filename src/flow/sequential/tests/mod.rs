@@ -1,11 +1,12 @@
+mod awkward;
+
 use rand::RngExt;
 
-use super::{Distances, Graph};
-use super::{Sweeper, drain, pseudoflow};
+use super::{Sweeper, Watchdog, drain};
 use crate::Algorithm::{self, *};
 use crate::flow::residual::Residual;
 use crate::generate::generate;
-use crate::model::tuning::OneCore;
+use crate::model::tuning::{Engine, OneCore};
 use crate::testing::{check_algorithm, oracle, random_network, rng};
 use crate::{CutSide, Network, Options};
 
@@ -41,19 +42,31 @@ fn every_engine_solves_the_benchmark_families() {
 
 type Drain = Box<dyn Fn(&mut Residual<u32>)>;
 
-/// Every engine, and pseudoflow from each kind of labels whatever the graph's shape.
+/// Every algorithm, and then every engine with a budget that is ample, and one that is not.
 fn drains() -> Vec<Drain> {
-    let named = ENGINES.map(|engine| -> Drain {
+    let mut drains = Vec::from(ENGINES.map(|engine| -> Drain {
         Box::new(move |graph| _ = drain(graph, engine, &OneCore::small()))
-    });
-    let forced = [false, true].map(|is_exact| -> Drain {
-        Box::new(move |graph| {
-            let graph = Graph::new(graph);
-            let distances = is_exact.then(|| Distances::of(&graph));
-            pseudoflow::drain(graph, distances);
-        })
-    });
-    named.into_iter().chain(forced).collect()
+    }));
+    const ALL: [Engine; 4] = [
+        Engine::Pseudoflow,
+        Engine::FlatPseudoflow,
+        Engine::HPrf,
+        Engine::Dinic,
+    ];
+    for (engine, first_passes) in ALL
+        .into_iter()
+        .flat_map(|it| [(it, 0), (it, 1), (it, 1000)])
+    {
+        let tuning = OneCore {
+            first_passes,
+            rotation: &ALL,
+            ..OneCore::small()
+        };
+        drains.push(Box::new(move |graph| {
+            _ = Watchdog::new(graph, &tuning).guard(engine)
+        }));
+    }
+    drains
 }
 
 #[test]
@@ -255,11 +268,11 @@ fn chain_beside_matching(length: u32, pairs: u32) -> Network {
 
 #[test]
 fn auto_does_not_leave_dinic_to_fill_a_chain_one_node_a_phase() {
-    for (pairs, reason) in [(0, "wide"), (2_000, "left work undone")] {
-        let network = chain_beside_matching(100, pairs);
+    for pairs in [0, 20_000] {
+        let network = chain_beside_matching(2_000, pairs);
         let solution = crate::solve(&network, &Options::default()).unwrap();
-        assert_eq!(solution.value, u128::from(100 + pairs));
-        assert_eq!(solution.statistics.algorithm, Pseudoflow);
-        assert!(solution.statistics.reason.unwrap().contains(reason));
+        assert_eq!(solution.value, u128::from(2_000 + pairs));
+        let steps = solution.statistics.details["steps"].as_u64().unwrap();
+        assert!(steps < 10 * network.arc_count() as u64, "{steps}");
     }
 }

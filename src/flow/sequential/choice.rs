@@ -1,0 +1,99 @@
+//! The measurements that choose the first engine.
+//!
+//! They cost a sample of the graph and at most one search, which the engine then uses as its first
+//! global relabel. Nodes that are left out and arcs that are shut do not count.
+
+use super::distances::Distances;
+use crate::flow::residual::Graph;
+use crate::model::amount::{Amount, Number};
+use crate::model::tuning::{Engine, OneCore};
+use crate::support::sampling;
+
+/// Enough to tell tenths apart, and too few to cost anything.
+const SAMPLES: usize = 512;
+/// The neighbourhood of one sampled node in this many is explored, along this many arcs of a node.
+const SAMPLES_PER_NEIGHBOURHOOD: usize = 8;
+const ARCS_EXPLORED: usize = 8;
+
+/// An engine that is likely to be the fastest, and what was measured, to follow "because".
+pub(super) fn choose<C: Amount>(
+    graph: &Graph<C>,
+    distances: &mut Distances,
+    tuning: &OneCore,
+) -> (Engine, &'static str) {
+    let nodes: Vec<u32> = live_sample(graph, distances).collect();
+    // Flow crosses arcs that are far wider than others freely, so that the number of arcs on a
+    // path is no guide to its use.
+    let [narrow, median] = typical_capacities(graph, distances);
+    if median / tuning.uneven_ratio > narrow {
+        let reason = "capacities differ by orders of magnitude";
+        return (Engine::FlatPseudoflow, reason);
+    }
+    let mut deficits = nodes.iter().filter(|&&node| graph.has_deficit(node));
+    let degree = graph.arcs().0.len() / graph.nodes().len().max(1);
+    let is_lattice = is_lattice(graph, distances, tuning);
+    if deficits.clone().count() * tuning.nodes_per_deficit > nodes.len() {
+        if narrow != median || is_lattice {
+            return (Engine::FlatPseudoflow, "many nodes are next to a sink");
+        }
+        // Where each deficit takes a whole arc, paths saturate at once and trees do not last.
+        let takes_an_arc = |&node: &u32| (-graph.excess[node]).to_u128() >= median;
+        if degree < tuning.sparse_degree && deficits.all(takes_an_arc) {
+            return (Engine::Dinic, "the network is like a sparse matching");
+        }
+    }
+    distances.refresh(graph);
+    if degree >= tuning.dense_degree {
+        (Engine::HPrf, "nodes have many arcs")
+    } else if is_lattice {
+        (Engine::Pseudoflow, "the network is like a lattice")
+    } else if distances.is_small_world(tuning) {
+        (Engine::HPrf, "all paths to a sink are short")
+    } else if distances.is_thin(tuning) {
+        (Engine::HPrf, "the network is long and thin")
+    } else {
+        (Engine::Pseudoflow, "the network is wide and sparse")
+    }
+}
+
+/// Whether short cycles abound. Excess then spreads sideways slowly, and push-relabel with it.
+pub(super) fn is_lattice<C: Amount>(
+    graph: &Graph<C>,
+    distances: &Distances,
+    tuning: &OneCore,
+) -> bool {
+    let neighbours = |node: u32| {
+        let arcs = graph.arcs_of(node).take(ARCS_EXPLORED);
+        arcs.map(|arc| graph.arcs()[arc].head())
+    };
+    let (mut walks, mut meetings, mut ends) = (0, 0, Vec::new());
+    for node in live_sample(graph, distances).step_by(SAMPLES_PER_NEIGHBOURHOOD) {
+        ends.clear();
+        ends.extend(neighbours(node).flat_map(neighbours));
+        ends.retain(|&end| end != node);
+        ends.sort_unstable();
+        walks += ends.len();
+        meetings += ends.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    }
+    meetings * tuning.walks_per_meeting > walks
+}
+
+/// The capacity that a tenth of the pairs lie below, and the median.
+fn typical_capacities<C: Amount>(graph: &Graph<C>, distances: &Distances) -> [u128; 2] {
+    let arcs = sample(graph.arcs().len()).map(|arc| graph.arcs()[arc]);
+    let open = arcs.filter(|arc| distances.is_open(arc));
+    let mut totals: Vec<C> = open.map(|arc| arc.total).collect();
+    match totals.len() {
+        0 => [0; 2],
+        count => [count / 10, count / 2].map(|rank| totals.select_nth_unstable(rank).1.to_u128()),
+    }
+}
+
+fn live_sample<C: Amount>(graph: &Graph<C>, distances: &Distances) -> impl Iterator<Item = u32> {
+    sample(graph.nodes().end).filter(|&node| !distances.is_left_out(node))
+}
+
+/// Some of `count` nodes or arcs.
+pub(super) fn sample(count: u32) -> impl ExactSizeIterator<Item = u32> + Clone {
+    sampling::spread(count as usize, SAMPLES).map(|index| index as u32)
+}

@@ -1,0 +1,42 @@
+//! Counts an engine's work, and tells it when to stop.
+
+/// Arcs are read in order, so a scan of this many costs about as much as one visit to a node.
+const ARCS_PER_STEP: u64 = 4;
+
+/// A step is a relabel, a move to another node, or a scan of a few arcs.
+#[derive(Clone, Copy)]
+pub(super) struct Meter {
+    /// Both count in scanned arcs.
+    spent: u64,
+    limit: u64,
+}
+
+impl Meter {
+    pub const UNLIMITED: Self = Self::allowing(u64::MAX);
+
+    pub const fn allowing(steps: u64) -> Self {
+        Self {
+            spent: 0,
+            limit: steps.saturating_mul(ARCS_PER_STEP),
+        }
+    }
+
+    /// The steps of one pass over a graph.
+    pub fn pass(nodes: usize, arcs: usize) -> u64 {
+        nodes as u64 + arcs as u64 / ARCS_PER_STEP
+    }
+
+    #[inline(always)]
+    pub fn charge(&mut self, nodes: u32, arcs: u32) {
+        self.spent += u64::from(nodes) * ARCS_PER_STEP + u64::from(arcs);
+    }
+
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        self.spent > self.limit
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.spent / ARCS_PER_STEP
+    }
+}

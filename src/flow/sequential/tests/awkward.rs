@@ -1,0 +1,91 @@
+//! Ordinary shapes on which some engine is quadratic. Node 0 is the source and node 1 the sink.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use crate::testing::rng;
+use crate::{CutSide, Network, Options};
+
+type Arcs = Vec<(u32, u32, u128)>;
+
+const WIDE: u128 = 1_000_000_000;
+
+fn tridiagonal(size: u32) -> Arcs {
+    let mut arcs = Vec::new();
+    for row in 0..size {
+        let columns = row.saturating_sub(1)..size.min(row + 2);
+        arcs.extend(columns.map(|column| (2 + row, 2 + size + column, 1)));
+        arcs.extend([(0, 2 + row, 1), (2 + size + row, 1, 1)]);
+    }
+    arcs
+}
+
+fn funnel(size: u32) -> Arcs {
+    let (wide, path) = (size.into(), 3 + 2 * size);
+    let mut arcs = vec![(0, 2, wide), (path + size, 1, wide)];
+    for lane in 0..size {
+        let (before, after) = (3 + lane, 3 + size + lane);
+        arcs.extend([(2, before, wide), (before, after, 1), (after, path, wide)]);
+        arcs.push((path + lane, path + lane + 1, wide));
+    }
+    arcs
+}
+
+/// One-way lanes with narrow crossings, and a surplus or a need at each node.
+fn canal(size: u32, lanes: u32) -> Arcs {
+    let (rng, mut arcs) = (&mut rng(1), Vec::new());
+    for node in 2..2 + size * lanes {
+        let [surplus, need] = [(); 2].map(|()| rng.random_range(1..100));
+        arcs.extend([
+            (0, node, surplus),
+            (node, 1, need),
+            (node, node + lanes, WIDE),
+        ]);
+        if (node - 2) % lanes > 0 {
+            arcs.extend([(node, node - 1, 20), (node - 1, node, 20)]);
+        }
+    }
+    arcs
+}
+
+/// The network as it is, with every arc turned round, and with its nodes shuffled.
+fn variants(arcs: &Arcs) -> [Network; 3] {
+    let nodes = 1 + arcs.iter().map(|arc| arc.0.max(arc.1)).max().unwrap();
+    let mut names: Vec<u32> = (0..nodes).collect();
+    names[2..].shuffle(&mut rng(2));
+    let name = |node: u32| names[node as usize];
+    let reversed: Arcs = arcs.iter().map(|arc| (arc.1, arc.0, arc.2)).collect();
+    let shuffled: Arcs = arcs
+        .iter()
+        .map(|arc| (name(arc.0), name(arc.1), arc.2))
+        .collect();
+    [(arcs, 0, 1), (&reversed, 1, 0), (&shuffled, 0, 1)]
+        .map(|(arcs, source, sink)| Network::from_arcs(nodes as usize, arcs, &[source], &[sink]))
+}
+
+#[test]
+fn auto_takes_a_bounded_number_of_steps_for_each_arc() {
+    let options = Options {
+        flows: true,
+        cut: Some(CutSide::Source),
+        ..Options::default()
+    };
+    let shapes = [
+        ("tridiagonal", tridiagonal(10_000)),
+        ("funnel", funnel(10_000)),
+        ("inventory", canal(20_000, 1)),
+        ("canal", canal(5_000, 3)),
+    ];
+    for (name, arcs) in shapes {
+        for (variant, network) in variants(&arcs).iter().enumerate() {
+            let solution = crate::solve(network, &options).unwrap();
+            crate::verify(network, &solution).unwrap();
+            let steps = solution.statistics.details["steps"].as_u64().unwrap();
+            let steps_per_arc = steps as usize / arcs.len();
+            assert!(
+                steps > 0 && steps_per_arc < 100,
+                "{name} {variant}: {steps_per_arc}"
+            );
+        }
+    }
+}
