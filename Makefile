@@ -24,7 +24,8 @@ endif
 # BUILD=debug spares `run` and `corpus` the release build.
 chosen_build := $(if $(filter debug,$(BUILD)),debug,build)
 chosen_binary := $(if $(filter debug,$(BUILD)),$(DEBUG),$(RELEASE))
-script_options = $(ONLY) $(if $(CORPUS),--corpus "$(CORPUS)") $(ARGS)
+script_options = $(ONLY) $(if $(CORPUS),--corpus "$(CORPUS)") \
+	$(if $(NETWORKS),--networks "$(NETWORKS)") $(ARGS)
 shell_scripts = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.sbatch')
 
 .DEFAULT_GOAL := build

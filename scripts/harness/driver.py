@@ -77,6 +77,7 @@ def parse(kind: Kind, description: str | None) -> argparse.Namespace:
     add("--inputs", type=Path, default=inputs, help="where generated networks are kept")
     add("--results", type=Path, help="where to write; default: results/")
     add("--corpus", type=Path, help="a folder of outside networks")
+    add("--networks", type=Path, help="a folder with DIMACS files in real/ and awkward/")
     add("--ranks", type=rank_counts, help="rank counts to plot; default: 1,2,4,8,16")
     add("--cores", type=positive, default=machine.cores(), help="simulate beyond this many ranks")
     add("--repeats", type=positive, help="this many runs of everything, however slow")
@@ -93,7 +94,7 @@ def parse(kind: Kind, description: str | None) -> argparse.Namespace:
         parser.error(f"there is no {min(unknown)}; choose from {', '.join(names(kind))}")
     if not arguments.binary.is_file():
         parser.error(f"{arguments.binary} is missing: run `make build`")
-    for folder in (arguments.corpus, arguments.sweep):
+    for folder in (arguments.corpus, arguments.networks, arguments.sweep):
         if folder and not folder.is_dir():
             parser.error(f"{folder} is not a folder")
     return arguments
@@ -110,6 +111,7 @@ def open_lab(kind: Kind, arguments: argparse.Namespace, results: Path) -> Lab:
         repeats=kind.repeats,
         fixed_repeats=arguments.repeats,
         corpus=arguments.corpus,
+        networks=arguments.networks,
         sweep=arguments.sweep or (results / "sweep" if kind is REPRODUCE else None),
         peer_commands=dict(arguments.peer),
     )
@@ -122,7 +124,7 @@ def provenance(kind: Kind, name: str, lab: Lab, arguments: argparse.Namespace) -
     options += [f"--limit {arguments.limit}"] * (arguments.limit != USUAL_LIMIT)
     options += [f"--repeats {arguments.repeats}"] * bool(arguments.repeats)
     command = f"make {kind.name} ONLY={name}" + f" ARGS='{' '.join(options)}'" * bool(options)
-    command += " CORPUS=FOLDER" * bool(lab.corpus)
+    command += " CORPUS=FOLDER" * bool(lab.corpus) + " NETWORKS=FOLDER" * bool(arguments.networks)
     if lab.quick:
         runs = "Single runs on tiny networks: these figures mean nothing."
     elif arguments.repeats:

@@ -59,6 +59,7 @@ class Settings:
     fixed_repeats: int | None
     """The user's own count, which overrides `repeats` and any short cut."""
     corpus: Path | None
+    networks: Path | None
     sweep: Path | None
     peer_commands: dict[str, str]
 
@@ -106,6 +107,17 @@ class Lab:
         if not path.exists():
             self.tsdpa(*words, "-o", path)
         return path
+
+    def outside_networks(self, kind: str) -> dict[str, Path]:
+        """The DIMACS files in the user's folder `real` or `awkward`, by name; perhaps none.
+
+        In a quick run a tiny preset stands in for them.
+        """
+        if self.quick:
+            return {"matching": self.network("matching")}
+        folder = self.settings.networks
+        paths = (folder / kind).glob("*.max") if folder else []
+        return dict(sorted((path.stem, path) for path in paths))
 
     def coordinates(self, family: str, *, shuffle: bool = False, **sizes: int) -> Path:
         """The coordinates that belong to the same call of `network`."""
@@ -189,7 +201,7 @@ class Lab:
     def peering(
         self, name: str, network: Path, *, limit: float | None = None, race: str | None = None
     ) -> Job:
-        """The job of `hpf`, `or-tools`, `bk`, `lemon` or a user's solver on a plain DIMACS file.
+        """The job of a peer in `peers.TITLES`, or of a user's solver, on a plain DIMACS file.
 
         Its value is checked against that of every other run on the file.
         """
@@ -213,8 +225,11 @@ class Lab:
     solve = _at_once(solving)
     peer = _at_once(peering)
 
-    def compare(self, jobs: Mapping[T, Job]) -> dict[T, Sample]:
-        """Measures `jobs` in turns. A job that is later asked for alone gets the same sample."""
+    def compare(self, jobs: Mapping[T, Job], most_runs: int | None = None) -> dict[T, Sample]:
+        """Measures `jobs` in turns. A job that is later asked for alone gets the same sample.
+
+        `most_runs` caps the usual number of runs, but not one that the job or the user has set.
+        """
         fixed = 1 if self.quick else self.settings.fixed_repeats
         listed = [
             replace(it, repeats=1 if self.quick else it.repeats or fixed) for it in jobs.values()
@@ -230,7 +245,8 @@ class Lab:
             replace(job, known=job.known or self._store.get(name))
             for job, name in zip(listed, names, strict=True)
         ]
-        samples = rounds.take(planned, self.settings.repeats)
+        rules = [(most, min(runs, most_runs or runs)) for most, runs in self.settings.repeats]
+        samples = rounds.take(planned, rules)
         for job, plan, sample, *keys in zip(listed, planned, samples, names, alone, strict=True):
             if not job.known:
                 for key in set(keys):

@@ -63,14 +63,14 @@ def load(path: Path, arrays: Path) -> Network:
     return Network(nodes, source, sink, *saved["arcs"].astype(np.int64, order="C"))
 
 
-def hpf(network: Network) -> Solver:
+def hpf(network: Network, root_order: str = "fifo") -> Solver:
     import thinhpf
 
     tails, heads = network.tails.astype(np.uint32), network.heads.astype(np.uint32)
     capacities = network.capacities.astype(np.int32)
 
     def solve() -> int:
-        graph = thinhpf.hpf(network.nodes, len(tails), label_order="hf", root_order="fifo")
+        graph = thinhpf.hpf(network.nodes, len(tails), label_order="hf", root_order=root_order)
         graph.add_node(network.nodes)
         graph.set_source(network.source)
         graph.set_sink(network.sink)
@@ -129,7 +129,12 @@ def boykov_kolmogorov(network: Network) -> Solver:
     return solve
 
 
-SOLVERS = {"hpf": hpf, "or-tools": or_tools, "bk": boykov_kolmogorov}
+SOLVERS: dict[str, Callable[[Network], Solver]] = {
+    "hpf": hpf,
+    "hpf-lifo": lambda network: hpf(network, "lifo"),
+    "or-tools": or_tools,
+    "bk": boykov_kolmogorov,
+}
 # Graphs stay here so that freeing them is not timed.
 KEPT: list[object] = []
 

@@ -11,6 +11,13 @@ from . import process
 from .figure import Sample
 from .process import RunError
 
+TITLES = {
+    "hpf": "HPF",
+    "hpf-lifo": "HPF, LIFO",
+    "or-tools": "OR-Tools",
+    "bk": "BK",
+    "lemon": "LEMON",
+}
 LEMON = "dimacs-solver"
 SECONDS_TO_LOAD = 600
 WORKER = Path(__file__).with_name("peer_worker.py")

@@ -1,4 +1,4 @@
-"""One core, against other solvers."""
+"""One core, on generated networks."""
 
 import shutil
 
@@ -11,7 +11,7 @@ ORDER = 10
 ENGINES = ["h-prf", "pseudoflow"]
 # Elsewhere these are several times slower, or do not apply.
 SPECIALISTS = {"grid": ["planar"], "matching": ["dinic"], "power-law": ["dinic"]}
-TITLES = {"hpf": "HPF", "or-tools": "OR-Tools", "bk": "BK", "lemon": "LEMON"}
+PEERS = ["hpf", "or-tools", "bk", "lemon"]
 # These two can take minutes. LEMON's limit includes its reading. --repeats lifts both.
 LIMITS = {"or-tools": 15, "lemon": 12}
 
@@ -37,7 +37,7 @@ def measure(lab: Lab, name: str, names: list[str]) -> dict[str, dict[str, Sample
 
 def run(lab: Lab, report: Report) -> None:
     has_lemon = shutil.which(peers.LEMON) is not None
-    built_in = [peer for peer in TITLES if peer != "lemon" or has_lemon]
+    built_in = [peer for peer in PEERS if peer != "lemon" or has_lemon]
     names = list(dict.fromkeys([*built_in, *lab.settings.peer_commands]))
     ours: dict[str, Times] = {}
     theirs: dict[str, Times] = {}
@@ -59,7 +59,7 @@ def run(lab: Lab, report: Report) -> None:
         + "".join(f" {name} is timed with its reading." for name in lab.settings.peer_commands)
     )
     engines = [*ENGINES, "dinic", "planar"]
-    headers = ["network", "auto", "it chose", *engines, *(TITLES.get(it, it) for it in names)]
+    headers = ["network", "auto", "it chose", *engines, *(peers.TITLES.get(it, it) for it in names)]
     rows = [
         [
             name,

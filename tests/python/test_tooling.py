@@ -6,6 +6,7 @@ import shutil
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import performance_page
@@ -13,6 +14,8 @@ from harness import Figure, Job, Lab, Report, RunError, Sample, geometric_mean, 
 from harness.lab import Settings
 from harness.process import ROOT
 from harness.store import Store
+from suites import awkward as awkward_suite
+from workloads import awkward
 
 BINARY = process.default_binary()
 SMALL = {"rows": 4, "columns": 12}
@@ -30,6 +33,7 @@ def open_lab(tmp_path):
         repeats=[(math.inf, 3)],
         fixed_repeats=None,
         corpus=None,
+        networks=None,
         sweep=None,
         peer_commands={},
     )
@@ -149,10 +153,22 @@ def test_peers_are_checked_against_our_value(open_lab):
     lab = open_lab(fixed_repeats=1, peer_commands=commands)
     network = lab.network("segmentation", side=5)
     value = lab.solve(network).first("value")
-    for name in ["hpf", "or-tools", "bk", "right"]:
+    for name in ["hpf", "hpf-lifo", "or-tools", "bk", "right"]:
         assert lab.peer(name, network).first("value") == value
     with pytest.raises(RunError, match=f"gives 1, but .* gives {value}"):
         lab.peer("wrong", network)
+
+
+def test_a_suite_measures_the_networks_of_the_users_folder(open_lab, tmp_path):
+    (tmp_path / "awkward").mkdir()
+    arcs = awkward.reverse(awkward.inventory(np.random.default_rng(1), 300))
+    awkward.write(arcs, tmp_path / "awkward" / "stock.max")
+    for folder, expected in [(tmp_path, "| stock | 299 |"), (None, "Skipped")]:
+        report = Report(tmp_path, "page")
+        awkward_suite.run(open_lab(fixed_repeats=1, networks=folder), report)
+        report.write("Title", "provenance")
+        assert expected in (tmp_path / "page.md").read_text()
+        assert len(report.verdicts()) == bool(folder)
 
 
 def test_a_slow_peer_is_stopped_and_gives_a_bound(open_lab):
