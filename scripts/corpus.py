@@ -2,6 +2,9 @@
 
 The corpus is a folder with an answers.tsv, whose columns are file, options and value. The value
 `error` means that the file must be refused.
+
+A saved.tsv beside it is checked too. Where a row has a word under `or else`, the file is doubtful,
+and a warning or a refusal that holds this word also passes.
 """
 
 import argparse
@@ -17,6 +20,7 @@ from harness import driver, machine, process
 from harness.process import RunError, Word
 
 SECONDS_FOR_A_RUN = 300
+TABLES = ["answers.tsv", "saved.tsv"]
 
 
 def check(binary: Path, corpus: Path, row: dict[str, str], ranks: int) -> None:
@@ -30,6 +34,14 @@ def check(binary: Path, corpus: Path, row: dict[str, str], ranks: int) -> None:
         if row["value"] == "error":
             if outcome.code != 2:
                 raise RunError(f"ended with code {outcome.code}, not 2")
+            return
+        # The word must be the message's own, not part of the file's name.
+        said, word = outcome.stderr.replace(str(problem[0]), ""), row.get("or else")
+        if (
+            word
+            and word in said
+            and (outcome.code == 2 or (outcome.code == 0 and "warning" in said))
+        ):
             return
         outcome.output()
         with solution.open(encoding="utf-8") as lines:
@@ -45,13 +57,15 @@ def main() -> int:
     parser.add_argument("--binary", type=Path, default=process.default_binary())
     parser.add_argument("--ranks", type=driver.rank_counts, default=[1, 2, 5])
     arguments = parser.parse_args()
-    answers = arguments.corpus / "answers.tsv"
-    if not answers.is_file():
-        parser.error(f"{answers} is missing")
-    with answers.open(encoding="utf-8-sig", errors="replace", newline="") as lines:
-        rows = list(csv.DictReader(lines, delimiter="\t", restval=""))
-    if not rows or not {"file", "options", "value"} <= rows[0].keys():
-        parser.error(f"{answers} needs rows under the headings file, options and value")
+    if not (arguments.corpus / "answers.tsv").is_file():
+        parser.error(f"{arguments.corpus / 'answers.tsv'} is missing")
+    rows = []
+    for table in filter(Path.is_file, (arguments.corpus / name for name in TABLES)):
+        with table.open(encoding="utf-8-sig", errors="replace", newline="") as lines:
+            found = list(csv.DictReader(lines, delimiter="\t", restval=""))
+        if not found or not {"file", "options", "value"} <= found[0].keys():
+            parser.error(f"{table} needs rows under the headings file, options and value")
+        rows += found
 
     def fails(row: dict[str, str], ranks: int) -> bool:
         fault = ""

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use crate::io::formats::{self, Capacity, DecimalMark, Format, ReadOptions};
+use crate::io::formats::{self, Capacity, DecimalMark, Format, NodeNames, ReadOptions};
 use crate::io::{geo, select};
 use crate::model::network;
 use crate::model::quantity::MAX_DECIMALS;
@@ -17,6 +17,7 @@ pub(super) struct InputArgs {
     /// The sources, in place of the file's: 7 or 3,9,12, @FILE, within:ID:HOPS, circle:X,Y,RADIUS,
     /// FILE.geojson or outside:NODES
     #[arg(
+        short = 's',
         long,
         visible_alias = "from",
         value_name = "NODES",
@@ -25,6 +26,7 @@ pub(super) struct InputArgs {
     pub source: Option<String>,
     /// The sinks, in place of the file's, in the same forms
     #[arg(
+        short = 't',
         long,
         visible_alias = "protect",
         value_name = "NODES",
@@ -65,9 +67,25 @@ pub(super) struct InputArgs {
         help_heading = "Input"
     )]
     pub format: Option<Format>,
-    /// The headings of a table's columns, where they are not the usual ones
+    /// The columns to read, by their headings or their places from 1; a fourth is the capacity of
+    /// the way back
     #[arg(long, value_name = "TAIL,HEAD[,CAPACITY]", value_parser = parse_columns, help_heading = "Input")]
     columns: Option<Headings>,
+    /// Multiply each capacity by this column, such as the number of lanes
+    #[arg(long, value_name = "COLUMN", help_heading = "Input")]
+    multiply_by: Option<String>,
+    /// Whether the first row of a table is a header [default: judged from its content]
+    #[arg(
+        long,
+        value_name = "yes|no",
+        hide_possible_values = true,
+        help_heading = "Input"
+    )]
+    #[arg(value_parser = clap::builder::BoolishValueParser::new())]
+    header: Option<bool>,
+    /// What names the nodes of GraphML, GML, Pajek and JSON [default: label for GML, or else id]
+    #[arg(long, value_name = "BY", value_enum, help_heading = "Input")]
+    node_names: Option<NodeNames>,
     /// The decimal mark of a table in which 1,234 could be read two ways
     #[arg(long, value_name = "MARK", value_enum, help_heading = "Input")]
     decimal: Option<DecimalMark>,
@@ -84,10 +102,10 @@ fn parse_columns(text: &str) -> std::result::Result<Headings, &'static str> {
         .split(',')
         .map(|heading| heading.trim().into())
         .collect();
-    let is_complete = matches!(headings.len(), 2 | 3) && !headings.iter().any(String::is_empty);
+    let is_complete = matches!(headings.len(), 2..=4) && !headings.iter().any(String::is_empty);
     is_complete
         .then_some(headings)
-        .ok_or("expected two or three headings, with commas between them")
+        .ok_or("expected two to four headings, with commas between them")
 }
 
 fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
@@ -111,6 +129,9 @@ impl InputArgs {
             encoding: self.encoding,
             decimal_mark: self.decimal,
             columns: self.columns.clone().unwrap_or_default(),
+            header: self.header,
+            multiply_by: self.multiply_by.clone(),
+            node_names: self.node_names,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod convert;
 mod generate;
+mod hints;
 mod info;
 mod input;
 mod launch;
@@ -29,6 +30,7 @@ use crate::Result;
     name = "tsdpa",
     version,
     arg_required_else_help = true,
+    before_help = hints::EXAMPLES,
     after_help = "`solve` is the default command: mpirun -n 16 tsdpa net.max"
 )]
 struct Cli {
@@ -41,6 +43,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Find the maximum flow of a network
+    #[command(before_help = hints::EXAMPLES)]
     Solve(solve::Args),
     /// Check that a solution is a maximum flow of a network
     Verify(verify::Args),
@@ -61,8 +64,12 @@ enum Command {
 
 /// Runs the `tsdpa` command. This is the binary's entry point, and no part of the library.
 pub fn run_command_line() -> ExitCode {
-    let words = with_default_command(std::env::args_os().collect());
-    launch::main(Cli::try_parse_from(words), run)
+    let words: Vec<_> = std::env::args_os().collect();
+    let parsed = Cli::try_parse_from(with_default_command(words.clone()));
+    launch::main(
+        parsed.map_err(|error| hints::clearer(error, &words, Cli::command())),
+        run,
+    )
 }
 
 fn run(cli: &Cli) -> Result<()> {

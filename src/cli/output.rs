@@ -4,8 +4,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
-use crate::io::formats::solution::{self, SolutionFormat, SolutionWriter, Summary};
+use crate::io::formats::solution::{self, Rows, SolutionFormat, SolutionWriter, Summary};
 use crate::io::formats::{self, Format, OutputFile};
+use crate::model::network::why_no_flow;
 use crate::support::memory;
 use crate::{CutSide, Error, Network, Result, Solution, Statistics};
 
@@ -24,7 +25,10 @@ pub(super) struct OutputArgs {
     /// Write one JSON object instead of text
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Write to this file; .json and .h5 choose the format
+    /// Write the flows, the cut or the paths as a table
+    #[arg(long, conflicts_with = "json", help_heading = "Output")]
+    csv: bool,
+    /// Write to this file; .json, .csv and .h5 choose the format
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 }
@@ -89,22 +93,40 @@ impl OutputArgs {
         self.cut
     }
 
+    /// The one list that a table is to hold.
+    fn rows(&self) -> Result<Rows> {
+        match (self.flows, self.cut.is_some(), self.paths) {
+            (true, false, false) => Ok(Rows::Flows),
+            (false, true, false) => Ok(Rows::Cut),
+            (false, false, true) => Ok(Rows::Paths),
+            _ => Err(Error::Invalid(
+                "a table holds one list: give one of --flows, --cut and --paths, or write the whole \
+                 solution as text (.txt), .json or .h5".into(),
+            )),
+        }
+    }
+
     /// Fails now, before the solve, if the output cannot be written.
     pub fn open(&self) -> Result<Output> {
         let file = OutputFile::create(self.output.as_deref())?;
         let format = match (file.extension().as_str(), self.json) {
             _ if formats::format_for(&file) == Some(Format::Hdf5) => {
-                if self.json {
-                    return Err(Error::Invalid(
-                        "--json cannot go to a file that is named as HDF5".into(),
-                    ));
+                if self.json || self.csv {
+                    let flag = if self.json { "--json" } else { "--csv" };
+                    return Err(Error::Invalid(format!(
+                        "{flag} cannot go to a file that is named as HDF5"
+                    )));
                 }
                 formats::hdf5::check_available()?;
                 SolutionFormat::Hdf5
             }
-            ("csv" | "tsv", _) => {
-                let cause = "a solution is no table; write it as text (.txt), .json or .h5";
-                return Err(Error::Invalid(cause.into()));
+            ("csv" | "tsv", true) => {
+                return Err(Error::Invalid(
+                    "--json cannot go to a file that is named as a table".into(),
+                ));
+            }
+            (extension, _) if self.csv || matches!(extension, "csv" | "tsv") => {
+                SolutionFormat::Table(self.rows()?)
             }
             ("json", _) | (_, true) => SolutionFormat::Json,
             _ => SolutionFormat::Text,
@@ -136,6 +158,9 @@ impl Output {
         now: &dyn Fn() -> f64,
     ) -> Result<()> {
         let (flows, paths) = (self.flows, self.paths);
+        if solution.value == 0 && log::log_enabled!(log::Level::Info) {
+            log::info!("the value is 0: {}", why_no_flow(network));
+        }
         let mut writer = self.begin(Summary::of(network, solution), &solution.statistics)?;
         solution::write_pieces(&mut *writer, network, solution, flows, paths)?;
         let statistics = &mut solution.statistics;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::io::formats::read_node_list;
 use crate::io::geo;
-use crate::model::network::{IdIndex, Network, sorted_set};
+use crate::model::error::quoted;
+use crate::model::network::{IdIndex, Incidence, Network, sorted_set};
 use crate::{Error, ReadOptions, Result};
 
 /// The nodes, ascending, that `form` selects. A node's own name comes before any other reading.
@@ -28,6 +29,13 @@ pub(crate) fn select(form: &str, network: &Network, options: &ReadOptions) -> Re
         .collect())
 }
 
+/// Whether `form` selects everything beyond some nodes.
+pub(crate) fn is_outside(form: &str) -> bool {
+    form.trim()
+        .strip_prefix("outside:")
+        .is_some_and(|inner| !is_outside(inner))
+}
+
 /// The file that `form` would read, if any.
 pub(crate) fn file_of(form: &str) -> Option<&Path> {
     let form = form.trim();
@@ -44,8 +52,11 @@ fn listed(
     index: &IdIndex,
     options: &ReadOptions,
 ) -> Result<Vec<u32>> {
-    let find = |id: &str| index.require(id.trim()).map_err(Error::Invalid);
-    if let Some(node) = index.find(form) {
+    let require = |id: &str| match find(id.trim(), network, index, options) {
+        Some(node) => Ok(node),
+        None => index.require(id.trim()).map_err(Error::Invalid),
+    };
+    if let Some(node) = find(form, network, index, options) {
         Ok(vec![node])
     } else if let Some(path) = form.strip_prefix('@') {
         read_node_list(Path::new(path), index, options)
@@ -55,42 +66,37 @@ fn listed(
         let usage =
             || Error::Invalid("expected within:ID:HOPS, with a whole number of hops".into());
         let (id, hops) = parts.ok_or_else(usage)?;
-        Ok(within(network, find(id)?, hops))
+        Ok(Incidence::of(network).reach(&[require(id)?], hops, |_, _| true))
     } else if let Some(nodes) = geo::select(form, network)? {
         Ok(nodes)
     } else {
         form.split(',')
             .filter(|id| !id.trim().is_empty())
-            .map(find)
+            .map(require)
             .collect()
     }
 }
 
-/// The nodes at most `hops` edges from `centre`, direction ignored.
-fn within(network: &Network, centre: u32, hops: u64) -> Vec<u32> {
-    const NONE: u32 = u32::MAX;
-    // The two ends of arc i are 2i and 2i + 1. Those at one node form a linked list.
-    let node_at = |end: u32| [&network.tails, &network.heads][end as usize % 2][end as usize / 2];
-    let mut first = vec![NONE; network.node_count()];
-    let ends = 0..2 * network.arc_count() as u32;
-    let next: Vec<u32> = ends
-        .map(|end| std::mem::replace(&mut first[node_at(end) as usize], end))
-        .collect();
-
-    let mut is_reached = vec![false; first.len()];
-    is_reached[centre as usize] = true;
-    let (mut reached, mut done) = (vec![centre], 0);
-    for _ in 0..hops.min(first.len() as u64) {
-        for place in std::mem::replace(&mut done, reached.len())..reached.len() {
-            let mut end = first[reached[place] as usize];
-            while end != NONE {
-                let neighbour = node_at(end ^ 1);
-                if !std::mem::replace(&mut is_reached[neighbour as usize], true) {
-                    reached.push(neighbour);
-                }
-                end = next[end as usize];
+/// The node whose id is `name`, or else the one that has it as its second name.
+fn find(name: &str, network: &Network, index: &IdIndex, options: &ReadOptions) -> Option<u32> {
+    let alias = network
+        .aliases
+        .names
+        .iter()
+        .find(|it| it.0 == name)
+        .map(|it| it.1);
+    let node = index.find(name);
+    if node.zip(alias).is_some_and(|(node, other)| node != other) && options.node_names.is_none() {
+        log::warn!(
+            "{} is the id of one node and the label of another, and is read as the {}; \
+             --node-names id or --node-names label says which",
+            quoted(name),
+            if network.aliases.are_ids {
+                "label"
+            } else {
+                "id"
             }
-        }
+        );
     }
-    reached
+    node.or(alias)
 }

@@ -155,3 +155,61 @@ def test_a_missing_filter_is_named():
     message = refusal("net.h5")
     assert "filter lzf" in message
     assert "gzip" in message
+
+
+WHOLE_AND_IN_SLICES = pytest.mark.parametrize(
+    "load", [[], ["--threads", "3", "--load", "distributed"]], ids=["whole", "slices"]
+)
+
+
+@WHOLE_AND_IN_SLICES
+def test_a_link_to_another_file_gives_that_file_s_numbers(load):
+    # Both files have sound chunks at the same addresses.
+    for name, scale in [("net.h5", 1), ("other.h5", 10)]:
+        with h5py.File(name, "w") as file:
+            file.attrs.update(version=1, nodes=3)
+            capacities = np.uint32([3, 2, 4]) * scale
+            file.create_dataset("stored", data=capacities, chunks=(3,), fletcher32=True)
+            file.update(tails=[0, 1, 0], heads=[1, 2, 2], sources=[0], sinks=[2])
+            file["capacities"] = h5py.ExternalLink("other.h5", "stored")
+    assert "\ns 60\n" in output("net.h5", *load)
+    Path("other.h5").unlink()
+    done = run("net.h5", *load)
+    assert done.returncode == 2 and "links to another" in done.stderr
+
+
+@WHOLE_AND_IN_SLICES
+@pytest.mark.parametrize("shape", [(1, -1), (-1, 1)])
+def test_rows_and_columns_of_floats_are_read_as_matlab_writes_them(shape, load):
+    with h5py.File("net.h5") as file:
+        lists = {name: file[name][:].astype(float).reshape(shape) for name in file}
+    for name, numbers in lists.items():
+        replace(name, numbers, chunks=True, fletcher32=True)
+    assert "\ns 5.5\n" in output("net.h5", *load)
+
+
+@WHOLE_AND_IN_SLICES
+@pytest.mark.parametrize(("kind", "whole"), [(np.float32, 2**30), (np.float64, 2**70)])
+def test_a_whole_float_keeps_every_digit(kind, whole, load):
+    replace("capacities", kind([0, whole, 0.1, 0, np.inf]))
+    assert f"\ns {whole}\n" in output("net.h5", *load)
+
+
+@WHOLE_AND_IN_SLICES
+def test_what_is_not_read_is_said_once(load):
+    with h5py.File("net.h5", "a") as file:
+        file.move("capacities", "weights")
+        file.attrs["directed"] = False
+    log = run("net.h5", *load).stderr
+    assert (log.count('"weights"'), log.count('"directed"')) == (1, 1)
+
+
+@pytest.mark.parametrize("layout", ["latest", ("v110", "v110")])
+def test_a_file_in_a_newer_format_is_not_called_damaged(layout):
+    with h5py.File("net.h5") as old, h5py.File("new.h5", "w", libver=layout) as new:
+        new.attrs.update(old.attrs)
+        for name in old:
+            new.create_dataset(name, data=old[name], fletcher32=True)
+    done = run("new.h5")
+    is_explained = layout == "latest" and 'libver=("v110", "v110")' in done.stderr
+    assert "\ns 5.5\n" in done.stdout or (done.returncode == 2 and is_explained), done.stderr

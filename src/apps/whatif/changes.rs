@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::Change;
 use crate::io::formats::table::{self, Column, Table};
 use crate::io::formats::text::quoted;
-use crate::io::formats::{ReadOptions, name_of};
+use crate::io::formats::{ReadOptions, look_alikes, name_of};
 use crate::model::network::TwoWay;
 use crate::{Error, Network, Quantity, Result};
 
@@ -82,7 +83,7 @@ fn read_rows(
     options: &ReadOptions,
 ) -> Result<(Vec<Scenario>, Vec<Row>)> {
     let columns = [
-        Column::required(&["scenario", "name", "case"]),
+        Column::required(&["scenario", "name", "case"]).even_if_marked(),
         Column::required(table::TAIL),
         Column::required(table::HEAD),
         Column::required(table::CAPACITY),
@@ -96,7 +97,8 @@ fn read_rows(
         if name.is_empty() {
             return Err(row.error("the row names no scenario; repeat the name in each of its rows"));
         }
-        let scenario = *numbers.entry(name.into()).or_insert_with(|| {
+        // An accent may be stored with its letter or after it, and nobody can see which.
+        let scenario = *numbers.entry(name.nfc().collect()).or_insert_with(|| {
             let (name, changes) = (name.into(), Vec::new());
             scenarios.push(Scenario { name, changes });
             scenarios.len() - 1
@@ -118,6 +120,12 @@ fn read_rows(
     if rows.is_empty() && table.headings().is_empty() {
         let cause = "it is empty; expected the columns scenario, tail, head and capacity";
         return Err(Error::input(name_of(path), None, cause));
+    }
+    if let Some([one, other]) = look_alikes(scenarios.iter().map(|it| it.name.as_str())) {
+        log::warn!(
+            "{}: {one} and {other} are read as two scenarios; if they are one, spell them alike",
+            name_of(path)
+        );
     }
     Ok((scenarios, rows))
 }

@@ -36,7 +36,7 @@ pub(super) fn answer_lines(
             None => decode(&line),
         };
         let (mut fields, delimiter) = split(&text);
-        if is_idle(&fields) {
+        if is_idle(&text, &fields) {
             continue;
         }
         let name = match fields.len() == HEADINGS.len() {
@@ -81,7 +81,6 @@ fn split(line: &str) -> (Vec<String>, u8) {
         .delimiter(delimiter.unwrap_or(b' '))
         .has_headers(false)
         .flexible(true)
-        .comment(Some(b'#'))
         .from_reader(line.as_bytes());
     // More than one record means a stray carriage return. Their fields together fit no form.
     let records: Vec<_> = reader.records().flatten().collect();
@@ -91,7 +90,16 @@ fn split(line: &str) -> (Vec<String>, u8) {
 }
 
 /// Whether a line is blank, a comment or the headings.
-fn is_idle(fields: &[String]) -> bool {
+fn is_idle(line: &str, fields: &[String]) -> bool {
+    // As in a table, `#1 storm,1,2,0` is a change with a name.
+    if let Some(rest) = line
+        .trim_start_matches('\u{feff}')
+        .trim_start()
+        .strip_prefix('#')
+    {
+        let is_change = matches!(fields, [_, _, _, capacity] if table::is_number(capacity));
+        return !is_change || rest.starts_with(char::is_whitespace);
+    }
     let fields: Vec<String> = fields.iter().map(|field| field.to_lowercase()).collect();
     fields.iter().all(String::is_empty) || fields == HEADINGS || fields == HEADINGS[1..]
 }

@@ -209,6 +209,7 @@ impl Report<'_> {
             "arcs": network.arc_count(),
             "capacity": network.unit_capacities.map_or("file", |_| "unit"),
             "capacity_reason": network.unit_capacities,
+            "columns": network.columns,
             "seconds": self.seconds,
             "statistics": self.study.engine.describe(self.account),
         })
@@ -216,6 +217,9 @@ impl Report<'_> {
 
     fn write_comments(&self, out: &mut impl Write) -> io::Result<()> {
         let (statistics, account) = (&self.study.statistics, self.account);
+        if let Some(columns) = &self.network.columns {
+            writeln!(out, "c columns: {columns}")?;
+        }
         if let Some(why) = self.network.unit_capacities {
             writeln!(out, "c unit capacities: {why}")?;
         }

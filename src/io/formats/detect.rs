@@ -1,8 +1,9 @@
 //! Tells formats apart by their content.
 
 use super::edges::{self, Konect};
+use super::graphs::{dictionaries, gml, pajek};
 use super::source::Source;
-use super::text::Lines;
+use super::text::{Lines, decode};
 use super::{Format, Parsed, ReadOptions, dimacs, metis, with_hint};
 use crate::model::network::whole_number;
 use crate::{Error, Result};
@@ -32,6 +33,9 @@ pub(super) fn announced_format(lines: &mut Lines) -> Result<Option<Format>> {
     if first.replace("% ", "%").contains("%matrixmarket") {
         return Ok(Some(Format::MatrixMarket));
     }
+    if let Some(format) = graph_format(lines)? {
+        return Ok(Some(format));
+    }
     let (mut preview, is_all) = lines.preview()?;
     let (mut has_comment, mut has_other) = (false, false);
     while let Some(line) = preview.next()? {
@@ -58,16 +62,25 @@ pub(super) fn announced_format(lines: &mut Lines) -> Result<Option<Format>> {
     let refuse = |cause: &str| Err(Error::input(lines.name(), None, cause));
     match first.as_bytes() {
         [] if is_all => refuse("it is empty"),
-        [b'{', ..] => {
-            refuse("this is JSON, which is no format for networks; see --format in --help")
-        }
-        _ if ["<?xml", "<!doctype", "<html"]
+        [b'['] | [b'[', b'[' | b'{', ..] => refuse(
+            "this is a JSON list; tsdpa reads an object with a list of edges, such as \
+             {\"edges\": [{\"source\": 1, \"target\": 2, \"capacity\": 5}]}",
+        ),
+        _ if ["<?xml", "<!doctype", "<html", "<gexf", "<osm"]
             .iter()
             .any(|start| first.starts_with(start)) =>
         {
             refuse(
-                "this is XML or a web page, which is no format for networks; see --format in --help",
+                "this is a web page, or XML other than GraphML. Export GEXF as GraphML, and turn \
+             OpenStreetMap's XML into .osm.pbf with osmium cat",
             )
+        }
+        [.., b'{']
+            if first
+                .split([' ', '{'])
+                .any(|word| word == "graph" || word == "digraph") =>
+        {
+            refuse("this is Graphviz's DOT; turn it into GML with gv2gml")
         }
         _ if first.starts_with("c tsdpa solution") => {
             refuse("this is a solution, where a network was expected")
@@ -78,6 +91,22 @@ pub(super) fn announced_format(lines: &mut Lines) -> Result<Option<Format>> {
                 .then_some(Format::Dimacs),
         ),
     }
+}
+
+/// The format of `lines`, if it is a graph library's.
+fn graph_format(lines: &mut Lines) -> Result<Option<Format>> {
+    let preview = lines.preview()?.0;
+    let text = decode(preview.buffered());
+    let text = text.trim_start();
+    Ok(match text.as_bytes() {
+        [b'{', ..] => Some(Format::NodeLink),
+        [b'<', ..] if text.contains("<graphml") || text.contains(":graphml ") => {
+            Some(Format::Graphml)
+        }
+        _ if gml::is_announced(text) => Some(Format::Gml),
+        _ if pajek::is_announced(text) => Some(Format::Pajek),
+        _ => dictionaries::is_announced(lines)?.then_some(Format::Edges),
+    })
 }
 
 /// Reads lines that announce no format: a METIS graph if they make a valid one, or else a table.

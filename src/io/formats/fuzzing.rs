@@ -2,7 +2,8 @@
 //! or an error that blames the input.
 
 use super::source::Source;
-use super::{Capacity, DecimalMark, Format, ReadOptions, read_source, solution};
+use super::{Capacity, DecimalMark, Format, NodeNames, ReadOptions, read_source, solution};
+use crate::io::geo;
 use crate::model::network::NodeIds;
 use crate::{Error, Network, Result};
 
@@ -12,12 +13,16 @@ pub fn fuzz_network(format: Option<Format>, bytes: &[u8]) {
         format,
         ..ReadOptions::default()
     };
-    match bytes.len() % 8 {
+    match bytes.len() % 12 {
         0 => options.capacity = Some(Capacity::Unit),
         1 => options.capacity = Some(Capacity::File),
         2 => options.undirected = true,
         3 => options.round = Some(2),
         4 => options.decimal_mark = Some(DecimalMark::Comma),
+        5 => options.header = Some(true),
+        6 => options.columns = ["2", "1", "3", "4"].map(Into::into).into(),
+        7 => options.multiply_by = Some("lanes".into()),
+        8 => options.node_names = Some(NodeNames::Label),
         _ => {}
     }
     if let Some((network, _)) = or_blamed(source(bytes).and_then(|it| read_source(it, &options))) {
@@ -50,6 +55,22 @@ pub fn fuzz_nodes(bytes: &[u8]) {
             super::nodes::node_capacities(it, &mut network, &ReadOptions::default())
         }),
     );
+    assert_sound(&network);
+}
+
+/// Reads `bytes` as the positions of nodes, and as an area among them.
+pub fn fuzz_places(bytes: &[u8]) {
+    let file = tempfile::NamedTempFile::with_suffix(".geojson").expect("a temporary file");
+    std::fs::write(&file, bytes).expect("room for a temporary file");
+    let mut network = Network::from_arcs(3, &[(0, 1, 5), (1, 2, 4)], &[0], &[2]);
+    network.coordinates = Some(vec![[0.0, 0.0], [1.5, 1.5], [25.0, 60.0]]);
+    or_blamed(geo::read_positions(
+        &mut network,
+        file.path(),
+        None,
+        &ReadOptions::default(),
+    ));
+    or_blamed(geo::select(&file.path().to_string_lossy(), &network));
     assert_sound(&network);
 }
 

@@ -171,6 +171,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         network,
         weights,
         is_undirected: banner.is_symmetric,
+        edges: Vec::new(),
     })
 }
 

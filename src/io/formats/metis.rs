@@ -112,6 +112,7 @@ pub(super) fn read(lines: &mut Lines, options: &ReadOptions) -> Result<Parsed> {
         network,
         weights: header.weights(),
         is_undirected: true,
+        edges: Vec::new(),
     })
 }
 

@@ -3,15 +3,20 @@
 //! A reader gets decompressed bytes from `source` or lines from `text`, and returns the arcs as the
 //! file lists them. What all formats share happens here: unit capacities and undirected edges.
 
+mod columns;
 mod compressor;
 mod counted;
 mod detect;
 mod dimacs;
 mod edges;
+mod foreign;
 #[cfg(any(fuzzing, test))]
-mod fuzzing;
+pub(crate) mod fuzzing;
+mod graphs;
 #[cfg_attr(not(feature = "hdf5"), path = "hdf5/absent.rs")]
 pub(crate) mod hdf5;
+mod look_alikes;
+mod matrix;
 mod matrix_market;
 mod metis;
 mod nodes;
@@ -29,10 +34,11 @@ mod tntp;
 
 use std::path::Path;
 
+pub(crate) use look_alikes::look_alikes;
 pub(crate) use nodes::{read_node_capacities, read_node_list};
-pub(crate) use options::DecimalMark;
 use options::Weights;
 pub use options::{Capacity, Format, ReadOptions};
+pub(crate) use options::{DecimalMark, NodeNames};
 pub(crate) use output_file::{OutputFile, remove_temporary_files};
 pub(crate) use solution::{read_flows, read_solution};
 use source::Source;
@@ -46,7 +52,7 @@ use crate::{Error, Network, Result, Solution};
 /// This module's part of the public interface.
 pub(crate) mod api {
     #[cfg(fuzzing)]
-    pub use super::fuzzing::*;
+    pub use super::fuzzing::{fuzz_network, fuzz_nodes, fuzz_places, fuzz_solution};
     pub use super::{Capacity, Format, ReadOptions};
 }
 
@@ -57,6 +63,8 @@ struct Parsed {
     weights: Weights,
     /// Whether each arc stands for an edge.
     is_undirected: bool,
+    /// In a file with both arcs and edges, whether each is an edge. Otherwise empty.
+    edges: Vec<bool>,
 }
 
 impl Network {
@@ -87,7 +95,20 @@ pub(crate) fn read_network(path: &Path, options: &ReadOptions) -> Result<(Networ
 fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format)> {
     let name = source.name.clone();
     let (parsed, format) = parse(source, options)?;
-    Ok((parsed.finish(&name, options)?, format))
+    let network = parsed.finish(&name, options)?;
+    if !options.columns.is_empty() && network.columns.is_none() {
+        log::warn!("{name} is read as {format}, on which --columns has no effect");
+    }
+    let is_one = |units| units == 1 && network.decimals == 0;
+    if network.unit_capacities.is_none()
+        && network.arc_count() > 1
+        && network.capacities.iter().all(is_one)
+    {
+        log::info!(
+            "{name}: every capacity in the file is 1, so a flow counts paths that share no arc"
+        );
+    }
+    Ok((network, format))
 }
 
 fn parse(source: Source, options: &ReadOptions) -> Result<(Parsed, Format)> {
@@ -95,14 +116,7 @@ fn parse(source: Source, options: &ReadOptions) -> Result<(Parsed, Format)> {
         Some(Format::Hdf5) => return Ok((hdf5::read_network(source, options)?, Format::Hdf5)),
         Some(Format::Osm) => {
             let network = geo::read_osm(&source.name.clone(), &source.into_bytes()?)?;
-            return Ok((
-                Parsed {
-                    network,
-                    weights: Weights::Absent,
-                    is_undirected: false,
-                },
-                Format::Osm,
-            ));
+            return Ok((Parsed::directed(network, Weights::Absent), Format::Osm));
         }
         _ => {}
     }
@@ -116,19 +130,40 @@ fn parse(source: Source, options: &ReadOptions) -> Result<(Parsed, Format)> {
         Some(format @ Format::Tntp) => Ok((tntp::read(lines, options)?, format)),
         Some(format @ Format::MatrixMarket) => Ok((matrix_market::read(lines, options)?, format)),
         Some(format @ Format::Metis) => Ok((metis::read(&mut lines, options)?, format)),
+        Some(format @ Format::Graphml) => Ok((graphs::graphml::read(lines, options)?, format)),
+        Some(format @ Format::Gml) => Ok((graphs::gml::read(lines, options)?, format)),
+        Some(format @ Format::Pajek) => Ok((graphs::pajek::read(lines, options)?, format)),
+        Some(format @ Format::NodeLink) => Ok((graphs::node_link::read(lines, options)?, format)),
         Some(_) => edges::read(lines, options),
         None => detect::read_unannounced(lines, options),
     }
 }
 
 impl Parsed {
+    fn directed(network: Network, weights: Weights) -> Self {
+        Self {
+            network,
+            weights,
+            is_undirected: false,
+            edges: Vec::new(),
+        }
+    }
+
     /// The network that `options` make of the file `name`.
     fn finish(self, name: &str, options: &ReadOptions) -> Result<Network> {
         let Self {
             mut network,
             weights,
             is_undirected,
+            edges,
         } = self;
+        if options.multiply_by.is_some() && network.columns.is_none() {
+            return Err(Error::input(
+                name,
+                None,
+                "it has no columns for --multiply-by to name",
+            ));
+        }
         if weights == Weights::Absent && options.capacity == Some(Capacity::File) {
             return Err(Error::input(
                 name,
@@ -144,6 +179,8 @@ impl Parsed {
             network.two_way = TwoWay::All;
         } else if is_undirected || options.undirected {
             network.add_opposite_arcs()?;
+        } else if !edges.is_empty() {
+            network.add_opposites_of(&edges)?;
         }
         Ok(network)
     }

@@ -20,8 +20,15 @@ pub struct ReadOptions {
     /// The encoding of text that does not show its own.
     pub(crate) encoding: Option<&'static encoding_rs::Encoding>,
     pub(crate) decimal_mark: Option<DecimalMark>,
-    /// The headings of a table's tail, head and perhaps capacity; empty for the usual ones.
+    /// The headings or places of a table's tail and head, and perhaps of its capacity and reverse
+    /// capacity; empty for the usual ones.
     pub(crate) columns: Vec<String>,
+    /// Whether the first row of a table is a header; `None` judges by its content.
+    pub(crate) header: Option<bool>,
+    /// The column by which each capacity is multiplied.
+    pub(crate) multiply_by: Option<String>,
+    /// `None` follows the custom of the format.
+    pub(crate) node_names: Option<NodeNames>,
 }
 
 /// A file format for networks.
@@ -50,6 +57,19 @@ pub enum Format {
     /// The drivable roads of an OpenStreetMap .osm.pbf extract
     #[value(alias = "pbf")]
     Osm,
+    /// An adjacency matrix as a table, with or without labels
+    #[value(alias = "adjacency")]
+    Matrix,
+    /// GraphML, as networkx, igraph, OSMnx and Gephi write it
+    Graphml,
+    /// GML, the Graph Modelling Language
+    Gml,
+    /// A Pajek .net file
+    #[value(alias = "net")]
+    Pajek,
+    /// JSON with a list of nodes and a list of edges or links
+    #[value(alias = "json")]
+    NodeLink,
 }
 
 /// The name that `--format` takes.
@@ -78,6 +98,15 @@ pub(crate) enum DecimalMark {
     Comma,
 }
 
+/// What names the nodes of a file that gives each both an id and a label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum NodeNames {
+    /// The ids by which its edges name them
+    Id,
+    /// Their attribute label, or else name
+    Label,
+}
+
 /// What the numbers on a file's arcs stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Weights {
@@ -88,6 +117,11 @@ pub(super) enum Weights {
 }
 
 impl ReadOptions {
+    /// Whether the user gave columns, and all as numbers.
+    pub(super) fn columns_are_numbers(&self) -> bool {
+        !self.columns.is_empty() && self.columns.iter().all(|it| it.parse::<usize>().is_ok())
+    }
+
     /// Why every arc gets capacity 1 in a file with such `weights`, if it does.
     pub(super) fn why_unit(&self, weights: Weights) -> Option<&'static str> {
         match (self.capacity, weights) {

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use super::foreign;
 use crate::{Error, Result};
 
 /// Enough for every signature that we look for, HDF5's after a user block included.
@@ -60,18 +61,9 @@ impl Source {
             }
             _ => source,
         };
-        let is_tar = source
-            .head
-            .get(257..263)
-            .is_some_and(|it| it == b"ustar\0" || it == b"ustar " && source.head[99] == 0);
-        match source.head[..] {
-            [b'P', b'K', 3, 4, ..] => Err(source
-                .error("this is a zip archive or a workbook; unpack it, or save the sheet as CSV")),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                Err(source.error("this is a workbook; save the sheet as CSV"))
-            }
-            _ if is_tar => Err(source.error("this is a tar archive; unpack it first")),
-            _ => Ok(source),
+        match foreign::advice(&source.head) {
+            Some(advice) => Err(source.error(advice)),
+            None => Ok(source),
         }
     }
 

@@ -3,17 +3,114 @@
 //! Nodes below `<FIRST THRU NODE>` are zones, where trips start and end. They get a limit of 0, so
 //! no flow passes through them.
 
+use super::columns::{Heading, places_of, product};
 use super::counted::{Arcs, Declared};
-use super::text::{Line, Lines};
+use super::text::{Line, Lines, decode, quoted};
 use super::{Parsed, ReadOptions, Weights};
 use crate::model::network::{MAX_NODES_OR_ARCS, Numbering, too_many};
-use crate::{Error, Result};
+use crate::{Error, Quantity, Result};
 
 #[derive(Default)]
 struct Metadata {
     nodes: u64,
     links: Option<Declared>,
     first_thru_node: u64,
+    /// The last comment above the links.
+    header: String,
+    /// Whether that, or the header of the file that this one was made from, speaks of lanes.
+    mentions_lanes: bool,
+}
+
+/// The places in a link of the numbers that make its capacity.
+struct Fields {
+    capacity: usize,
+    factor: Option<usize>,
+    description: String,
+}
+
+impl Fields {
+    /// Judges by the header, and by the `first` link.
+    fn of(metadata: &Metadata, first: &Line, file: &str, options: &ReadOptions) -> Result<Self> {
+        let header = metadata
+            .header
+            .trim_matches(|it: char| it.is_whitespace() || "~;".contains(it));
+        let width = first.words().count();
+        let splits: [Vec<&str>; 2] = [
+            header
+                .split('\t')
+                .map(str::trim)
+                .filter(|it| !it.is_empty())
+                .collect(),
+            Vec::from_iter(header.split_whitespace()),
+        ];
+        let texts = splits
+            .into_iter()
+            .find(|it| it.len() == width)
+            .unwrap_or_default();
+        let heading = |place: usize| Heading {
+            text: texts.get(place).copied().unwrap_or_default().into(),
+            place,
+            values: Vec::new(),
+        };
+        let headings: Vec<Heading> = (0..width).map(heading).collect();
+        let place = |name: &String| match places_of(std::slice::from_ref(name), &headings) {
+            Ok(places) => Ok(places[0]),
+            Err(cause) => Err(Error::input(file, None, cause)),
+        };
+        let headed = headings
+            .iter()
+            .skip(2)
+            .find(|it| it.is_capacity())
+            .map_or(2, |it| it.place);
+        let capacity = options.columns.get(2).map_or(Ok(headed), place)?;
+        let factor = options.multiply_by.as_ref().map(place).transpose()?;
+        let is_read = options.uses(Weights::Capacities);
+        if metadata.mentions_lanes && factor.is_none() && is_read {
+            log::warn!(
+                "{file}: its header speaks of lanes, which are not read; if the capacity is that of one \
+                 lane, give --multiply-by with the heading or the place of their number"
+            );
+        }
+        let roles = [
+            ("tail", Some(0)),
+            ("head", Some(1)),
+            ("capacity", is_read.then_some(capacity)),
+            ("factor", factor.filter(|_| is_read)),
+        ];
+        let roles = roles
+            .into_iter()
+            .filter_map(|(role, place)| Some(format!("{role} {}", headings[place?].label())));
+        Ok(Self {
+            capacity,
+            factor,
+            description: Vec::from_iter(roles).join(", "),
+        })
+    }
+
+    fn push_capacity(&self, link: &Line, round: Option<u32>, arcs: &mut Arcs) -> Result<()> {
+        let word = |place| {
+            link.words()
+                .nth(place)
+                .ok_or_else(|| link.error("this link has fewer fields than the first"))
+        };
+        let Some(factor) = self.factor else {
+            return link.push_capacity(word(self.capacity)?, round, &mut arcs.capacities);
+        };
+        let (capacity, factor) = (word(self.capacity)?, word(factor)?);
+        let multiplied = || {
+            product(
+                Quantity::parse(capacity, None)?,
+                Quantity::parse(factor, None)?,
+                round,
+            )
+        };
+        multiplied()
+            .and_then(|it| arcs.capacities.push(it))
+            .map_err(|why| {
+                let [capacity, factor] = [capacity, factor].map(|it| quoted(&decode(it)));
+                link.error(format!("the capacity {capacity} times {factor} {why}"))
+            })
+    }
 }
 
 impl Metadata {
@@ -41,6 +138,7 @@ impl Metadata {
             ["FIRST", "THRU", "NODE"] => {
                 self.first_thru_node = line.whole(value, "the first thru node")?
             }
+            ["ORIGINAL", "HEADER"] => self.mentions_lanes |= rest.contains("LANE"),
             ["TOTAL", "OD", "FLOW"] => {
                 return Err(
                     line.error("this is a table of trips; the network is in the _net.tntp file")
@@ -56,8 +154,14 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
     let (mut metadata, mut arcs, mut numbering) =
         (Metadata::default(), Arcs::default(), Numbering::default());
     let (file_bytes, mut largest_id, mut has_more_fields) = (lines.size(), 0, false);
+    let (file, mut fields) = (lines.name().to_owned(), None);
     while let Some(mut line) = lines.next()? {
         match line.first_byte() {
+            Some(b'~') if fields.is_none() && line.words().count() > 1 => {
+                metadata.header = line.text().into();
+                metadata.mentions_lanes |= metadata.header.to_lowercase().contains("lane");
+                continue;
+            }
             None | Some(b'~' | b'#' | b';') => continue,
             Some(b'<') => {
                 metadata.read(&line, file_bytes)?;
@@ -68,8 +172,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         let whole_line = line;
         line.bytes = &line.bytes[..memchr::memchr(b';', line.bytes).unwrap_or(line.bytes.len())];
         let mut words = line.words();
-        let (Some(tail), Some(head), Some(capacity)) = (words.next(), words.next(), words.next())
-        else {
+        let (Some(tail), Some(head), Some(_)) = (words.next(), words.next(), words.next()) else {
             return Err(whole_line.expected("a link: TAIL HEAD CAPACITY and more"));
         };
         let has_more = words.next().is_some();
@@ -90,8 +193,12 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         );
         largest_id = largest_id.max(tail).max(head);
         arcs.push_ends(numbering.number(tail), numbering.number(head));
+        let fields = match &mut fields {
+            Some(fields) => fields,
+            none => none.insert(Fields::of(&metadata, &line, &file, options)?),
+        };
         if options.uses(Weights::Capacities) {
-            line.push_capacity(capacity, options.round, &mut arcs.capacities)?;
+            fields.push_capacity(&line, options.round, &mut arcs)?;
         }
     }
     match metadata.links {
@@ -122,9 +229,6 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         .take_while(is_zone)
         .map(|node| (node, 0))
         .collect();
-    Ok(Parsed {
-        network,
-        weights: Weights::Capacities,
-        is_undirected: false,
-    })
+    network.columns = fields.map(|it| it.description);
+    Ok(Parsed::directed(network, Weights::Capacities))
 }

@@ -73,12 +73,12 @@ pub(super) fn plain_number(text: &str) -> Option<u64> {
     whole_number(text.as_bytes()).filter(|_| text.len() == 1 || !text.starts_with('0'))
 }
 
-/// The whole number that `text` spells as programs write floats: `7.0` or `7.000e+00`.
-pub(super) fn float_number(text: &str) -> Option<u64> {
+/// The whole number that `text` spells as programs write floats: `7.0`, `7.000e+00` or `1e+05`.
+pub(crate) fn float_number(text: &str) -> Option<u64> {
     let quantity = Quantity::parse(text.as_bytes(), None).ok()?;
     quantity
         .to_integer()
-        .filter(|_| text.contains('.'))?
+        .filter(|_| text.contains('.') || text.contains("e+") || text.contains("E+"))?
         .try_into()
         .ok()
 }
@@ -175,6 +175,14 @@ impl NodeIds {
         };
         IdIndex { ids: self, names }
     }
+}
+
+/// Second names of nodes, from a file that gives them both ids and labels.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Aliases {
+    pub names: Vec<(String, u32)>,
+    /// Whether these are the file's ids, the network being named by its labels.
+    pub are_ids: bool,
 }
 
 /// Finds nodes by their ids.

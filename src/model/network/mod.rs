@@ -6,14 +6,16 @@ mod geography;
 mod ids;
 mod numbering;
 mod paths;
+mod reach;
 mod two_way;
 
 pub(crate) use column::AmountColumn;
 pub(crate) use geography::{Geography, Road, Streets};
 pub use ids::NodeId;
-pub(crate) use ids::{IdIndex, NodeIds, whole_number};
+pub(crate) use ids::{Aliases, IdIndex, NodeIds, float_number, whole_number};
 pub(crate) use numbering::Numbering;
 pub(crate) use paths::{FlowPath, for_each_path};
+pub(crate) use reach::{Incidence, why_no_flow};
 pub(crate) use two_way::TwoWay;
 
 use crate::model::amount::Amounts;
@@ -54,6 +56,7 @@ pub struct Network {
     pub(crate) unit_capacities: Option<&'static str>,
     /// Which columns or attributes the reader took, in words, if it had a choice.
     pub(crate) columns: Option<String>,
+    pub(crate) aliases: Aliases,
 }
 
 /// One arc of a [`Network`].
@@ -171,7 +174,7 @@ impl Network {
         Ok(())
     }
 
-    /// Calls `change` on each node of the arcs, the terminals and the limits. Sorts nothing.
+    /// Calls `change` on each node of the arcs, the terminals, the limits and the aliases. Sorts nothing.
     pub(crate) fn change_nodes(&mut self, mut change: impl FnMut(u32) -> u32) {
         for nodes in [
             &mut self.tails,
@@ -184,6 +187,10 @@ impl Network {
         self.node_limits
             .iter_mut()
             .for_each(|(node, _)| *node = change(*node));
+        self.aliases
+            .names
+            .iter_mut()
+            .for_each(|(_, node)| *node = change(*node));
     }
 
     /// Sorts the terminals and the limits, and drops repeats. A node keeps its smallest limit.

@@ -145,6 +145,7 @@ impl Parser {
             network,
             weights: self.problem.weights(),
             is_undirected: self.problem == Problem::Graph,
+            edges: Vec::new(),
         }
     }
 

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::counted::Declared;
-use super::solution::{Collector, SolutionWriter, Summary};
 use super::source::Source;
 use super::{OutputFile, Parsed, ReadOptions};
-use crate::{Error, Network, Result, Statistics};
+use crate::{Error, Network, Result};
 
-const CAUSE: &str = "this tsdpa was built without HDF5; build it with the cargo feature hdf5";
+pub(super) const CAUSE: &str =
+    "this tsdpa was built without HDF5; build it with the cargo feature hdf5";
 
 pub(crate) fn check_available() -> Result<()> {
     Err(Error::Invalid(CAUSE.into()))
@@ -30,18 +30,6 @@ pub(super) fn read_slice(
     Err(source.error(CAUSE))
 }
 
-pub(super) fn read_solution(source: Source, _: &mut Collector) -> Result<()> {
-    Err(source.error(CAUSE))
-}
-
 pub(super) fn write_network(_: &Network, _: OutputFile, _: &[String]) -> Result<()> {
     check_available()
-}
-
-pub(super) fn begin_solution<'a>(
-    _: OutputFile,
-    _: Summary<'a>,
-    _: &Statistics,
-) -> Result<Box<dyn SolutionWriter + 'a>> {
-    Err(Error::Invalid(CAUSE.into()))
 }

@@ -1,4 +1,4 @@
-//! Reads a one-dimensional dataset of whatever type h5py gave it.
+//! Reads a dataset of one row or column, of whatever type h5py or MATLAB gave it.
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -6,10 +6,11 @@ use std::ops::Range;
 use hdf5::types::{
     FixedAscii, FixedUnicode, FloatSize, TypeDescriptor, VarLenAscii, VarLenUnicode,
 };
-use hdf5::{Container, Dataset, H5Type};
+use hdf5::{Container, Dataset, H5Type, Hyperslab, SliceOrIndex};
 
-use super::reader::Reader;
-use super::{FIXED_TEXT_BYTES, chunks};
+use super::chunks;
+use super::file::OpenFile;
+use super::layout::FIXED_TEXT_BYTES;
 use crate::io::formats::text::{decode, quoted};
 use crate::model::amount::{Amounts, INFINITE};
 use crate::model::network::AmountColumn;
@@ -30,18 +31,32 @@ const FILTERS: [(i32, &str); 6] = [
 fn elements<T: H5Type>(container: &Container, range: Option<Range<usize>>) -> hdf5::Result<Vec<T>> {
     match range.filter(|range| range.len() < container.size()) {
         Some(range) if range.is_empty() => Ok(Vec::new()),
-        Some(range) => Ok(container.read_slice_1d(range)?.into_raw_vec_and_offset().0),
+        Some(range) => {
+            let along = |&length: &usize| match length {
+                1 => SliceOrIndex::Index(0),
+                _ => range.clone().into(),
+            };
+            let part = Hyperslab::from(Vec::from_iter(container.get_shape()?.iter().map(along)));
+            Ok(container.read_slice_1d(part)?.into_raw_vec_and_offset().0)
+        }
         None => container.read_raw(),
     }
 }
 
-/// [`elements`] as text. A float becomes the shortest decimal that reads back as itself.
+/// [`elements`] as text. A float that is whole keeps every digit, and any other becomes the
+/// shortest decimal that reads back as itself.
 pub(super) fn texts(
     container: &Container,
     range: Option<Range<usize>>,
 ) -> hdf5::Result<Vec<String>> {
     fn printed<T: H5Type + Display>(values: hdf5::Result<Vec<T>>) -> hdf5::Result<Vec<String>> {
         Ok(values?.iter().map(T::to_string).collect())
+    }
+    fn float<T: Copy + Display + Into<f64>>(value: T) -> String {
+        match value.into().fract() == 0.0 {
+            true => format!("{value:.0}"),
+            false => value.to_string(),
+        }
     }
     fn decoded<T: H5Type>(
         values: hdf5::Result<Vec<T>>,
@@ -56,8 +71,15 @@ pub(super) fn texts(
     match container.dtype()?.to_descriptor()? {
         Type::Unsigned(_) => printed::<u64>(elements(container, range)),
         Type::Integer(_) => printed::<i64>(elements(container, range)),
-        Type::Float(FloatSize::U4) => printed::<f32>(elements(container, range)),
-        Type::Float(_) => printed::<f64>(elements(container, range)),
+        Type::Float(FloatSize::U4) => Ok(elements(container, range)?
+            .into_iter()
+            .map(float::<f32>)
+            .collect()),
+        Type::Float(_) => Ok(elements(container, range)?
+            .into_iter()
+            .map(float::<f64>)
+            .collect()),
+        Type::Boolean => printed::<i64>(elements(container, range)),
         Type::VarLenAscii => decoded(elements(container, range), VarLenAscii::as_bytes),
         Type::VarLenUnicode => decoded(elements(container, range), VarLenUnicode::as_bytes),
         Type::FixedAscii(..=FIXED_TEXT_BYTES) => decoded(
@@ -78,36 +100,47 @@ pub(super) fn texts(
     }
 }
 
-/// A one-dimensional dataset whose elements are really in the file.
-pub(super) struct List<'a> {
-    reader: &'a Reader,
+/// A dataset of one row or column, whose elements are really in the file.
+pub(crate) struct List<'a> {
+    file: &'a OpenFile,
     path: &'static str,
     dataset: Dataset,
     kind: TypeDescriptor,
     pub length: usize,
+    /// The elements in each chunk, if it has chunks.
+    chunk: Option<usize>,
+    /// Whether the addresses of its chunks are offsets in the file that we opened.
+    has_plain_addresses: bool,
 }
 
 impl<'a> List<'a> {
-    pub fn new(reader: &'a Reader, path: &'static str, dataset: Dataset) -> Result<Self> {
-        let length = match reader.checked(dataset.get_shape())?[..] {
-            [] => dataset.size(),
-            [length] => length,
-            _ => return Err(reader.error(format!("the dataset {path} must have one dimension"))),
-        };
-        let kind = reader.checked(dataset.dtype().and_then(|it| it.to_descriptor()))?;
+    pub(super) fn new(file: &'a OpenFile, path: &'static str, dataset: Dataset) -> Result<Self> {
+        let shape = file.checked(dataset.get_shape())?;
+        if shape.iter().filter(|&&length| length > 1).count() > 1 {
+            return Err(file.error(format!(
+                "the dataset {path} must have one dimension, or be one row or column"
+            )));
+        }
+        let (length, owner) = (dataset.size(), file.checked(dataset.file())?);
+        if dataset.layout() == hdf5::dataset::Layout::Virtual && length > 0 {
+            return Err(file.error(format!(
+                "the dataset {path} is virtual, and parts that are missing would read as zeros; store it whole, or link to it"
+            )));
+        }
+        let kind = file.checked(dataset.dtype().and_then(|it| it.to_descriptor()))?;
         if let Some(filter) = dataset.filters().iter().find(|it| !it.decode_enabled()) {
             let id = filter.id();
             let name = FILTERS
                 .iter()
                 .find(|it| it.0 == id)
                 .map_or_else(|| id.to_string(), |it| it.1.into());
-            return Err(reader.error(format!(
+            return Err(file.error(format!(
                 "the dataset {path} needs the filter {name}, which this HDF5 library lacks; \
                  write it with compression=\"gzip\", or none"
             )));
         }
         // Chunks that were never written read as zeros, in any number.
-        let stored = dataset.storage_size().min(reader.file.size());
+        let stored = dataset.storage_size().min(owner.size());
         let ratio = if dataset
             .filters()
             .iter()
@@ -117,9 +150,12 @@ impl<'a> List<'a> {
         } else {
             MAX_COMPRESSION
         };
-        let chunks = dataset
+        let axis = shape.iter().position(|&it| it > 1).unwrap_or(0);
+        let chunk = dataset
             .chunk()
-            .and_then(|chunk| Some(length.div_ceil(*chunk.first().filter(|&&it| it > 0)?)));
+            .and_then(|it| it.get(axis).copied())
+            .filter(|&it| it > 0);
+        let chunks = chunk.map(|chunk| length.div_ceil(chunk));
         let lacks_chunks =
             || length > 0 && chunks.is_some_and(|chunks| dataset.num_chunks() < Some(chunks));
         if (length as u64).saturating_mul(kind.size() as u64) > stored.saturating_mul(ratio)
@@ -128,14 +164,19 @@ impl<'a> List<'a> {
             let cause = format!(
                 "the dataset {path} claims {length} elements, but only {stored} bytes of it are in the file"
             );
-            return Err(reader.error(cause));
+            return Err(file.error(cause));
         }
         Ok(Self {
-            reader,
+            file,
             path,
             dataset,
             kind,
             length,
+            chunk,
+            // Addresses count from the end of a user block, and a link may lead to another file.
+            has_plain_addresses: shape.len() == 1
+                && owner.filename() == file.root.filename()
+                && owner.userblock() == 0,
         })
     }
 
@@ -146,7 +187,7 @@ impl<'a> List<'a> {
     pub fn expect_length(&self, length: usize) -> Result<()> {
         match self.length == length {
             true => Ok(()),
-            false => Err(self.reader.error(format!(
+            false => Err(self.file.error(format!(
                 "the dataset {} has {} elements, where {length} belong",
                 self.path, self.length
             ))),
@@ -154,7 +195,7 @@ impl<'a> List<'a> {
     }
 
     fn bad_element(&self, place: usize, text: &str, fault: impl Display) -> Error {
-        self.reader.error(format!(
+        self.file.error(format!(
             "element {place} of {}, {}, {fault}",
             self.path,
             quoted(text)
@@ -169,14 +210,9 @@ impl<'a> List<'a> {
         mut take: impl FnMut(usize, T) -> Result<()>,
     ) -> Result<()> {
         // Whole chunks at a time, or one too large for the library's cache is decoded many times.
-        let chunk = self
-            .dataset
-            .chunk()
-            .and_then(|chunk| chunk.first().copied())
-            .unwrap_or(1);
-        let step = BLOCK_LENGTH.next_multiple_of(chunk.max(1));
+        let step = BLOCK_LENGTH.next_multiple_of(self.chunk.unwrap_or(1));
         range.clone().step_by(step).try_for_each(|start| {
-            let values = self.reader.checked(read(
+            let values = self.file.checked(read(
                 &self.dataset,
                 Some(start..range.end.min(start + step)),
             ))?;
@@ -196,7 +232,7 @@ impl<'a> List<'a> {
     }
 
     pub fn floats(&self) -> Result<Vec<f64>> {
-        self.reader.checked(elements(&self.dataset, None))
+        self.file.checked(elements(&self.dataset, None))
     }
 
     /// Calls `take` with each number of `range`. It may refuse one, with the end of a sentence.
@@ -240,9 +276,8 @@ impl<'a> List<'a> {
     }
 
     fn read_directly(&self, range: Range<usize>) -> Option<(Vec<u32>, u32)> {
-        // Addresses count from the end of a user block.
-        let has_plain_addresses = self.reader.file.userblock() == 0;
-        has_plain_addresses.then(|| chunks::read(&self.reader.raw, &self.dataset, range))?
+        self.has_plain_addresses
+            .then(|| chunks::read(&self.file.raw, &self.dataset, range))?
     }
 
     /// The nodes of `range`, each below `nodes`.

@@ -6,14 +6,17 @@ use super::reader::Reader;
 use super::writer::{Appender, Column, Writer, set};
 use crate::io::formats::counted::{Declared, assign_ids};
 use crate::io::formats::source::Source;
+use crate::io::formats::text::quoted;
 use crate::io::formats::{OutputFile, Parsed, ReadOptions, Weights};
 use crate::model::amount::INFINITE;
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds, Numbering, sorted_set, too_many};
-use crate::model::quantity::MAX_DECIMALS;
 use crate::{Network, Quantity, Result};
 
 /// The datasets with an element for each node or for some, which a slice of the arcs cannot use.
 const ABOUT_NODES: [&str; 3] = ["ids", "limited_nodes", "x"];
+/// The other datasets of a network.
+const ABOUT_ARCS: [&str; 5] = ["tails", "heads", "capacities", "sources", "sinks"];
+const MOST_NAMES_SHOWN: usize = 12;
 
 /// What the attributes and the lengths of the datasets say.
 struct Header {
@@ -47,7 +50,7 @@ impl Header {
                 arcs,
             },
             first_id,
-            decimals: decimals(file)?,
+            decimals: file.decimals()?,
         })
     }
 
@@ -61,6 +64,10 @@ impl Header {
         let Declared { nodes, arcs } = self.declared;
         if range.len() > MAX_NODES_OR_ARCS {
             return Err(file.error(format!("it has {arcs} arcs, but {}", too_many("arcs"))));
+        }
+        // Of several slices, just one has the first arc.
+        if range.contains(&0) {
+            warn_of_unread(file, arcs)?;
         }
         let ends = |name| file.required(name, Some(arcs))?.nodes(range.clone(), nodes);
         let terminals = |name| {
@@ -88,25 +95,44 @@ impl Header {
             let column = list.amounts(range, self.decimals, options.round)?;
             (network.capacities, network.decimals) = (column.amounts, column.decimals);
         }
-        Ok(Parsed {
-            network,
-            weights,
-            is_undirected: false,
-        })
+        Ok(Parsed::directed(network, weights))
     }
 }
 
-/// The decimal places in which the file's amounts count.
-pub(super) fn decimals(file: &Reader) -> Result<u32> {
-    let decimals = u32::try_from(file.number("decimals")?.unwrap_or(0)).ok();
-    let too_many = || {
-        file.error(format!(
-            "the attribute decimals may be at most {MAX_DECIMALS}"
-        ))
+/// Warns of the datasets and attributes that may bear on the answer, and are not read.
+fn warn_of_unread(file: &Reader, arcs: usize) -> Result<()> {
+    let (open, name) = (&file.file, &file.file.name);
+    let members = open.checked(open.root.member_names())?;
+    let has = |name: &str| members.iter().any(|it| it == name);
+    let is_read = |name: &str| match name {
+        "node_limits" => has("limited_nodes"),
+        "y" => has("x"),
+        _ => ABOUT_ARCS.contains(&name) || ABOUT_NODES.contains(&name),
     };
-    decimals
-        .filter(|&it| it <= MAX_DECIMALS)
-        .ok_or_else(too_many)
+    let may_matter = |name: &str| {
+        let is_about_arcs = || open.root.dataset(name).is_ok_and(|it| it.size() == arcs);
+        !has("capacities") || name.contains("limit") || name.contains("capacit") || is_about_arcs()
+    };
+    let unread = members.iter().filter(|it| !is_read(it) && may_matter(it));
+    let unread = Vec::from_iter(unread.take(MOST_NAMES_SHOWN).map(|it| quoted(it))).join(", ");
+    if !unread.is_empty() && has("capacities") {
+        log::warn!("{name}: no use is made of the dataset {unread}");
+    } else if !unread.is_empty() {
+        log::warn!(
+            "{name}: there is no dataset capacities, so every capacity is 1 and no use is made of {unread}"
+        );
+    }
+    let attributes = open.checked(open.root.attr_names())?;
+    if let Some(attribute) = attributes
+        .iter()
+        .find(|it| it.to_lowercase().contains("direct"))
+    {
+        log::warn!(
+            "{name}: the attribute {} is not read; each arc runs one way, unless you give --undirected",
+            quoted(attribute)
+        );
+    }
+    Ok(())
 }
 
 pub(in crate::io::formats) fn read_network(

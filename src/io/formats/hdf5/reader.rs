@@ -1,43 +1,22 @@
 //! Opens a file, checks its version, and finds its attributes and datasets.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
-
-use super::VERSION;
+use super::file::OpenFile;
+use super::layout::VERSION;
 use super::list::{List, texts};
-use crate::io::formats::output_file::Temporary;
-use crate::io::formats::source::{Source, unreadable};
+use crate::io::formats::source::Source;
 use crate::io::formats::text::quoted;
+use crate::model::quantity::MAX_DECIMALS;
 use crate::{Error, Quantity, Result};
 
 /// An open file of a version that we know.
-pub(super) struct Reader {
-    name: String,
-    pub file: hdf5::File,
-    /// The same file, for reading past the library.
-    pub raw: File,
-    /// The library must seek, so a stream is copied here first.
-    _copy: Option<Temporary>,
+pub(crate) struct Reader {
+    pub(super) file: OpenFile,
 }
 
 impl Reader {
     pub fn open(source: Source) -> Result<Self> {
-        let name = source.name.clone();
-        let (path, copy) = match source.plain_file.clone() {
-            Some((path, _)) => (path, None),
-            None => copy_of(source).map(|copy| (copy.0.to_path_buf(), Some(copy)))?,
-        };
-        let raw = File::open(&path).map_err(|error| unreadable(&name, &error))?;
-        // Locking fails on NFS, Lustre and read-only mounts.
-        let file = hdf5::File::with_options()
-            .with_fapl(|access| access.file_locking(false))
-            .open(&path);
-        let file = file.map_err(|error| damaged(&name, error))?;
         let reader = Self {
-            name,
-            file,
-            raw,
-            _copy: copy,
+            file: OpenFile::of(source)?,
         };
         match reader.number("version")? {
             Some(1..=VERSION) => Ok(reader),
@@ -49,23 +28,23 @@ impl Reader {
     }
 
     pub fn error(&self, cause: impl Into<String>) -> Error {
-        Error::input(&self.name, None, cause)
+        self.file.error(cause)
     }
 
-    pub fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
-        result.map_err(|error| damaged(&self.name, error))
+    fn checked<T>(&self, result: hdf5::Result<T>) -> Result<T> {
+        self.file.checked(result)
     }
 
     /// The root's attribute `name`, as text.
     pub fn text(&self, name: &str) -> Result<Option<String>> {
         if !self
-            .checked(self.file.attr_names())?
+            .checked(self.file.root.attr_names())?
             .iter()
             .any(|it| it == name)
         {
             return Ok(None);
         }
-        let attribute = self.checked(self.file.attr(name))?;
+        let attribute = self.checked(self.file.root.attr(name))?;
         if self
             .checked(attribute.get_shape())?
             .iter()
@@ -94,9 +73,19 @@ impl Reader {
         self.text(name)?.map(parse).transpose()
     }
 
+    /// The decimal places in which the file's amounts count.
+    pub fn decimals(&self) -> Result<u32> {
+        match self.number("decimals")?.unwrap_or(0) {
+            decimals if decimals <= MAX_DECIMALS.into() => Ok(decimals as u32),
+            _ => Err(self.error(format!(
+                "the attribute decimals may be at most {MAX_DECIMALS}"
+            ))),
+        }
+    }
+
     /// The dataset at `path`, if there is one. A failed look-up is damage, never absence.
     pub fn list(&self, path: &'static str) -> Result<Option<List<'_>>> {
-        let mut group = self.checked(self.file.group("/"))?;
+        let mut group = self.checked(self.file.root.group("/"))?;
         let (folder, name) = path
             .split_once('/')
             .map_or((None, path), |(folder, name)| (Some(folder), name));
@@ -113,7 +102,7 @@ impl Reader {
             group = self.checked(group.group(folder))?;
         }
         match has(&group, name)? {
-            true => List::new(self, path, self.checked(group.dataset(name))?).map(Some),
+            true => List::new(&self.file, path, self.checked(group.dataset(name))?).map(Some),
             false => Ok(None),
         }
     }
@@ -127,30 +116,4 @@ impl Reader {
             .map_or(Ok(()), |length| list.expect_length(length))
             .map(|()| list)
     }
-}
-
-fn copy_of(source: Source) -> Result<Temporary> {
-    let (name, folder) = (source.name.clone(), std::env::temp_dir());
-    let failed = |error| Error::io(format!("cannot copy {name} to {}", folder.display()), error);
-    let (mut file, copy) = Temporary::create(&folder, 0o600).map_err(failed)?;
-    let mut reader = BufReader::new(source.into_reader());
-    loop {
-        let bytes = reader
-            .fill_buf()
-            .map_err(|error| unreadable(&name, &error))?;
-        let length @ 1.. = bytes.len() else {
-            return Ok(copy);
-        };
-        file.write_all(bytes).map_err(failed)?;
-        reader.consume(length);
-    }
-}
-
-fn damaged(name: &str, error: hdf5::Error) -> Error {
-    let reason = error.to_string().replace('\n', " ");
-    Error::input(
-        name,
-        None,
-        format!("the HDF5 file is damaged, cut short or of an unknown kind ({reason})"),
-    )
 }

@@ -7,7 +7,7 @@ use hdf5::{Dataset, Group, H5Type};
 use serde_json::Value;
 
 use super::chunks::MAX_CHUNKS;
-use super::{FIXED_TEXT_BYTES, VERSION};
+use super::layout::{FIXED_TEXT_BYTES, VERSION};
 use crate::io::formats::OutputFile;
 use crate::model::amount::INFINITE;
 use crate::model::network::NodeIds;
@@ -17,7 +17,7 @@ use crate::{Error, Result};
 const CHUNK_LENGTH: usize = 1 << 16;
 
 /// A file that is being written.
-pub(super) struct Writer {
+pub(crate) struct Writer {
     pub root: hdf5::File,
     output: OutputFile,
 }
@@ -96,7 +96,7 @@ fn text<T: std::str::FromStr>(text: &str) -> hdf5::Result<T> {
 }
 
 /// Gives `group` the attribute `name`. An object becomes a group, and null is left out.
-pub(super) fn set(group: &Group, name: &str, value: &Value) -> hdf5::Result<()> {
+pub(crate) fn set(group: &Group, name: &str, value: &Value) -> hdf5::Result<()> {
     fn scalar<T: H5Type>(group: &Group, name: &str, value: T) -> hdf5::Result<()> {
         group.new_attr::<T>().create(name)?.write_scalar(&value)
     }
@@ -130,7 +130,7 @@ pub(super) fn set(group: &Group, name: &str, value: &Value) -> hdf5::Result<()> 
 }
 
 /// Gives `group` a text attribute that tsdpa will read back, and so of fixed length if it fits.
-pub(super) fn set_fixed(group: &Group, name: &str, string: &str) -> hdf5::Result<()> {
+pub(crate) fn set_fixed(group: &Group, name: &str, string: &str) -> hdf5::Result<()> {
     let Ok(fixed) = text::<FixedText>(string) else {
         return set(group, name, &string.into());
     };
@@ -143,7 +143,7 @@ pub(super) fn set_fixed(group: &Group, name: &str, string: &str) -> hdf5::Result
 }
 
 /// A dataset that is written as its elements come.
-pub(super) struct Appender<T> {
+pub(crate) struct Appender<T> {
     root: hdf5::File,
     path: &'static str,
     chunk_length: usize,
@@ -214,7 +214,7 @@ impl<T: H5Type> Appender<T> {
 }
 
 /// An [`Appender`] of whole numbers in the narrowest type that will do, or of names.
-pub(super) enum Column {
+pub(crate) enum Column {
     U32(Appender<u32>),
     U64(Appender<u64>),
     /// The low half, then the high half.

@@ -4,14 +4,14 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use super::read::Collector;
-use super::{Piece, SolutionWriter, Summary, VERSION};
+use super::collector::Collector;
+use super::pieces::{Piece, SolutionWriter, Summary, VERSION};
 use crate::io::formats::OutputFile;
 use crate::io::formats::text::{Lines, TextWriter, decode};
 use crate::{Error, Result, Statistics};
 
 /// The keys that say what ran, on what.
-pub(crate) fn description(summary: &Summary, statistics: &Statistics) -> Map<String, Value> {
+pub(super) fn description(summary: &Summary, statistics: &Statistics) -> Map<String, Value> {
     object(json!({
         "version": VERSION,
         "value": summary.value().to_json(),

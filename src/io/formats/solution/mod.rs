@@ -1,98 +1,31 @@
-//! Solutions in files: text, JSON and HDF5.
+//! Solutions in files: text, JSON, HDF5 and CSV.
 
+mod collector;
+#[cfg_attr(not(feature = "hdf5"), path = "without_hdf5.rs")]
+mod hdf5;
 mod json;
+mod pieces;
 mod read;
+mod table;
 mod text;
 
 pub(crate) use json::costs;
-#[cfg(feature = "hdf5")]
-pub(super) use json::description;
-pub(super) use read::Collector;
+pub(crate) use pieces::{ArcAmounts, Piece, SolutionWriter, Summary};
 #[cfg(any(fuzzing, test))]
 pub(super) use read::read;
 pub(crate) use read::{read_flows, read_solution};
+pub(crate) use table::Rows;
 
 use super::OutputFile;
-use crate::model::amount::Amounts;
-use crate::model::network::{FlowPath, NodeIds, for_each_path};
-use crate::{Network, Quantity, Result, Solution, Statistics};
-
-/// The version of the text and JSON layouts. It rises when an old reader would misread them.
-const VERSION: u64 = 1;
+use crate::model::network::for_each_path;
+use crate::{Network, Result, Solution, Statistics};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SolutionFormat {
     Text,
     Json,
     Hdf5,
-}
-
-/// What a writer must know before the first piece.
-#[derive(Clone, Copy)]
-pub(crate) struct Summary<'a> {
-    pub ids: &'a NodeIds,
-    pub arcs: usize,
-    /// The value and every amount of a piece count in ten to the power minus this.
-    pub decimals: u32,
-    pub value: u128,
-    /// Why every capacity is 1, if the reader made it so.
-    pub unit_capacities: Option<&'static str>,
-    /// Which columns the reader took, if it had a choice.
-    pub columns: Option<&'a str>,
-}
-
-impl<'a> Summary<'a> {
-    pub fn of(network: &'a Network, solution: &Solution) -> Self {
-        Self {
-            ids: &network.ids,
-            arcs: network.arc_count(),
-            decimals: solution.decimals,
-            value: solution.value,
-            unit_capacities: network.unit_capacities,
-            columns: network.columns.as_deref(),
-        }
-    }
-
-    pub fn value(&self) -> Quantity {
-        Quantity::scaled(self.value, self.decimals)
-    }
-}
-
-/// Arcs, by the indices of their ends, with an amount for each.
-#[derive(Clone, Copy)]
-pub(crate) struct ArcAmounts<'a> {
-    pub tails: &'a [u32],
-    pub heads: &'a [u32],
-    pub amounts: &'a Amounts,
-}
-
-impl ArcAmounts<'_> {
-    fn iter(&self) -> impl Iterator<Item = (u32, u32, u128)> {
-        let ends = self.tails.iter().zip(self.heads);
-        ends.zip(self.amounts.iter())
-            .map(|((&tail, &head), amount)| (tail, head, amount))
-    }
-}
-
-/// Part of a solution. Pieces come in the order of these kinds, any number of each. A list that is
-/// asked for needs at least one piece, which may be empty.
-#[derive(Clone, Copy)]
-pub(crate) enum Piece<'a> {
-    /// The flows of the next arcs in input order.
-    Flows(ArcAmounts<'a>),
-    SourceSide(&'a [u32]),
-    /// Arcs of the cut, with their capacities.
-    CutArcs(ArcAmounts<'a>),
-    /// Nodes of the cut, with their limits.
-    CutNodes(&'a [(u32, u128)]),
-    Paths(&'a [FlowPath]),
-}
-
-/// Writes a solution in pieces, so that no rank need hold all of it.
-pub(crate) trait SolutionWriter {
-    fn write(&mut self, piece: Piece) -> Result<()>;
-    /// Ends the file and commits it. `statistics` now has the total time.
-    fn finish(self: Box<Self>, statistics: &Statistics) -> Result<()>;
+    Table(Rows),
 }
 
 /// Starts a solution in `file`.
@@ -104,7 +37,8 @@ pub(crate) fn begin<'a>(
 ) -> Result<Box<dyn SolutionWriter + 'a>> {
     Ok(match format {
         SolutionFormat::Text => Box::new(text::Writer::begin(file, summary, statistics)?),
-        SolutionFormat::Hdf5 => super::hdf5::begin_solution(file, summary, statistics)?,
+        SolutionFormat::Hdf5 => hdf5::begin(file, summary, statistics)?,
+        SolutionFormat::Table(rows) => Box::new(table::Writer::begin(file, summary, rows)?),
         SolutionFormat::Json => Box::new(json::Writer::begin(file, summary, statistics)),
     })
 }

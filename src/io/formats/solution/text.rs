@@ -1,7 +1,7 @@
 //! A solution as DIMACS text.
 
-use super::read::Collector;
-use super::{ArcAmounts, Piece, SolutionWriter, Summary, VERSION};
+use super::collector::Collector;
+use super::pieces::{ArcAmounts, Piece, SolutionWriter, Summary, VERSION};
 use crate::io::formats::OutputFile;
 use crate::io::formats::text::{Lines, TextWriter};
 use crate::{Result, Statistics};

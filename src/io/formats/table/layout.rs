@@ -1,17 +1,21 @@
 //! Finds a table's delimiter, header and columns from its first rows.
 
+use super::column::{CAPACITY, Column, essence};
 use super::numbers::is_number;
-use super::records::{BLANKS, Records};
-use super::{CAPACITY, Column, SAMPLE_ROWS};
+use super::records::BLANKS;
+use super::sample::{Sample, SampleRow, counts_rows, mostly};
 use crate::io::formats::text::{Lines, quoted};
-use crate::model::network::whole_number;
 use crate::{Error, Result};
 
-/// In the order in which they are trusted: a comma may be a decimal mark, and a blank part of a name.
-const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
-
-/// Two words that are a header even where nodes bear the same names.
-const PLAIN_HEADERS: [[&str; 2]; 3] = [["source", "target"], ["from", "to"], ["src", "dst"]];
+/// What the caller knows of a layout.
+#[derive(Clone, Copy)]
+pub(crate) struct Guide {
+    pub delimiter: Option<u8>,
+    /// Whether the first row is a header, whatever it holds.
+    pub has_header: Option<bool>,
+    /// What the user can do about a header that does not name the columns.
+    pub remedy: &'static str,
+}
 
 /// How a table is laid out.
 #[derive(Debug)]
@@ -23,10 +27,11 @@ pub(super) struct Layout {
     pub headings: Vec<String>,
     /// Whether the header is a row of its own, rather than a comment or absent.
     pub has_header_row: bool,
-    /// For each wanted column, its place in a row.
-    pub places: Vec<Option<usize>>,
-    /// For each wanted column, why its place is only a guess, if it is.
-    pub doubts: Vec<Option<Doubt>>,
+    /// For each wanted column, its place in a row, and why that is only a guess if it is.
+    pub found: Vec<(Option<usize>, Option<Doubt>)>,
+    /// Whether headings gave those places, rather than the order of the columns.
+    pub is_by_name: bool,
+    pub first_rows: Vec<SampleRow>,
     /// The most cells that a row may have.
     pub width: usize,
 }
@@ -44,146 +49,17 @@ impl Doubt {
     }
 }
 
-struct Row {
-    line: u64,
-    is_comment: bool,
-    cells: Vec<String>,
-}
-
-impl Row {
-    fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+/// The layout of the table in `lines`, which are not consumed.
+pub(super) fn find(lines: &mut Lines, columns: &[Column], guide: Guide) -> Result<Layout> {
+    let samples = Sample::take_all(lines, guide.delimiter, columns)?;
+    let (file, sample) = (lines.name(), Sample::likeliest(&samples));
+    if guide.has_header == Some(false) {
+        return Ok(of_rows(sample.delimiter, &sample.rows, columns));
     }
-
-    fn starts_with_two_numbers(&self) -> bool {
-        matches!(&self.cells[..], [one, two, ..] if is_number(one) && is_number(two))
-    }
-
-    fn has_number(&self) -> bool {
-        self.cells.iter().any(|cell| is_number(cell))
-    }
-
-    fn names(&self, columns: &[Column]) -> bool {
-        let mut required = columns.iter().filter(|it| it.is_required);
-        !self.has_number() && required.all(|it| !it.candidates(&self.cells).is_empty())
-    }
-
-    fn is_plain_header(&self, columns: &[Column]) -> bool {
-        let has = |name: &str| self.cells.iter().any(|it| it.eq_ignore_ascii_case(name));
-        let mut required = columns.iter().filter(|it| it.is_required);
-        required.all(|it| has(it.names[0]))
-            || PLAIN_HEADERS.iter().any(|it| it.map(has) == [true; 2])
-    }
-}
-
-/// The first rows, split at one delimiter.
-struct Sample {
-    delimiter: u8,
-    /// Without comments.
-    rows: Vec<Row>,
-    /// The last comment above the rows, where edge lists keep their header.
-    comment: Option<Row>,
-}
-
-impl Sample {
-    fn take(lines: &mut Lines, delimiter: u8) -> Result<Self> {
-        let mut records = Records::new(lines.preview()?.0, delimiter);
-        let (mut rows, mut comment) = (Vec::new(), None);
-        // The wrong delimiter may leave a quote open. With the right one, reading will report it.
-        while rows.len() < SAMPLE_ROWS && records.advance().unwrap_or(false) {
-            let row = || Row {
-                line: records.line,
-                is_comment: records.is_comment,
-                cells: records.to_vec(),
-            };
-            match records.is_comment {
-                false => rows.push(row()),
-                true if rows.is_empty() && !records.is_note() => comment = Some(row()),
-                true => {}
-            }
-        }
-        Ok(Self {
-            delimiter,
-            rows,
-            comment,
-        })
-    }
-
-    /// Whether the delimiter divides most rows, or the last if there are few: titles come first.
-    fn divides_rows(&self) -> bool {
-        mostly(
-            self.rows[self.rows.len() / 2..]
-                .iter()
-                .map(|row| row.filled() >= 2),
-        )
-    }
-
-    /// The row that names every required column.
-    fn header(&self, columns: &[Column]) -> Option<&Row> {
-        let above_data = self
-            .rows
-            .iter()
-            .take_while(|row| !row.starts_with_two_numbers());
-        above_data.chain(&self.comment).find(|row| {
-            let below = self.rows.iter().find(|next| next.line > row.line);
-            // Prose may hold the words "from" and "to", but seldom as many words as a row has cells.
-            let is_prose = row.is_comment || self.delimiter == BLANKS;
-            row.names(columns)
-                && (!is_prose || below.is_none_or(|below| below.cells.len() == row.cells.len()))
-                && (row.is_comment || row.cells.len() > 2 || !self.is_among_data(row))
-        })
-    }
-
-    /// Whether `row` shares a cell with another, or a row like it above does with one below.
-    fn is_among_data(&self, row: &Row) -> bool {
-        let (above, below) = self
-            .rows
-            .split_at(self.rows.partition_point(|it| it.line < row.line));
-        let recurs_below = |it: &Row| {
-            below.iter().any(|low| {
-                low.cells
-                    .iter()
-                    .any(|cell| !cell.is_empty() && it.cells.contains(cell))
-            })
-        };
-        self.recurs(row)
-            || above
-                .iter()
-                .any(|it| it.filled() == row.filled() && recurs_below(it))
-    }
-
-    /// Whether a cell of `row` turns up in a different row, which shows it to be data.
-    fn recurs(&self, row: &Row) -> bool {
-        let others = self.rows.iter().filter(|other| other.cells != row.cells);
-        let mut cells = others.flat_map(|other| &other.cells);
-        cells.any(|cell| !cell.is_empty() && row.cells.iter().take(2).any(|own| own == cell))
-    }
-
-    /// Whether splitting at blanks, as `words` does, reads `1 2 7,5` and `1 2<tab>7` better.
-    fn yields_to(&self, words: &Self) -> bool {
-        mostly(self.rows.iter().zip(&words.rows).map(|(row, words)| {
-            let is_whole = |word: &str| whole_number(word.as_bytes()).is_some();
-            let holds_ids = row.cells[0].contains(' ') && row.cells[0].split_whitespace().all(is_whole);
-            let is_clean = |word: &String| !word.contains(char::from(self.delimiter));
-            let is_arc = matches!(&words.cells[..], [tail, head, weight, ..] if is_clean(tail) && is_clean(head) && is_number(weight));
-            holds_ids || is_arc && row.filled() < 3
-        }))
-    }
-}
-
-fn mostly(answers: impl Iterator<Item = bool>) -> bool {
-    answers.map(|it| if it { 1 } else { -1 }).sum::<i32>() > 0
-}
-
-/// The layout of the table in `lines`, which are not consumed. `delimiter` overrides detection.
-pub(super) fn find(lines: &mut Lines, columns: &[Column], delimiter: Option<u8>) -> Result<Layout> {
-    let delimiters = delimiter.map_or(DELIMITERS.into(), |it| vec![it]);
-    let samples = delimiters.into_iter().map(|it| Sample::take(lines, it));
-    let samples = samples.collect::<Result<Vec<_>>>()?;
     let headers = samples
         .iter()
         .filter_map(|sample| Some((sample, sample.header(columns)?)));
-    let rank = |(sample, row): &(&Sample, &Row)| {
+    let rank = |(sample, row): &(&Sample, &SampleRow)| {
         let is_by_blanks = sample.delimiter == BLANKS;
         (
             row.is_comment,
@@ -192,20 +68,19 @@ pub(super) fn find(lines: &mut Lines, columns: &[Column], delimiter: Option<u8>)
         )
     };
     if let Some((sample, header)) = headers.min_by_key(rank) {
-        return with_header(lines.name(), sample.delimiter, header, columns);
+        return with_header(file, sample, header, columns);
     }
-    let last = samples.last().expect("there is a delimiter");
-    let chosen = samples
-        .iter()
-        .find(|sample| sample.divides_rows() && !sample.yields_to(last));
-    let (file, sample) = (lines.name(), chosen.unwrap_or(last));
-    // A first row of two headings that are also the names of nodes.
     let first = sample.rows.iter().find(|row| row.filled() >= 2);
+    if let Some(header) = first.filter(|_| guide.has_header == Some(true)) {
+        return match header.names(columns) {
+            true => with_header(file, sample, header, columns),
+            false => Ok(below_header(file, sample, header, columns.len())),
+        };
+    }
+    // A first row of two headings that are also the names of nodes.
     match first.filter(|row| row.cells.len() == 2 && row.names(columns) && sample.recurs(row)) {
-        None => without_header(file, sample, columns),
-        Some(row) if row.is_plain_header(columns) => {
-            with_header(file, sample.delimiter, row, columns)
-        }
+        None => without_header(file, sample, columns, guide.remedy),
+        Some(row) if row.is_plain_header(columns) => with_header(file, sample, row, columns),
         Some(row) => {
             let cause = format!(
                 "{} could be the header or a row; if it is the header put a # before it, and if not add a header above it",
@@ -216,8 +91,41 @@ pub(super) fn find(lines: &mut Lines, columns: &[Column], delimiter: Option<u8>)
     }
 }
 
-fn with_header(file: &str, delimiter: u8, header: &Row, columns: &[Column]) -> Result<Layout> {
-    let heading = |place: usize| quoted(&header.cells[place]);
+/// The layout below `header`, with `wanted` columns in order after any that has no heading.
+fn below_header(file: &str, sample: &Sample, header: &SampleRow, wanted: usize) -> Layout {
+    let mut headings = header.cells.clone();
+    if let Some(is_sure) = sample.row_names(header) {
+        if !is_sure {
+            log::warn!(
+                "{file}: each row has one cell more than the header, so the first is taken for the \
+                 row's name and passed over; if that is wrong, add the missing heading"
+            );
+        }
+        headings.insert(0, String::new());
+    }
+    let (first, width) = (usize::from(headings[0].is_empty()), headings.len());
+    let places = (first..first + wanted).map(|place| ((place < width).then_some(place), None));
+    Layout {
+        delimiter: sample.delimiter,
+        first_line: header.line + 1,
+        headings,
+        has_header_row: !header.is_comment,
+        found: places.collect(),
+        is_by_name: false,
+        first_rows: sample.below(header).into(),
+        width,
+    }
+}
+
+fn with_header(
+    file: &str,
+    sample: &Sample,
+    header: &SampleRow,
+    columns: &[Column],
+) -> Result<Layout> {
+    let layout = below_header(file, sample, header, 0);
+    let headings = &layout.headings;
+    let heading = |place: usize| quoted(&headings[place]);
     let between = |column: &Column, one, other| {
         let (one, other, what) = (heading(one), heading(other), column.names[0]);
         Doubt {
@@ -228,15 +136,26 @@ fn with_header(file: &str, delimiter: u8, header: &Row, columns: &[Column]) -> R
             ),
         }
     };
-    let doubt = |column: &Column| match column.candidates(&header.cells)[..] {
+    let doubt = |column: &Column| match column.candidates(headings)[..] {
         [(Column::SYNONYM.., one), (_, other), ..] => Some(between(column, one, other)),
         _ => None,
     };
-    let place = |column: &Column| match column.candidates(&header.cells)[..] {
+    let place = |column: &Column| match column.candidates(headings)[..] {
         [(rank, one), (next_rank, other), ..] if rank == next_rank => {
             Err(between(column, one, other).error(file))
         }
-        [(_, one), (_, other), ..] if column.is_required && column.names != CAPACITY => {
+        [(Column::SYNONYM.., one)]
+            if column.names == CAPACITY && !essence(&headings[one]).eq("cap".chars()) =>
+        {
+            log::warn!(
+                "{file}: no column is headed capacity, so {} is taken for it",
+                heading(one)
+            );
+            Ok(Some(one))
+        }
+        [(rank, one), (_, other), ..]
+            if column.is_required && (column.names != CAPACITY || rank < Column::SYNONYM) =>
+        {
             log::warn!(
                 "{file}: the {} column is taken to be {}, not {}",
                 column.names[0],
@@ -247,23 +166,20 @@ fn with_header(file: &str, delimiter: u8, header: &Row, columns: &[Column]) -> R
         }
         ref found => Ok(found.first().map(|&(_, place)| place)),
     };
+    let found = columns.iter().map(|it| Ok((place(it)?, doubt(it))));
     Ok(Layout {
-        delimiter,
-        first_line: header.line + 1,
-        headings: header.cells.clone(),
-        has_header_row: !header.is_comment,
-        places: columns.iter().map(place).collect::<Result<_>>()?,
-        doubts: columns.iter().map(doubt).collect(),
-        width: header.cells.len(),
+        found: found.collect::<Result<_>>()?,
+        is_by_name: true,
+        ..layout
     })
 }
 
-fn without_header(file: &str, sample: &Sample, columns: &[Column]) -> Result<Layout> {
+fn without_header(file: &str, sample: &Sample, columns: &[Column], remedy: &str) -> Result<Layout> {
     let mut rows = &sample.rows[..];
-    let usual = rows.last().map_or(0, Row::filled);
+    let usual = rows.last().map_or(0, SampleRow::filled);
     let later = || rows[rows.len().div_ceil(2)..].iter();
-    let has_numbers = mostly(later().map(Row::has_number));
-    let has_numeric_ids = later().len() > 0 && later().all(Row::starts_with_two_numbers);
+    let has_numbers = mostly(later().map(SampleRow::has_number));
+    let has_numeric_ids = later().len() > 0 && later().all(SampleRow::starts_with_two_numbers);
     while let [first, rest @ ..] = rows {
         let has_words_for_ids = !first.cells.iter().take(2).any(|cell| is_number(cell));
         let is_unlike_data = has_words_for_ids && has_numeric_ids
@@ -280,35 +196,47 @@ fn without_header(file: &str, sample: &Sample, columns: &[Column]) -> Result<Lay
                 .map(|it| it.names[0])
                 .collect();
             let cause = format!(
-                "{} looks like a header, but does not name the columns {}; rename them, or put a # before the line",
+                "{} looks like a header, but does not name the columns {}; {remedy}",
                 quoted(&first.cells.join(", ")),
                 names.join(" and "),
             );
             return Err(Error::input(file, Some(first.line), cause));
         }
-        log::info!("{file}, line {}: passed over as a title", first.line);
+        match first.filled() > 1 && first.filled() + 1 == usual && counts_rows(rest) {
+            true => log::warn!(
+                "{file}, line {}: passed over as a title; if it is a header and each row starts \
+                 with its number, add a heading for that",
+                first.line
+            ),
+            false => log::info!("{file}, line {}: passed over as a title", first.line),
+        }
         rows = rest;
     }
+    Ok(of_rows(sample.delimiter, rows, columns))
+}
+
+/// The layout of `rows` that have no header.
+fn of_rows(delimiter: u8, rows: &[SampleRow], columns: &[Column]) -> Layout {
     let required = columns
         .iter()
         .rposition(|it| it.is_required)
         .map_or(0, |last| last + 1);
-    let filled_width = |row: &Row| {
+    let filled_width = |row: &SampleRow| {
         row.cells
             .iter()
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1)
     };
     let width = rows.first().map_or(0, filled_width).max(required);
-    Ok(Layout {
-        delimiter: sample.delimiter,
+    let places = (0..columns.len()).map(|place| ((place < width).then_some(place), None));
+    Layout {
+        delimiter,
         first_line: rows.first().map_or(0, |row| row.line),
         headings: Vec::new(),
         has_header_row: false,
-        places: (0..columns.len())
-            .map(|place| (place < width).then_some(place))
-            .collect(),
-        doubts: vec![None; columns.len()],
+        found: places.collect(),
+        is_by_name: false,
+        first_rows: rows.into(),
         width,
-    })
+    }
 }

@@ -29,8 +29,12 @@ impl MarkedIds {
 
     /// Keeps the marked ids at `places` of the row in `records`.
     #[inline]
-    pub fn review_row(&mut self, records: &Records, places: &[Option<usize>]) -> Result<()> {
-        let cells = places.iter().flatten().map(|&place| records.cell(place));
+    pub fn review_row(
+        &mut self,
+        records: &Records,
+        places: impl Iterator<Item = usize>,
+    ) -> Result<()> {
+        let cells = places.map(|place| records.cell(place));
         for id in cells.filter(|cell| cell.starts_with(COMMENT_MARKS)) {
             if let Some(&line) = self.in_comments.get(id) {
                 let cause = format!(

@@ -3,120 +3,41 @@
 //! The caller names the columns that it wants. They are found by their headings, in any order and
 //! below any title, or else taken in the order given. What could be read two ways is an error.
 
+mod column;
 mod layout;
 mod marked;
 mod numbers;
 mod records;
+mod row;
+mod sample;
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::path::Path;
 
+pub(super) use column::essence;
+pub(crate) use column::{CAPACITY, Column, HEAD, NODE, TAIL};
+pub(super) use layout::Guide;
 use layout::Layout;
 use marked::MarkedIds;
-pub(crate) use numbers::plain as plain_number;
-use records::{BLANKS, Records};
+pub(super) use numbers::evident_mark as evident_decimal_mark;
+pub(crate) use numbers::{is_number, plain as plain_number};
+pub(super) use records::{BLANKS, Records};
+pub(crate) use row::Row;
+use row::Wanted;
+pub(super) use sample::{SAMPLE_ROWS, Sample, SampleRow, counts_rows};
 
 use super::notes::Notes;
-use super::text::{Lines, quoted};
-use super::{DecimalMark, Format, ReadOptions};
-use crate::model::network::IdIndex;
-use crate::model::quantity::BadNumber;
-use crate::{Error, Quantity, Result};
-
-/// The rows that are looked at to find the layout, comments aside.
-pub(super) const SAMPLE_ROWS: usize = 100;
-
-/// The usual headings of each column, the most trusted first.
-#[rustfmt::skip]
-pub(crate) const TAIL: &[&str] = &[
-    "tail", "tail node", "tail id", "from", "from node", "from node id", "from id", "init node",
-    "source", "source node", "source node id", "source id", "src", "src id", "u", "origin",
-    "origin id", "start node", "start id", "start", "node1", "id1", "node a", "a node", "i", "von",
-];
-#[rustfmt::skip]
-pub(crate) const HEAD: &[&str] = &[
-    "head", "head node", "head id", "to", "to node", "to node id", "to id", "term node",
-    "target", "target node", "target node id", "target id", "dst", "dst id", "v", "destination",
-    "destination id", "dest", "end node", "end id", "end", "node2", "id2", "node b", "b node", "j",
-    "nach", "tgt", "sink",
-];
-#[rustfmt::skip]
-pub(crate) const CAPACITY: &[&str] = &[
-    "capacity", "cap", "*capaci", "*kapazit", "*bandwidth", "max flow", "upper bound", "upper",
-    "limit", "throughput", "weight", "weights", "w", "value", "c",
-];
-pub(crate) const NODE: &[&str] = &["node", "node id", "id", "nodes", "ids", "vertex", "name"];
-
-/// A column that a caller wants.
-#[derive(Clone, Copy)]
-pub(crate) struct Column<'a> {
-    /// Its headings, the most trusted first. Case, punctuation and a unit in brackets do not count.
-    /// One of `*` and small letters may be any part of a heading. Messages use the first.
-    names: &'a [&'a str],
-    is_required: bool,
-}
-
-impl<'a> Column<'a> {
-    /// The least rank of a heading that is not the column's own name.
-    const SYNONYM: usize = 2;
-
-    pub const fn required(names: &'a [&'a str]) -> Self {
-        Self {
-            names,
-            is_required: true,
-        }
-    }
-
-    pub const fn optional(names: &'a [&'a str]) -> Self {
-        Self {
-            names,
-            is_required: false,
-        }
-    }
-
-    /// The `headings` that could be this column's, each as its rank and its place, best first.
-    fn candidates(&self, headings: &[String]) -> Vec<(usize, usize)> {
-        let rank = |heading: &String| {
-            let own: String = essence(heading).collect();
-            let fits = |name: &&str| match name.strip_prefix('*') {
-                Some(part) => own.contains(part),
-                None => !own.is_empty() && own.chars().eq(essence(name)),
-            };
-            let is_exact = self.names[0].eq_ignore_ascii_case(heading);
-            if is_exact {
-                Some(0)
-            } else {
-                Some(1 + self.names.iter().position(fits)?)
-            }
-        };
-        let ranked = headings
-            .iter()
-            .enumerate()
-            .filter_map(|(place, heading)| Some((rank(heading)?, place)));
-        let mut ranked: Vec<_> = ranked.collect();
-        ranked.sort_unstable();
-        ranked
-    }
-}
-
-/// What counts in a heading: its letters and digits before any bracket, in lower case.
-fn essence(heading: &str) -> impl Iterator<Item = char> {
-    let letters = heading
-        .chars()
-        .take_while(|it| !"([".contains(*it))
-        .filter(|it| it.is_alphanumeric());
-    letters.flat_map(char::to_lowercase)
-}
+use super::text::{Lines, TextWriter};
+use super::{DecimalMark, ReadOptions};
+use crate::Result;
+use crate::model::network::NodeIds;
 
 /// A table that is being read.
 pub(crate) struct Table {
     records: Records,
     layout: Layout,
-    /// What messages call each wanted column.
-    names: Vec<String>,
-    /// The decimal mark of each wanted column, once it is known.
-    marks: Vec<Cell<Option<DecimalMark>>>,
+    wanted: Vec<Wanted>,
+    decimal_mark: Option<DecimalMark>,
     round: Option<u32>,
     pub(super) notes: Notes,
     marked: MarkedIds,
@@ -131,43 +52,84 @@ impl Table {
         Self::new(Lines::open_with(path, options)?, columns, options)
     }
 
-    pub fn new(lines: Lines, columns: &[Column], options: &ReadOptions) -> Result<Self> {
-        Self::of_format(None, lines, columns, options)
+    pub fn new(mut lines: Lines, columns: &[Column], options: &ReadOptions) -> Result<Self> {
+        let guide = Guide {
+            delimiter: declared_delimiter(&mut lines)?,
+            has_header: None,
+            remedy: "rename them, or put a # before the line",
+        };
+        Self::guided(lines, columns, guide, options)
     }
 
-    /// [`new`](Self::new), with blanks as the delimiter if `format` is an edge list.
-    pub(super) fn of_format(
-        format: Option<Format>,
+    /// [`new`](Self::new), for a caller that knows part of the layout.
+    pub(super) fn guided(
         mut lines: Lines,
         columns: &[Column],
+        guide: Guide,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let forced = (format == Some(Format::Edges)).then_some(BLANKS);
-        let delimiter = declared_delimiter(&mut lines)?.or(forced);
-        let layout = layout::find(&mut lines, columns, delimiter)?;
-        let marks = match options.decimal_mark {
-            Some(mark) => vec![Some(mark); columns.len()],
-            None => evident_marks(lines.preview()?.0, &layout),
-        };
-        Ok(Self {
-            records: Records::new(lines, layout.delimiter),
+        let mut layout = layout::find(&mut lines, columns, guide)?;
+        let found = std::mem::take(&mut layout.found);
+        let mut table = Self {
+            records: Records::new(lines, layout.delimiter).for_columns(columns),
             layout,
-            names: columns
-                .iter()
-                .map(|column| column.names[0].into())
-                .collect(),
-            marks: marks.into_iter().map(Cell::new).collect(),
+            wanted: Vec::new(),
+            decimal_mark: options.decimal_mark,
             round: options.round,
             notes: Notes::default(),
             marked: MarkedIds::default(),
             has_warned_of_encoding: false,
             has_warned_of_comments: false,
-        })
+        };
+        for (column, (place, doubt)) in columns.iter().zip(found) {
+            let column = table.want(column.names[0], place)?;
+            table.wanted[column].doubt = doubt;
+        }
+        Ok(table)
+    }
+
+    /// Adds the column at `place` to those wanted, before any row is read. Returns its number.
+    pub(super) fn want(&mut self, name: &str, place: Option<usize>) -> Result<usize> {
+        let mark = match (self.decimal_mark, place) {
+            (None, Some(place)) => {
+                let preview = self.records.lines.preview()?.0;
+                let records = Records::new(preview, self.layout.delimiter);
+                evident_mark(records, self.layout.first_line, place)
+            }
+            (given, _) => given,
+        };
+        self.wanted.push(Wanted {
+            name: name.into(),
+            place,
+            doubt: None,
+            mark: mark.into(),
+        });
+        Ok(self.wanted.len() - 1)
+    }
+
+    /// Where in a row the wanted column `column` is, counted from 0.
+    pub(super) fn place(&self, column: usize) -> Option<usize> {
+        self.wanted[column].place
+    }
+
+    /// Takes the wanted column `column` from `place`, wherever it was found.
+    pub(super) fn set_place(&mut self, column: usize, place: usize) {
+        self.wanted[column].place = Some(place);
     }
 
     /// Whether the table has the wanted column `column`.
     pub fn has(&self, column: usize) -> bool {
-        self.layout.places[column].is_some()
+        self.place(column).is_some()
+    }
+
+    /// The first rows below the header.
+    pub(super) fn first_rows(&self) -> &[SampleRow] {
+        &self.layout.first_rows
+    }
+
+    /// Whether the header names the required columns, rather than their order telling them.
+    pub(super) fn is_by_name(&self) -> bool {
+        self.layout.is_by_name
     }
 
     /// The cells of the header; none if there is no header.
@@ -221,7 +183,8 @@ impl Table {
                     "this row has {cells} cells, but the table has {width} columns{hint}"
                 )));
             } else {
-                self.marked.review_row(records, &self.layout.places)?;
+                let places = self.wanted.iter().filter_map(|it| it.place);
+                self.marked.review_row(records, places)?;
                 if records.is_legacy && !std::mem::replace(&mut self.has_warned_of_encoding, true) {
                     log::warn!(
                         "{}",
@@ -230,7 +193,11 @@ impl Table {
                         )
                     );
                 }
-                return Ok(Some(Row { table: self }));
+                return Ok(Some(Row {
+                    records: &self.records,
+                    wanted: &self.wanted,
+                    round: self.round,
+                }));
             }
         }
         self.records.lines.warn_if_cut_short();
@@ -253,7 +220,7 @@ impl Table {
 }
 
 /// Takes the line `sep=;` with which a file may tell Excel its delimiter.
-fn declared_delimiter(lines: &mut Lines) -> Result<Option<u8>> {
+pub(super) fn declared_delimiter(lines: &mut Lines) -> Result<Option<u8>> {
     let mut preview = lines.preview()?.0;
     match preview.next()?.map(|line| line.bytes) {
         Some(&[b's', b'e', b'p', b'=', delimiter]) if delimiter.is_ascii() => {
@@ -263,91 +230,30 @@ fn declared_delimiter(lines: &mut Lines) -> Result<Option<u8>> {
     }
 }
 
-/// For each wanted column, the decimal mark that its first telling number shows.
-fn evident_marks(preview: Lines, layout: &Layout) -> Vec<Option<DecimalMark>> {
-    let mut records = Records::new(preview, layout.delimiter);
-    let mut marks = vec![None; layout.places.len()];
+/// The decimal mark that the first telling number at `place` shows, from `first_line` on.
+fn evident_mark(mut records: Records, first_line: u64, place: usize) -> Option<DecimalMark> {
     while records.advance().unwrap_or(false) {
-        let is_data = !records.is_comment && records.line >= layout.first_line;
-        for (mark, place) in marks.iter_mut().zip(&layout.places).filter(|_| is_data) {
-            let text = place
-                .map(|place| records.cell(place))
-                .filter(|it| it.contains(['.', ',']));
-            *mark = mark.or_else(|| numbers::evident_mark(text?));
+        let text = records.cell(place);
+        if !records.is_comment
+            && records.line >= first_line
+            && text.contains(['.', ','])
+            && let Some(mark) = numbers::evident_mark(text)
+        {
+            return Some(mark);
         }
     }
-    marks
+    None
 }
 
-/// One row. Its cells are named by their place in the caller's list of columns.
-pub(crate) struct Row<'a> {
-    table: &'a Table,
-}
-
-impl<'a> Row<'a> {
-    /// The cell, trimmed; empty if the row or the table lacks it.
-    #[inline]
-    pub fn text(&self, column: usize) -> &'a str {
-        self.table.layout.places[column].map_or("", |place| self.table.records.cell(place))
-    }
-
-    /// The cell, which must not be empty.
-    #[inline]
-    pub fn filled(&self, column: usize) -> Result<&'a str> {
-        match self.text(column) {
-            "" => Err(self.error(format!("the {} is missing", self.table.names[column]))),
-            text => Ok(text),
-        }
-    }
-
-    /// Fails if another column could as well be the one that is meant.
-    pub fn quantity(&self, column: usize) -> Result<Quantity> {
-        if let Some(doubt) = &self.table.layout.doubts[column] {
-            return Err(doubt.error(self.table.records.lines.name()));
-        }
-        Quantity::parse(self.number(column)?.as_bytes(), self.table.round)
-            .map_err(|why| self.bad_cell(column, why))
-    }
-
-    /// A finite number of either sign.
-    pub fn float(&self, column: usize) -> Result<f64> {
-        let number = self
-            .number(column)?
-            .parse()
-            .ok()
-            .filter(|it: &f64| it.is_finite());
-        number.ok_or_else(|| self.bad_cell(column, BadNumber::Malformed))
-    }
-
-    pub fn node(&self, column: usize, index: &IdIndex) -> Result<u32> {
-        index
-            .require(self.filled(column)?)
-            .map_err(|cause| self.error(cause))
-    }
-
-    /// The line on which the row starts.
-    pub fn line(&self) -> u64 {
-        self.table.records.line
-    }
-
-    pub fn error(&self, cause: impl Into<String>) -> Error {
-        self.table.records.error(cause)
-    }
-
-    /// An error that names the cell and goes on with `fault`.
-    pub fn bad_cell(&self, column: usize, fault: impl std::fmt::Display) -> Error {
-        self.error(format!(
-            "the {} {} {fault}",
-            self.table.names[column],
-            quoted(self.text(column))
-        ))
-    }
-
-    fn number(&self, column: usize) -> Result<Cow<'a, str>> {
-        let mut mark = self.table.marks[column].get();
-        let plain = numbers::plain(self.filled(column)?, &mut mark, self.table.layout.delimiter);
-        self.table.marks[column].set(mark);
-        plain.map_err(|fault| self.bad_cell(column, fault))
+/// Writes the id of `node` as a [`cell`].
+pub(super) fn write_id<'a>(
+    out: &'a mut TextWriter,
+    ids: &NodeIds,
+    node: u32,
+) -> &'a mut TextWriter {
+    match ids.number_or_name(node) {
+        Ok(number) => out.number(number),
+        Err(name) => out.text(&cell(name)),
     }
 }
 

@@ -35,13 +35,13 @@ fn reading(text: &str, mark: DecimalMark) -> Option<Cow<'_, str>> {
 }
 
 /// Whether `text` is a number under either mark.
-pub(super) fn is_number(text: &str) -> bool {
+pub(crate) fn is_number(text: &str) -> bool {
     let parses = |mark| reading(text, mark).is_some_and(|it| it.parse::<f64>().is_ok());
     !text.eq_ignore_ascii_case("nan") && (parses(Point) || parses(Comma))
 }
 
 /// The only mark under which `text` is a number, if there is just one.
-pub(super) fn evident_mark(text: &str) -> Option<DecimalMark> {
+pub(crate) fn evident_mark(text: &str) -> Option<DecimalMark> {
     match (reading(text, Point), reading(text, Comma)) {
         (Some(_), None) if is_number(text) => Some(Point),
         (None, Some(_)) if is_number(text) => Some(Comma),

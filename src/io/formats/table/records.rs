@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::column::Column;
+use super::numbers::is_number;
 use crate::io::formats::notes;
 use crate::io::formats::text::Lines;
 use crate::{Error, Result};
@@ -12,13 +14,13 @@ use crate::{Error, Result};
 /// A quote that is still open after this many bytes was never meant as one.
 const MAX_QUOTED_BYTES: usize = 1 << 20;
 /// As a delimiter: any run of spaces and tabs.
-pub(super) const BLANKS: u8 = b' ';
+pub(crate) const BLANKS: u8 = b' ';
 pub(super) const COMMENT_MARKS: [char; 2] = ['#', '%'];
 /// An apostrophe before one of these keeps a cell from being a formula or a comment.
 const GUARDED: [char; 9] = ['=', '+', '-', '@', '\t', '\r', '#', '%', '\u{feff}'];
 
 /// One record at a time: a line, or several if a quoted cell spans them.
-pub(super) struct Records {
+pub(crate) struct Records {
     pub lines: Lines,
     pub delimiter: u8,
     /// Where the record starts.
@@ -27,6 +29,10 @@ pub(super) struct Records {
     pub is_comment: bool,
     /// Whether it was not UTF-8.
     pub is_legacy: bool,
+    /// Whether its first cell is in quotes.
+    pub starts_with_quote: bool,
+    /// A comment with this many cells is a row if it ends in a number and has no blank after its mark.
+    marked_row_width: usize,
     /// The record as it was read, then the contents of its quoted cells.
     text: String,
     cells: Vec<Range<usize>>,
@@ -40,9 +46,19 @@ impl Records {
             line: 0,
             is_comment: false,
             is_legacy: false,
+            starts_with_quote: false,
+            marked_row_width: usize::MAX,
             text: String::new(),
             cells: Vec::new(),
         }
+    }
+
+    /// Lets rows start with a comment's mark, if the first of `columns` allows it.
+    pub fn for_columns(mut self, columns: &[Column]) -> Self {
+        if columns.first().is_some_and(|it| it.may_look_like_comment) {
+            self.marked_row_width = columns.len();
+        }
+        self
     }
 
     /// Moves to the next record that is not empty. Returns false at the end.
@@ -55,10 +71,18 @@ impl Records {
             }
             self.line = self.lines.number();
             self.split(true)?;
+            if self.is_comment && self.is_marked_row() {
+                self.uncomment()?;
+            }
             if self.width() > 0 {
                 return Ok(true);
             }
         }
+    }
+
+    /// The number of cells, the empty ones at the end too.
+    pub fn len(&self) -> usize {
+        self.cells.len()
     }
 
     /// The number of cells up to the last that is not empty.
@@ -97,6 +121,13 @@ impl Records {
         self.text[..first.start]
             .ends_with(COMMENT_MARKS)
             .then(|| self.text[..first.end].trim_start())
+    }
+
+    fn is_marked_row(&self) -> bool {
+        let last = self.marked_row_width - 1;
+        self.marked_cell().is_some()
+            && !self.is_note()
+            && (last..self.width()).any(|place| is_number(self.cell(place).trim_matches('"')))
     }
 
     /// Takes this comment for a row whose first cell starts with `#` or `%`.
@@ -153,6 +184,7 @@ impl Records {
             }
             at = end + 1;
         }
+        self.starts_with_quote = matches!(quoted[..], [(0, _), ..]);
         for (place, contents) in quoted {
             let start = self.text.len();
             self.text.push_str(contents.trim());

@@ -196,11 +196,13 @@ fn mutated_files_never_panic() {
         "é",
         "\0",
     ];
-    let mut samples: Vec<_> =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats"))
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-            .collect();
+    let files = |folder| {
+        std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap()
+    };
+    let samples = ["tests/formats", "tests/cases/saved", "fuzz/seeds"]
+        .into_iter()
+        .flat_map(files);
+    let mut samples: Vec<_> = samples.map(|entry| entry.unwrap().path()).collect();
     samples.sort();
     for (seed, path) in (0..).zip(samples) {
         let (sample, rng) = (std::fs::read(&path).unwrap(), &mut rng(seed));
@@ -221,6 +223,7 @@ fn mutated_files_never_panic() {
             fuzzing::fuzz_network(None, &bytes);
             fuzzing::fuzz_solution(&bytes);
             fuzzing::fuzz_nodes(&bytes);
+            fuzzing::fuzz_places(&bytes);
         }
     }
 }

@@ -29,6 +29,18 @@ pub(super) fn evident_encoding(
     }
 }
 
+/// The encoding that an XML declaration at the start of `head` names.
+pub(super) fn declared_by_xml(head: &[u8]) -> Option<&'static Encoding> {
+    let declaration = head
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
+    let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = rest.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    // Text that says UTF-16 in single bytes was converted after it was written.
+    Encoding::for_label_no_replacement(label).map(Encoding::output_encoding)
+}
+
 /// A stream as UTF-8.
 pub(super) struct Transcoded {
     input: BufReader<Box<dyn Read>>,

@@ -4,6 +4,7 @@
 //! one buffer of the file is in memory. Bytes that are not UTF-8 pass through untouched, because
 //! they matter only in names: see [`decode`].
 
+mod blanks;
 mod encoding;
 mod line;
 mod writer;
@@ -62,19 +63,24 @@ impl Lines {
     pub fn new(source: Source, encoding: Option<&'static Encoding>) -> Result<Self> {
         let evident =
             encoding::evident_encoding(&source.head).map_err(|cause| source.error(cause))?;
+        let encoding = encoding.or_else(|| encoding::declared_by_xml(&source.head));
         let (encoding, mark_bytes) = evident.unwrap_or((encoding.unwrap_or(UTF_8), 0));
         let (name, size) = (
             source.name.clone(),
             source.plain_file.as_ref().map(|file| file.1),
         );
+        let mut reader = source.into_reader();
         if encoding != UTF_8 {
-            let reader = encoding::Transcoded::new(source.into_reader(), encoding);
-            return Ok(Self::raw(name, Box::new(reader)));
+            reader = Box::new(encoding::Transcoded::new(reader, encoding));
         }
-        let mut lines = Self {
-            size,
-            ..Self::raw(name, source.into_reader())
-        };
+        if size.is_none() {
+            reader = Box::new(blanks::BlankLimit::new(reader));
+        }
+        let mut lines = Self::raw(name, reader);
+        if encoding != UTF_8 {
+            return Ok(lines);
+        }
+        lines.size = size;
         lines.fill()?;
         lines.start = mark_bytes;
         Ok(lines)

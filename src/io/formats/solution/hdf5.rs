@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::network::decimals;
-use super::reader::Reader;
-use super::writer::{Column, Writer, set, set_fixed};
+use super::collector::Collector;
+use super::json::{costs, description};
+use super::pieces::{Piece, SolutionWriter, Summary};
 use crate::io::formats::OutputFile;
-use crate::io::formats::solution::{Collector, Piece, SolutionWriter, Summary, costs, description};
+use crate::io::formats::hdf5::{Column, Reader, Writer, set, set_fixed};
 use crate::io::formats::source::Source;
 use crate::{Quantity, Result, Statistics};
 
@@ -17,7 +17,7 @@ struct Pieces<'a> {
     summary: Summary<'a>,
 }
 
-pub(in crate::io::formats) fn begin_solution<'a>(
+pub(super) fn begin<'a>(
     output: OutputFile,
     summary: Summary<'a>,
     statistics: &Statistics,
@@ -132,16 +132,13 @@ impl SolutionWriter for Pieces<'_> {
     }
 }
 
-pub(in crate::io::formats) fn read_solution(
-    source: Source,
-    collector: &mut Collector,
-) -> Result<()> {
+pub(super) fn read(source: Source, collector: &mut Collector) -> Result<()> {
     let file = Reader::open(source)?;
     let value = file.text("value")?;
     collector.value(
         &value.ok_or_else(|| file.error("this is no solution: it has no attribute value"))?,
     )?;
-    let decimals = decimals(&file)?;
+    let decimals = file.decimals()?;
     if let Some(flows) = file.list("flows")? {
         collector.expect_flows(flows.length)?;
         collector.all_flows(flows.amounts(flows.all(), decimals, None)?)?;

@@ -1,0 +1,252 @@
+//! Makes arcs of rows, by the roles of their columns.
+
+use rustc_hash::FxHashSet;
+
+use super::choice::Choice;
+use super::direction::{Sense, Way};
+use super::heading::is_missing;
+use crate::io::formats::counted::Arcs;
+use crate::io::formats::{Parsed, ReadOptions, Weights};
+use crate::model::network::{MAX_NODES_OR_ARCS, too_many};
+use crate::model::quantity::BadNumber;
+use crate::{Error, Quantity, Result};
+
+/// The cells of one row, or the attributes of one edge.
+pub(crate) trait Cells {
+    /// `None` for an attribute that the edge lacks.
+    fn text(&self, column: usize) -> Option<&str>;
+    fn quantity(&self, column: usize, round: Option<u32>) -> Result<Quantity>;
+    /// An error that names the cell and goes on with `fault`.
+    fn bad_cell(&self, column: usize, fault: &dyn std::fmt::Display) -> Error;
+    fn error(&self, cause: String) -> Error;
+}
+
+/// The arcs of the rows so far.
+pub(crate) struct ArcList<'a> {
+    choice: Choice,
+    options: &'a ReadOptions,
+    rows: usize,
+    arcs: Arcs,
+    /// For each arc, whether it stands for its opposite too.
+    is_edge: Vec<bool>,
+    /// Whether a column `oneway` made an edge two-way, and whether another column did.
+    has_two_way_by: [bool; 2],
+    /// Whether an empty cell of that column did.
+    has_guessed_two_way: bool,
+}
+
+impl<'a> ArcList<'a> {
+    pub fn new(choice: Choice, options: &'a ReadOptions) -> Self {
+        Self {
+            choice,
+            options,
+            rows: 0,
+            arcs: Arcs::default(),
+            is_edge: Vec::new(),
+            has_two_way_by: [false; 2],
+            has_guessed_two_way: false,
+        }
+    }
+
+    /// The rows so far, whatever arcs they made.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Adds the arcs of a row, which its format may already call an undirected edge.
+    #[inline]
+    pub fn push(
+        &mut self,
+        [tail, head]: [u32; 2],
+        is_edge: bool,
+        cells: &impl Cells,
+    ) -> Result<()> {
+        self.rows += 1;
+        let way = if is_edge { Way::Both } else { self.way(cells)? };
+        let [there, back] = self.choice.amounts;
+        let text = |column: Option<usize>| cells.text(column?).filter(|it| !is_missing(it));
+        let is_negative = |column| text(column).and_then(sign) == Some(-1);
+        let Some(back_text) = text(back) else {
+            return match way {
+                _ if back.is_some() && is_negative(there) => Ok(()),
+                Way::Back => self.push_arc([head, tail], false, 0, cells),
+                _ => self.push_arc([tail, head], way == Way::Both, 0, cells),
+            };
+        };
+        // A road may cost nothing, but one that carries nothing is not there.
+        let least = i8::from(self.choice.weights == Weights::Capacities);
+        let malformed = || cells.bad_cell(back.unwrap_or_default(), &BadNumber::Malformed);
+        let has_way_back = sign(back_text).ok_or_else(malformed)? >= least;
+        let has_way_there = !is_negative(there);
+        if has_way_there {
+            self.push_arc([tail, head], false, 0, cells)?;
+        }
+        if has_way_back && !(has_way_there && self.options.undirected) {
+            self.push_arc([head, tail], false, 1, cells)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn way(&mut self, cells: &impl Cells) -> Result<Way> {
+        let mut way = Way::There;
+        for &(column, sense) in &self.choice.directions {
+            let Some(text) = cells.text(column) else {
+                continue;
+            };
+            let unclear = || cells.bad_cell(column, &"is not understood; write true or false");
+            let said = sense.way(text).ok_or_else(unclear)?;
+            if said == Way::Both {
+                self.has_two_way_by[usize::from(sense != Sense::OneWay)] = true;
+                self.has_guessed_two_way |= is_missing(text);
+            }
+            way = way.max(said);
+        }
+        Ok(way)
+    }
+
+    /// `side` is 0 for the columns of the way there, and 1 for those of the way back.
+    #[inline]
+    fn push_arc(
+        &mut self,
+        [tail, head]: [u32; 2],
+        is_edge: bool,
+        side: usize,
+        cells: &impl Cells,
+    ) -> Result<()> {
+        if self.arcs.len() == MAX_NODES_OR_ARCS {
+            return Err(cells.error(too_many("arcs")));
+        }
+        self.arcs.push_ends(tail, head);
+        self.is_edge.push(is_edge);
+        let Some(column) = self.choice.amounts[side].filter(|_| self.choice.uses_weights) else {
+            return Ok(());
+        };
+        let round = self.options.round;
+        let capacity = match self.choice.factors[side].or(self.choice.factors[0]) {
+            None => Ok(cells.quantity(column, round)?),
+            Some(factor) => product(
+                cells.quantity(column, None)?,
+                cells.quantity(factor, None)?,
+                round,
+            ),
+        };
+        let pushed = capacity.and_then(|it| self.arcs.capacities.push(it));
+        pushed.map_err(|why| cells.bad_cell(column, &why))
+    }
+
+    /// The network of the rows in `file`, yet without ids.
+    pub fn finish(mut self, file: &str) -> Result<Parsed> {
+        let mut description = self.choice.description;
+        if self.options.undirected && self.choice.amounts[1].is_some() {
+            log::warn!(
+                "{file}: with --undirected each row's capacity holds both ways, in place of its reverse"
+            );
+        }
+        if self.has_two_way_by.contains(&true) && !self.options.undirected {
+            let mirrored = Mirrored::among(&self.arcs, |arc| self.is_edge[arc]);
+            let (count, all) = (mirrored.arcs.len(), mirrored.candidates);
+            if 2 * count <= all {
+                if self.has_guessed_two_way {
+                    log::warn!(
+                        "{file}: a row with nothing under oneway is taken to be two-way, as in OpenStreetMap"
+                    );
+                }
+            } else if self.has_two_way_by[1] {
+                log::warn!(
+                    "{file}: {count} of the {all} two-way edges are also listed the other way round, and so count twice"
+                );
+            } else {
+                // OSMnx marks both arcs of a two-way street.
+                mirrored
+                    .arcs
+                    .iter()
+                    .for_each(|&arc| self.is_edge[arc] = false);
+                description += "; two-way roads are listed in both directions";
+                if !mirrored.is_all() {
+                    log::warn!(
+                        "{file}: {count} of the {all} two-way rows are also listed the other way round, \
+                         and are read as one arc each; the others are read as two"
+                    );
+                }
+            }
+        }
+        let has_edges = self.is_edge.contains(&true);
+        let is_undirected = has_edges && !self.is_edge.contains(&false);
+        let mut network = self.arcs.into_network();
+        network.columns = Some(description).filter(|it| !it.is_empty());
+        Ok(Parsed {
+            network,
+            weights: self.choice.weights,
+            is_undirected,
+            edges: if has_edges && !is_undirected {
+                self.is_edge
+            } else {
+                Vec::new()
+            },
+        })
+    }
+}
+
+/// The arcs whose opposite is listed too.
+pub(crate) struct Mirrored {
+    arcs: Vec<usize>,
+    /// How many were looked at.
+    candidates: usize,
+}
+
+impl Mirrored {
+    /// Looks among those of `arcs` that are `chosen` and are no loops.
+    pub fn among(arcs: &Arcs, chosen: impl Fn(usize) -> bool) -> Self {
+        let Arcs { tails, heads, .. } = arcs;
+        let candidates = || (0..tails.len()).filter(|&arc| chosen(arc) && tails[arc] != heads[arc]);
+        let all: FxHashSet<_> = candidates().map(|arc| (tails[arc], heads[arc])).collect();
+        Self {
+            arcs: candidates()
+                .filter(|&arc| all.contains(&(heads[arc], tails[arc])))
+                .collect(),
+            candidates: candidates().count(),
+        }
+    }
+
+    pub fn is_all(&self) -> bool {
+        self.candidates > 0 && self.arcs.len() == self.candidates
+    }
+}
+
+/// The sign of the number `text`, whatever its decimal mark; `None` if it is no number.
+fn sign(text: &str) -> Option<i8> {
+    if !crate::io::formats::table::is_number(text) {
+        return Quantity::parse(text.as_bytes(), None).is_ok().then_some(1);
+    }
+    let mut digits = text.chars().take_while(|it| !matches!(it, 'e' | 'E'));
+    Some(
+        match digits.any(|it| it.is_ascii_alphanumeric() && it != '0') {
+            false => 0,
+            true if text.starts_with('-') => -1,
+            true => 1,
+        },
+    )
+}
+
+/// `one` times `other`, exactly or to `round` decimal places. Nothing times infinity is nothing.
+pub(crate) fn product(
+    one: Quantity,
+    other: Quantity,
+    round: Option<u32>,
+) -> std::result::Result<Quantity, BadNumber> {
+    if one.min(other) == Quantity::default() {
+        return Ok(Quantity::default());
+    } else if one.max(other).is_unbounded() {
+        return Ok(Quantity::UNBOUNDED);
+    }
+    let units = |it: Quantity| it.units_at(it.decimals());
+    let units = units(one)
+        .zip(units(other))
+        .and_then(|(one, other)| one.checked_mul(other));
+    let (units, decimals) = (
+        units.ok_or(BadNumber::TooLarge)?,
+        one.decimals() + other.decimals(),
+    );
+    Quantity::parse(format!("{units}e-{decimals}").as_bytes(), round)
+}

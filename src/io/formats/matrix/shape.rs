@@ -1,0 +1,290 @@
+//! Tells a matrix from a list of arcs, and finds its labels.
+
+use rustc_hash::FxHashSet;
+
+use crate::io::formats::columns::is_missing;
+use crate::io::formats::table::{
+    self, Column, Sample, SampleRow, counts_rows, evident_decimal_mark, is_number,
+};
+use crate::io::formats::{DecimalMark, Format, ReadOptions};
+use crate::{Error, Result};
+
+/// A list of arcs has up to this many columns unless it names them.
+const LIST_WIDTH: usize = 3;
+
+/// How a matrix is laid out.
+pub(crate) struct Shape {
+    pub(super) delimiter: u8,
+    /// That of the first row of entries.
+    pub(super) first_line: u64,
+    /// The node of each column.
+    pub(super) labels: Vec<String>,
+    pub(super) has_row_labels: bool,
+    /// Whether the rows must be the same nodes as the columns.
+    pub(super) is_square: bool,
+    pub(super) decimal_mark: Option<DecimalMark>,
+    /// Where the ids come from, in words.
+    pub(super) ids: &'static str,
+}
+
+/// One way to read the first rows as a matrix.
+struct Reading<'a> {
+    header: Option<&'a [String]>,
+    has_row_labels: bool,
+    rows: &'a [SampleRow],
+}
+
+impl Shape {
+    /// The matrix to read, if the user asks for one, or if the choice `is_open` and the first rows
+    /// show one. Warns where they could be read both ways.
+    pub fn to_read(
+        file: &str,
+        samples: &[Sample],
+        is_open: bool,
+        options: &ReadOptions,
+    ) -> Result<Option<Self>> {
+        let sample = Sample::likeliest_if_sparse(samples);
+        let readings = Reading::all(sample, options.header);
+        let square = readings.iter().find(|it| it.is_square(sample.is_all));
+        if options.format == Some(Format::Matrix) {
+            // A pivoted table has labels on both sides, but need not have the same ones.
+            let pivoted = readings
+                .first()
+                .filter(|it| it.header.is_some() && it.has_row_labels && it.is_labelled());
+            let cause = "this is no square matrix, nor one with labels on its rows and columns";
+            let reading = square
+                .or(pivoted)
+                .ok_or_else(|| Error::input(file, None, cause))?;
+            return Ok(Some(reading.shape(sample.delimiter, square.is_some())));
+        }
+        let ends = [table::TAIL, table::HEAD].map(Column::required);
+        let names_ends = |it: &Reading| {
+            it.header.is_some() && !it.repeats_header() && sample.header(&ends).is_some()
+        };
+        let Some(reading) = square.filter(|it| is_open && !names_ends(it)) else {
+            return Ok(None);
+        };
+        let shape = reading.shape(sample.delimiter, true);
+        let is_plain = reading.header.is_none() && !reading.has_row_labels;
+        let has_default_header = reading.header.and_then(first_of_numbered).is_some();
+        let is_small = shape.labels.len() <= LIST_WIDTH;
+        let could_be_list = is_small && (reading.header.is_none() || has_default_header);
+        let has_empty_diagonal = reading.has_empty_diagonal(&shape.labels);
+        if reading.repeats_header() && !(has_default_header && (is_small || !has_empty_diagonal)) {
+            return Ok(Some(shape));
+        }
+        let is_matrix = has_empty_diagonal
+            && (!could_be_list || reading.has_row_labels && shape.labels.len() == LIST_WIDTH)
+            || reading.repeats_header() && !is_small;
+        if is_matrix && options.header.is_none() {
+            log::warn!(
+                "{file} is read as an adjacency matrix, {}; --format matrix confirms that, and \
+                 --columns reads it as a list of arcs, with --header yes if it has one",
+                shape.ids
+            );
+            return Ok(Some(shape));
+        }
+        if options.header.is_none()
+            && (has_empty_diagonal
+                || !is_plain && reading.has_row_labels && reading.header.is_some()
+                || is_plain && (!is_small || reading.is_odd_list()))
+        {
+            log::warn!(
+                "{file} could be an adjacency matrix, but is taken for a list of arcs; \
+                 --format matrix or --format csv says which"
+            );
+        }
+        Ok(None)
+    }
+}
+
+impl<'a> Reading<'a> {
+    /// The readings under which all entries are numbers, those with more labels first.
+    fn all(sample: &'a Sample, has_header: Option<bool>) -> Vec<Self> {
+        let is_title = |row: &&SampleRow| {
+            row.filled() == 1
+                && !row.cells[0].is_empty()
+                && !row.has_number()
+                && sample.rows.last().is_some_and(|last| {
+                    last.cells.len() != row.cells.len()
+                        || sample
+                            .below(row)
+                            .first()
+                            .is_some_and(|it| it.cells[0].is_empty())
+                })
+        };
+        let rows = &sample.rows[sample.rows.iter().take_while(is_title).count()..];
+        let [first, rest @ ..] = rows else {
+            return Vec::new();
+        };
+        let width = rows[rows.len() - 1].cells.len();
+        let labels = first.cells.get(usize::from(first.cells.len() == width)..);
+        let readings = [
+            (labels, true, rest),
+            (None, false, rows),
+            (Some(&first.cells[..]), false, rest),
+            (None, true, rows),
+        ];
+        let readings = readings.map(|(header, has_row_labels, rows)| Self {
+            header,
+            has_row_labels,
+            rows,
+        });
+        let is_allowed = |it: &Self| has_header.is_none_or(|has| has == it.header.is_some());
+        readings
+            .into_iter()
+            .filter(|it| is_allowed(it) && it.is_sound(width))
+            .collect()
+    }
+
+    fn entries(&self, row: &'a SampleRow) -> &'a [String] {
+        &row.cells[usize::from(self.has_row_labels)..]
+    }
+
+    fn size(&self) -> usize {
+        self.entries(&self.rows[0]).len()
+    }
+
+    fn is_sound(&self, width: usize) -> bool {
+        let is_entry =
+            |cell: &String| is_no_arc(cell) || is_number(cell) || cell.eq_ignore_ascii_case("true");
+        let is_row = |row| self.entries(row).iter().all(is_entry);
+        let row_labels = self.rows.iter().map(|row| &row.cells[0]);
+        !self.rows.is_empty()
+            && self
+                .rows
+                .iter()
+                .all(|row| row.cells.len() == width && is_row(row))
+            && self.size() >= 2
+            && self
+                .header
+                .is_none_or(|it| it.len() == self.size() && are_labels(it.iter()))
+            && (!self.has_row_labels || are_labels(row_labels))
+    }
+
+    /// Whether the first row or column holds more than entries could.
+    fn is_labelled(&self) -> bool {
+        self.header.is_some_and(|it| {
+            it.iter()
+                .all(|label| !label.contains('.') || !is_number(label))
+        })
+    }
+
+    /// Whether the rows have the labels of the columns.
+    fn repeats_header(&self) -> bool {
+        let Some(header) = self.header.filter(|_| self.has_row_labels) else {
+            return false;
+        };
+        let labels: FxHashSet<_> = header.iter().collect();
+        self.rows.iter().all(|row| labels.contains(&row.cells[0]))
+    }
+
+    /// Whether there are as many rows as columns, as far as a sample that `is_all` or not shows.
+    fn is_square(&self, is_all: bool) -> bool {
+        let fits = self.rows.len() == self.size() || !is_all && self.rows.len() < self.size();
+        fits && match (self.header, self.has_row_labels) {
+            // R heads the columns V1, V2 and so on, and numbers the rows.
+            (Some(header), true) => {
+                self.repeats_header()
+                    || first_of_numbered(header).is_some() && counts_rows(self.rows)
+            }
+            (Some(header), false) => {
+                first_of_numbered(header).is_some() || !header.iter().any(|it| is_number(it))
+            }
+            (None, true) => {
+                is_all
+                    && self.rows.len() == self.size()
+                    && (counts_rows(self.rows) || !is_number(&self.rows[0].cells[0]))
+            }
+            (None, false) => true,
+        }
+    }
+
+    fn has_empty_diagonal(&self, labels: &[String]) -> bool {
+        self.rows.iter().enumerate().all(|(index, row)| {
+            let own = self
+                .has_row_labels
+                .then(|| labels.iter().position(|it| *it == row.cells[0]));
+            self.entries(row)
+                .get(own.flatten().unwrap_or(index))
+                .is_some_and(|it| is_no_arc(it))
+        })
+    }
+
+    /// Whether, as a list, the rows would hold a loop or an arc that carries nothing.
+    fn is_odd_list(&self) -> bool {
+        let is_odd = |row: &SampleRow| {
+            row.cells[0] == row.cells[1] || row.cells.get(2).is_some_and(|it| is_no_arc(it))
+        };
+        self.rows.iter().any(is_odd)
+    }
+
+    fn shape(&self, delimiter: u8, is_square: bool) -> Shape {
+        let counted = |first: usize| {
+            (first..first + self.size())
+                .map(|it| it.to_string())
+                .collect()
+        };
+        let (labels, ids) = match (self.header, self.has_row_labels) {
+            (Some(_), true) if is_square && !self.repeats_header() => {
+                match self.rows[0].cells[0].as_str() {
+                    "0" => (counted(0), "its nodes numbered from 0"),
+                    _ => (counted(1), "its nodes numbered from 1"),
+                }
+            }
+            (Some(header), _) => (header.into(), "its nodes named by their labels"),
+            (None, true) => {
+                let labels = self.rows.iter().map(|row| row.cells[0].clone());
+                (labels.collect(), "its nodes named by their labels")
+            }
+            (None, false) => (counted(0), "its nodes numbered from 0"),
+        };
+        let entries = self.rows.iter().flat_map(|row| self.entries(row));
+        let mut marked = entries.filter(|it| it.contains(['.', ',']));
+        Shape {
+            delimiter,
+            first_line: self.rows[0].line,
+            labels,
+            has_row_labels: self.has_row_labels,
+            is_square,
+            decimal_mark: marked.find_map(|it| evident_decimal_mark(it)),
+            ids,
+        }
+    }
+}
+
+fn are_labels<'a>(mut cells: impl Iterator<Item = &'a String>) -> bool {
+    let mut seen = FxHashSet::default();
+    cells.all(|cell| !cell.is_empty() && seen.insert(cell))
+}
+
+/// Whether the cell `text` is empty or zero.
+pub(super) fn is_no_arc(text: &str) -> bool {
+    let before_exponent = text.split(['e', 'E']).next().unwrap_or_default();
+    let is_zero = || before_exponent.chars().all(|it| "0.,+-".contains(it)) && is_number(text);
+    text == "0"
+        || is_missing(text)
+        || text == "-"
+        || text.eq_ignore_ascii_case("false")
+        || is_zero()
+}
+
+/// The first of `cells`, if they just count the columns as pandas and R do: `0,1,2` or `V1,V2,V3`.
+pub(crate) fn first_of_numbered(cells: &[String]) -> Option<&str> {
+    let starts = [
+        ("", 0),
+        ("", 1),
+        ("V", 1),
+        ("X", 1),
+        ("Var", 1),
+        ("Column", 1),
+        ("column_", 1),
+    ];
+    let counts = |&(prefix, first): &(&str, usize)| {
+        cells
+            .iter()
+            .zip(first..)
+            .all(|(cell, count)| *cell == format!("{prefix}{count}"))
+    };
+    (cells.len() > 1 && starts.iter().any(counts)).then(|| cells[0].as_str())
+}
