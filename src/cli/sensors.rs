@@ -11,9 +11,10 @@ use super::solve::MethodArgs;
 use crate::apps::sensors::map::{self, Border, Medium};
 use crate::apps::sensors::report::{self, Form};
 use crate::apps::sensors::trials::Experiment;
-use crate::apps::sensors::{self, Costs, Lists, Question, Segments, SiteKind, Survey};
+use crate::apps::sensors::{self, Costs, CutOffEnds, Lists, Question, Segments, SiteKind, Survey};
 use crate::comm::Comm;
 use crate::io::formats::{Capacity, OutputFile};
+use crate::io::select;
 use crate::run::progress;
 use crate::{CutSide, Error, Network, Options, Result, Statistics};
 
@@ -101,6 +102,7 @@ struct Job {
     network: Network,
     segments: Segments,
     costs: Costs,
+    cut_off: CutOffEnds,
     seconds_to_read: f64,
 }
 
@@ -159,6 +161,8 @@ impl Args {
                 "a map or GeoJSON needs the positions of the nodes; give --coordinates FILE",
             );
         }
+        let is_from_everywhere = self.input.source.as_deref().is_some_and(select::is_outside);
+        let cut_off = CutOffEnds::settle(&mut network, is_from_everywhere);
         let segments = Segments::of(&network);
         let kind = match self.junctions {
             true => SiteKind::Junction,
@@ -171,6 +175,7 @@ impl Args {
             network,
             segments,
             costs,
+            cut_off,
             seconds_to_read: comm.now() - start,
         })
     }
@@ -195,7 +200,8 @@ impl Args {
             return Ok(());
         };
         progress::phase("write");
-        let survey = Survey::new(question, &job.segments, &plan.outcome);
+        let mut survey = Survey::new(question, &job.segments, &plan.outcome);
+        survey.cut_off = job.cut_off;
         if let Some((file, medium)) = outputs.map {
             let border = |form: &Option<String>| form.as_deref().map_or(Ok(None), Border::of);
             let borders = [border(&self.input.source)?, border(&self.input.sink)?];

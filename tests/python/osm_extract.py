@@ -57,10 +57,11 @@ def _block(strings, group):
     return _blob(b"OSMData", _field(1, table) + _field(2, group))
 
 
-def pbf(nodes, ways, style="dense", features=()):
+def pbf(nodes, ways, style="dense", features=(), box=()):
     """`nodes` maps ids to (longitude, latitude); `ways` lists (node ids, tags), numbered from 101.
 
-    `style` is where positions go: in `dense` nodes, in `plain` ones, or `on-ways`.
+    `style` is where positions go: in `dense` nodes, in `plain` ones, or `on-ways`. `box` is the
+    area that the header claims: west, east, north and south.
     """
     units = {node: [round(it * 1e7) for it in position] for node, position in nodes.items()}
     strings, group = [b""], b""
@@ -87,7 +88,9 @@ def pbf(nodes, ways, style="dense", features=()):
         "on-ways": b"",
     }
     needs = [b"OsmSchema-V0.6", b"DenseNodes", *features]
-    header = _blob(b"OSMHeader", b"".join(_field(4, need) for need in needs))
+    sides = b"".join(_field(side, _zigzag(round(it * 1e9))) for side, it in enumerate(box, 1))
+    claims = _field(1, sides) if box else b""
+    header = _blob(b"OSMHeader", claims + b"".join(_field(4, need) for need in needs))
     return header + _block([b""], positions[style]) + _block(strings, group)
 
 

@@ -51,6 +51,19 @@ def test_tags_decide_which_ways_are_driven_and_in_which_direction(extract):
         (road(highway="track"), neither),
         (road(highway="track", motorcar="yes"), both),
         (road(area="yes"), neither),
+        (road(access="no", **{"motor_vehicle:conditional": "yes @ (Mo 6-9; Tu)"}), both),
+        (road(access="no", **{"access:conditional": "no @ (Mo 6-9; Tu)"}), neither),
+        (road(motorcar="no", **{"access:conditional": "yes @ Su"}), neither),
+        (road(oneway="yes", **{"oneway:conditional": "no @ Su"}), both),
+        (road(oneway="yes", **{"oneway:conditional": "-1 @ Su"}), both),
+        (road(oneway="yes", **{"oneway:conditional": "yes @ (Sa; Su)"}), forwards),
+        (road(oneway="yes", **{"oneway:bicycle": "no"}), forwards),
+        (road(access="no", taxi="yes"), both),
+        (road(highway="pedestrian", motor_vehicle="delivery"), both),
+        (road(highway="pedestrian", vehicle="yes"), both),
+        (road(highway="pedestrian", access="yes"), neither),
+        (road(highway="pedestrian", **{"access:conditional": "delivery @ 6:00-11:00"}), both),
+        (road(highway="cycleway", motor_vehicle="private"), both),
         ({"building": "yes"}, neither),
     ]
     firsts = range(1, 2 * len(cases), 2)
@@ -78,6 +91,27 @@ def test_a_way_is_broken_where_the_extract_lacks_its_nodes(extract):
     path = extract([([900, 1, 2, 901, 3, 902, 4, 5, 6, 903], road(oneway="yes"))])
     assert arcs(path) == [(1, 2), (4, 6)]
     assert arcs(path, "--undirected") == [(1, 2), (2, 1), (4, 6), (6, 4)]
+
+
+def test_a_road_that_the_extract_cuts_off_is_no_dead_end(extract):
+    # Node 5 is protected. Roads come in at 7, at 9 and at the bend 13; one leaves at 11.
+    ways = [([1, 3, 5], road()), ([5, 7, 900], road()), ([901, 9, 5], road(oneway="yes"))]
+    ways += [([5, 11, 902], road(oneway="yes")), ([5, 13, 15], road()), ([13, 903], road())]
+    path = extract(ways)
+    question = [path, "--protect", 5, "--from", "outside:5,7,9,11,13,15"]
+    found = answer(*question)
+    assert (found["sensors"], found["cut_off_ends"]["counted"]) == (4, 3)
+    assert answer(*question, "--undirected")["sensors"] == 5
+    assert "3 road ends between the areas: counted as outside" in output("sensors", *question)
+    found = answer(path, "--protect", "5,7", "--from", 1)
+    assert found["sensors"] == 1
+    assert found["cut_off_ends"] == {"counted": 0, "uncounted": 2, "protected": 1}
+
+
+def test_roads_may_come_in_at_any_junction_beyond_the_box_of_the_extract(extract):
+    ways = [([1, 5], road()), ([5, 7], road()), ([5, 20], road())]
+    path = extract(ways, box=(25, 25.01, 61, 59))
+    assert answer(path, "--protect", 5, "--from", "outside:5,7,20")["sensors"] == 2
 
 
 def test_a_dual_carriageway_is_two_segments(extract):

@@ -10,6 +10,7 @@
 //! a search that knows nothing of flows. Both take time linear in the number of arcs.
 
 mod costs;
+mod edge;
 mod lists;
 pub(crate) mod map;
 pub(crate) mod report;
@@ -23,6 +24,7 @@ mod thin;
 pub(crate) mod trials;
 
 pub(crate) use costs::{Costs, SiteKind};
+pub(crate) use edge::CutOffEnds;
 pub(crate) use lists::Lists;
 pub(crate) use segments::{Segments, merge_roads_listed_twice};
 pub(crate) use site::Survey;

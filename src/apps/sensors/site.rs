@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Outcome, Question, Segments, SiteKind};
+use super::{CutOffEnds, Outcome, Question, Segments, SiteKind};
 use crate::io::geo::{self, Bounds};
 use crate::{Network, Quantity};
 
@@ -49,6 +49,7 @@ pub(crate) struct Survey<'a> {
     pub(super) sites: Vec<Site>,
     /// The cost of the new sensors; `None` if no ring is possible.
     pub(super) cost: Option<Quantity>,
+    pub cut_off: CutOffEnds,
 }
 
 impl<'a> Survey<'a> {
@@ -58,6 +59,7 @@ impl<'a> Survey<'a> {
             segments,
             sites: Vec::new(),
             cost: None,
+            cut_off: CutOffEnds::default(),
         };
         match outcome {
             Outcome::Impossible { route } => {

@@ -20,6 +20,10 @@ pub(crate) struct Streets {
     pub bends: Vec<[f64; 2]>,
     /// Each name once.
     pub names: Vec<String>,
+    /// The nodes, ascending, at which traffic may come in from beyond the edge of the extract.
+    pub entrances: Vec<u32>,
+    /// The nodes at which a one-way road leaves it.
+    pub exits: Vec<u32>,
 }
 
 /// The part of a way from one junction to the next.

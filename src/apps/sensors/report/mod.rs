@@ -31,6 +31,9 @@ pub(crate) fn write(
     survey: &Survey,
     plan: &Plan,
 ) -> io::Result<()> {
+    if form != Form::Text {
+        survey.cut_off.remarks().for_each(|it| log::warn!("{it}"));
+    }
     match form {
         Form::Text => text::write(out, survey, plan),
         Form::Json => writeln!(out, "{}", object(survey, plan)),
@@ -75,8 +78,14 @@ fn object(survey: &Survey, plan: &Plan) -> Value {
         "unwatched_route": list(Status::Unwatched),
         "source_nodes": question.outside.len(),
         "sink_nodes": question.protected.len(),
+        "cut_off_ends": {
+            "counted": survey.cut_off.counted,
+            "uncounted": survey.cut_off.uncounted,
+            "protected": survey.cut_off.protected,
+        },
         "nodes": question.network.node_count(),
         "arcs": question.network.arc_count(),
+        "columns": question.network.columns,
         "algorithm": statistics.algorithm.to_string(),
         "reason": statistics.reason,
         "ranks": statistics.ranks,

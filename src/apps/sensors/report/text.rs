@@ -8,6 +8,10 @@ use crate::apps::sensors::{Plan, SiteKind, Survey};
 
 pub(super) fn write(out: &mut impl Write, survey: &Survey, plan: &Plan) -> io::Result<()> {
     writeln!(out, "{}", headline(survey))?;
+    survey
+        .cut_off
+        .remarks()
+        .try_for_each(|it| writeln!(out, "{it}"))?;
     if !survey.sites.is_empty() {
         writeln!(out)?;
         let rows = (1..).zip(&survey.sites);
@@ -28,6 +32,9 @@ pub(super) fn write(out: &mut impl Write, survey: &Survey, plan: &Plan) -> io::R
             out,
             "Checked: with these closed, no route leads into the area."
         )?;
+    }
+    if let Some(columns) = &survey.question.network.columns {
+        writeln!(out, "Columns: {columns}.")?;
     }
     writeln!(
         out,

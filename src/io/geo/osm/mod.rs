@@ -2,32 +2,24 @@
 //!
 //! A junction is a node where drivable ways meet, cross themselves or end. Each stretch of a way
 //! between two junctions becomes one arc, or two if it is two-way. Where an extract lacks some of
-//! a way's nodes, the way is broken there, never bridged.
+//! a way's nodes, the way is broken there, never bridged, and the loose ends are noted.
 //!
 //! Two passes, ways and then nodes, keep memory in step with the roads rather than the file.
 
-use osmpbf::{BlobDecode, BlobReader, PrimitiveBlock, Way};
+mod tags;
+
+use osmpbf::{BlobDecode, BlobReader, HeaderBBox, PrimitiveBlock, Way};
 use rustc_hash::FxHashMap;
 
+use self::tags::{Direction, Tags};
 use crate::model::amount::Amounts;
 use crate::model::network::{Geography, Road, Streets};
-use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
+use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds, sorted_set};
 use crate::{Error, Network};
 
 /// A step that does not know the file's name fails with a bare cause.
 type Result<T, E = Error> = std::result::Result<T, E>;
 
-const MAJOR_ROADS: [&str; 4] = ["motorway", "trunk", "primary", "secondary"];
-const MINOR_ROADS: [&str; 6] = [
-    "tertiary",
-    "unclassified",
-    "residential",
-    "living_street",
-    "service",
-    "road",
-];
-/// Drivable only where a tag lets cars in.
-const ROADS_BY_PERMISSION: [&str; 3] = ["track", "pedestrian", "busway"];
 const KNOWN_FEATURES: [&str; 3] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"];
 
 /// A drivable way. A one-way one lists its nodes in the direction of travel.
@@ -44,8 +36,9 @@ type Positions = FxHashMap<i64, [f64; 2]>;
 /// The drivable roads of an OpenStreetMap extract, with unit capacities and coordinates.
 pub(crate) fn read_osm(name: &str, bytes: &[u8]) -> Result<Network> {
     let read = || {
-        let (ways, positions) = read_ways_and_positions(bytes)?;
-        assemble(&ways, &positions)
+        let mut boxes = Vec::new();
+        let (ways, positions) = read_ways_and_positions(bytes, &mut boxes)?;
+        assemble(&ways, &positions, &boxes)
     };
     read().map_err(|cause| Error::input(name, None, cause))
 }
@@ -60,15 +53,21 @@ pub(crate) fn open_both_ways(network: &mut Network) {
     (network.tails, network.heads) = ends.flat_map(|(a, b)| [(a, b), (b, a)]).unzip();
     network.capacities = Amounts::U32(vec![1; network.tails.len()]);
     streets.road_of_arc = (0..network.tails.len() as u32).map(|arc| arc / 2).collect();
+    streets.entrances.append(&mut streets.exits);
+    streets.entrances = sorted_set(std::mem::take(&mut streets.entrances));
 }
 
-fn read_ways_and_positions(bytes: &[u8]) -> Result<(Vec<Drivable>, Positions), String> {
+/// Also adds to `boxes` the areas that the file says it covers.
+fn read_ways_and_positions(
+    bytes: &[u8],
+    boxes: &mut Vec<HeaderBBox>,
+) -> Result<(Vec<Drivable>, Positions), String> {
     let (mut ways, mut positions) = (Vec::new(), Positions::default());
     let mut blobs_with_nodes = Vec::new();
     let mut rest = bytes;
     while !rest.is_empty() {
         let blob = rest;
-        let Some(block) = next_block(&mut rest)? else {
+        let Some(block) = next_block(&mut rest, boxes)? else {
             continue;
         };
         for way in block.groups().flat_map(|group| group.ways()) {
@@ -94,7 +93,7 @@ fn read_ways_and_positions(bytes: &[u8]) -> Result<(Vec<Drivable>, Positions), S
     let wanted: rustc_hash::FxHashSet<i64> =
         ways.iter().flat_map(|way| &way.nodes).copied().collect();
     for mut blob in blobs_with_nodes {
-        let block = next_block(&mut blob)?;
+        let block = next_block(&mut blob, boxes)?;
         for group in block.iter().flat_map(PrimitiveBlock::groups) {
             let plain = group
                 .nodes()
@@ -114,11 +113,15 @@ fn read_ways_and_positions(bytes: &[u8]) -> Result<(Vec<Drivable>, Positions), S
 /// A node with its position in degrees, unless that is the mark of an unknown one.
 fn on_earth((id, nanodegrees): (i64, [i64; 2])) -> Option<(i64, [f64; 2])> {
     let position = nanodegrees.map(|it| it as f64 / 1e9);
-    super::units::is_on_earth(position).then_some((id, position))
+    crate::io::geo::units::is_on_earth(position).then_some((id, position))
 }
 
-/// Takes one blob off `rest`, and returns its block if it holds map data.
-fn next_block(rest: &mut &[u8]) -> Result<Option<PrimitiveBlock>, String> {
+/// Takes one blob off `rest`, and returns its block if it holds map data. A header's box goes
+/// to `boxes`.
+fn next_block(
+    rest: &mut &[u8],
+    boxes: &mut Vec<HeaderBBox>,
+) -> Result<Option<PrimitiveBlock>, String> {
     const DAMAGED: &str = "this OpenStreetMap file is damaged or cut short";
     let damaged = |error: osmpbf::Error| format!("{DAMAGED} ({error})");
     let blob = BlobReader::new(rest)
@@ -128,6 +131,11 @@ fn next_block(rest: &mut &[u8]) -> Result<Option<PrimitiveBlock>, String> {
     match blob.decode().map_err(damaged)? {
         BlobDecode::OsmData(block) => Ok(Some(block)),
         BlobDecode::OsmHeader(header) => {
+            boxes.extend(
+                header
+                    .bbox()
+                    .filter(|it| it.left < it.right && it.bottom != it.top),
+            );
             let mut needs = header.required_features().iter();
             match needs.find(|need| !KNOWN_FEATURES.contains(&need.as_str())) {
                 Some(need) => Err(format!(
@@ -143,56 +151,53 @@ fn next_block(rest: &mut &[u8]) -> Result<Option<PrimitiveBlock>, String> {
 
 fn drivable(way: &Way) -> Option<Drivable> {
     // Raw tags, because the library's own iterator stops at a name that is not UTF-8.
-    let text = |index: u32| way.raw_stringtable().get(index as usize);
-    let tag = |key: &str| {
-        let is_key = |tag: &(u32, u32)| text(tag.0).is_some_and(|it| it == key.as_bytes());
-        Some(String::from_utf8_lossy(text(
-            way.raw_tags().find(is_key)?.1,
-        )?))
+    let text = |index: u32| {
+        Some(String::from_utf8_lossy(
+            way.raw_stringtable().get(index as usize)?,
+        ))
     };
-    let first_of = |keys: &[&str]| keys.iter().find_map(|key| tag(key));
-
-    let highway = tag("highway")?;
-    let class = highway.trim_end_matches("_link");
-    let for_cars = first_of(&["motorcar", "motor_vehicle"]);
-    let is_permitted = matches!(
-        for_cars.as_deref(),
-        Some("yes" | "designated" | "permissive" | "destination")
+    let tags = Tags(
+        way.raw_tags()
+            .filter_map(|(key, value)| text(key).zip(text(value)))
+            .collect(),
     );
-    let is_major = MAJOR_ROADS.contains(&class);
-    let is_road = is_major
-        || MINOR_ROADS.contains(&class)
-        || is_permitted && ROADS_BY_PERMISSION.contains(&class);
-    let access = for_cars.or_else(|| first_of(&["vehicle", "access"]));
-    if !is_road || access.as_deref() == Some("no") || tag("area").as_deref() == Some("yes") {
+    if !tags.is_drivable() {
         return None;
     }
-
-    let mut nodes: Vec<i64> = way.refs().collect();
+    let (mut nodes, direction) = (Vec::from_iter(way.refs()), tags.direction());
     nodes.dedup();
-    let one_way = first_of(&["oneway:motorcar", "oneway:motor_vehicle", "oneway"]);
-    let is_one_way = match one_way.as_deref() {
-        Some("yes" | "true" | "1") => true,
-        Some("-1" | "reverse") => {
-            nodes.reverse();
-            true
-        }
-        Some(_) => false,
-        None => {
-            highway == "motorway"
-                || matches!(tag("junction").as_deref(), Some("roundabout" | "circular"))
-        }
-    };
+    if direction == Direction::Backwards {
+        nodes.reverse();
+    }
     Some(Drivable {
         id: way.id(),
         nodes,
-        name: first_of(&["name", "ref"]).map(String::from),
-        is_major,
-        is_one_way,
+        name: tags.name().map(String::from),
+        is_major: tags.is_major(),
+        is_one_way: direction != Direction::Both,
     })
 }
 
-fn assemble(ways: &[Drivable], positions: &Positions) -> Result<Network, String> {
+/// The nodes at which a way goes on beyond the extract, each with whether traffic may come in there.
+fn loose_ends(ways: &[Drivable], positions: &Positions) -> Vec<(i64, bool)> {
+    let steps = ways
+        .iter()
+        .flat_map(|way| way.nodes.windows(2).map(move |step| (way, step)));
+    let ends = steps.filter_map(|(way, step)| {
+        match [step[0], step[1]].map(|it| positions.contains_key(&it)) {
+            [false, true] => Some((step[1], true)),
+            [true, false] => Some((step[0], !way.is_one_way)),
+            _ => None,
+        }
+    });
+    ends.collect()
+}
+
+fn assemble(
+    ways: &[Drivable],
+    positions: &Positions,
+    boxes: &[HeaderBBox],
+) -> Result<Network, String> {
     let pieces: Vec<(&Drivable, &[i64])> = ways
         .iter()
         .flat_map(|way| {
@@ -204,7 +209,9 @@ fn assemble(ways: &[Drivable], positions: &Positions) -> Result<Network, String>
     if pieces.is_empty() {
         return Err("this OpenStreetMap file holds no drivable road with its nodes".into());
     }
-    let junctions = junctions(pieces.iter().map(|piece| piece.1));
+    let loose_ends = loose_ends(ways, positions);
+    let entrances = loose_ends.iter().filter(|end| end.1).map(|end| end.0);
+    let junctions = junctions(pieces.iter().map(|piece| piece.1), entrances);
     let index_of: FxHashMap<i64, u32> = junctions.iter().copied().zip(0..).collect();
 
     let (mut tails, mut heads, mut streets) = (Vec::new(), Vec::new(), Streets::default());
@@ -236,6 +243,28 @@ fn assemble(ways: &[Drivable], positions: &Positions) -> Result<Network, String>
             (tail, first_bend) = (head, streets.bends.len());
         }
     }
+    for (node, is_entrance) in loose_ends {
+        let list = if is_entrance {
+            &mut streets.entrances
+        } else {
+            &mut streets.exits
+        };
+        list.extend(index_of.get(&node));
+    }
+    // An extract may keep its ways whole, but beyond its box it lacks those that meet them.
+    let is_beyond = |[x, y]: [f64; 2]| {
+        let holds = |it: &HeaderBBox| {
+            (it.left..=it.right).contains(&x)
+                && (it.bottom.min(it.top)..=it.bottom.max(it.top)).contains(&y)
+        };
+        !boxes.is_empty() && !boxes.iter().any(holds)
+    };
+    let beyond = junctions
+        .iter()
+        .zip(0..)
+        .filter(|it| is_beyond(positions[it.0]));
+    streets.entrances.extend(beyond.map(|it| it.1));
+    streets.entrances = sorted_set(streets.entrances);
     if 2 * streets.roads.len() > MAX_NODES_OR_ARCS {
         return Err(format!("its roads make more than {MAX_NODES_OR_ARCS} arcs"));
     }
@@ -257,9 +286,14 @@ fn assemble(ways: &[Drivable], positions: &Positions) -> Result<Network, String>
     })
 }
 
-/// The nodes, ascending, that end a piece or occur more than once.
-fn junctions<'a>(pieces: impl Iterator<Item = &'a [i64]>) -> Vec<i64> {
-    let mut uses = Vec::new();
+/// The nodes, ascending, that end a piece or occur more than once, among the pieces and `entrances`.
+fn junctions<'a>(
+    pieces: impl Iterator<Item = &'a [i64]>,
+    entrances: impl Iterator<Item = i64>,
+) -> Vec<i64> {
+    let mut uses = Vec::from_iter(entrances);
+    uses.sort_unstable();
+    uses.dedup();
     for piece in pieces {
         uses.extend(piece);
         uses.extend([piece[0], piece[piece.len() - 1]]);
