@@ -31,8 +31,8 @@ shell_scripts = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.sbat
 .DEFAULT_GOAL := build
 # Two installers or two measurements at once would get in each other's way.
 .NOTPARALLEL:
-.PHONY: help build debug run test lint format corpus bench reproduce quick performance-page clean \
-	tools-build tools-test tools-lint tools-bench tools-python
+.PHONY: help build debug run test lint format corpus fuzz bench reproduce quick performance-page clean \
+	tools-build tools-test tools-lint tools-bench tools-python tools-fuzz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-20s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -67,8 +67,11 @@ format: tools-build tools-lint ## Format the Rust and Python sources
 	$(CARGO) fmt
 	$(PYTHON) -m ruff format .
 
-corpus: $(chosen_build) tools-python ## Check every row of CORPUS/answers.tsv at 1, 2 and 5 ranks
+corpus: $(chosen_build) tools-python ## Check CORPUS/answers.tsv and CORPUS/saved.tsv at 1, 2 and 5 ranks
 	$(PYTHON) scripts/corpus.py "$(or $(CORPUS),tests/cases)" --binary "$(chosen_binary)" $(ARGS)
+
+fuzz: mpi-bindings tools-fuzz ## Fuzz every reader, or ONLY some, for FUZZ_SECONDS each
+	scripts/fuzz.sh $(ONLY)
 
 bench: build tools-bench ## Measure against the peers and the targets, into results/bench/
 	$(PYTHON) scripts/bench.py $(script_options) --binary "$(RELEASE)"
@@ -86,7 +89,7 @@ performance-page: tools-python ## Copy results/bench/ into docs/performance.md
 clean: ## Remove the builds, the generated networks and the saved measurements
 	rm -rf "$(TARGET_DIR)" inputs/generated results/cells
 
-tools-build tools-test tools-lint tools-bench tools-python:
+tools-build tools-test tools-lint tools-bench tools-python tools-fuzz:
 	@scripts/install.sh $(@:tools-%=%)
 
 include scripts/make/*.mk

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a job needs and this machine lacks, or says what to install or load.
 #
-#   install.sh build|test|lint|bench|python...
+#   install.sh build|test|lint|bench|python|fuzz...
 #   install.sh apt PACKAGE...
 #
 # Tools are judged by using them, so those from a module or from any package manager count, and
@@ -159,6 +159,12 @@ for_bench() {
     for_python
 }
 
+for_fuzz() {
+    has c++ || need "a C++ compiler: module load gcc" build-essential
+    install_packages
+    has cargo-fuzz || cargo install --debug --locked cargo-fuzz
+}
+
 for_apt() {
     local package
     for package in "$@"; do
@@ -168,7 +174,7 @@ for_apt() {
     install_packages
 }
 
-usage="usage: install.sh build|test|lint|bench|python... or install.sh apt PACKAGE..."
+usage="usage: install.sh build|test|lint|bench|python|fuzz... or install.sh apt PACKAGE..."
 (($#)) || fail "$usage"
 if [[ $1 == apt ]]; then
     for_apt "${@:2}"
@@ -181,6 +187,7 @@ for job in "$@"; do
     lint) for_lint ;;
     bench) for_bench ;;
     python) for_python ;;
+    fuzz) for_fuzz ;;
     *) fail "$usage" ;;
     esac
 done

@@ -1,0 +1,6 @@
+//! GML.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    tsdpa::fuzz_network(Some(tsdpa::Format::Gml), bytes);
+});

@@ -1,0 +1,6 @@
+//! GraphML.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    tsdpa::fuzz_network(Some(tsdpa::Format::Graphml), bytes);
+});
