@@ -57,5 +57,6 @@ pub(super) fn run(args: &Args) -> Result<()> {
     {
         log::warn!("writing unit capacities: {why}");
     }
+    network.log_columns();
     formats::write_network_as(format, &network, file, &[])
 }

@@ -88,6 +88,11 @@ TABLES = {
     "a German matrix": lambda graph: matrix_of(graph).to_csv("net", sep=";", decimal=","),
     "a matrix with a header": lambda graph: matrix_of(graph).to_csv("net", index=False),
     "a matrix with gaps": lambda graph: matrix_of(graph).replace(0, np.nan).to_csv("net"),
+    "labels as floats": lambda graph: matrix_of(graph).rename(index=float).to_csv("net"),
+    "a comma at each end": lambda graph: matrix_of(graph).to_csv("net", lineterminator=",\n"),
+    "a title": lambda graph: np.savetxt(
+        "net", matrix_of(graph), delimiter=",", header="Pipes,,,,,,,", comments=""
+    ),
     "a bare matrix": lambda graph: np.savetxt("net", matrix_of(graph)),
     "ids as floats": lambda graph: np.savetxt("net", list(graph.edges(data="capacity"))),
 }
@@ -144,6 +149,9 @@ def test_columns_about_direction_are_read(columns, cells, there, back):
         ("capacity,direction", "5,north", '"direction"'),
         ("capacity,circuits", "5,2", '"circuits"'),
         ("capacity,status", "5,closed", '"status"'),
+        ("capacity,lanes", '5,"[2, 3]"', "--multiply-by"),
+        ("name,size", "x,5 MW", '"size"'),
+        ("name,capacity", "x,5\n1,NA,y,5", "missing"),
         ("name,MW", "x,2", '"MW"'),
         ("name,weight", "x,2", '"weight" is taken'),
         ("name,capacity", "x,1\nb,c,y,1", "every capacity in the file is 1"),
@@ -164,6 +172,11 @@ def test_capacities_are_multiplied_exactly_and_every_command_names_the_columns()
     assert solved(roads, "-s", 1, "-t", 2, "--multiply-by", "lanes") == (1800, "")
 
 
+def test_a_matrix_with_a_bad_entry_is_refused_at_its_line():
+    net = file("0,1,2,3\n0,0,x,3\n0,0,0,3\n0,0,0,0\n")
+    assert 'line 2: the entry "x"' in refusal(net, "--format", "matrix", "-s", 0, "-t", 3)
+
+
 GRAPHML = """<graphml><key id="c" for="edge" attr.name="capacity"/><graph edgedefault="directed">
 <edge source="0" target="7"><data key="c">{}</data></edge></graph></graphml>"""
 ENTITY = '<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY five "5">]>'
@@ -182,11 +195,12 @@ ENTITY = '<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY five "5">]>'
         ('{"nodes": [0], "edges": [{"source": 0, "target": 7}]}', "no node"),
         ("*Vertices 3\n*Arcs\n1 7 2\n", "line 3"),
         ("0 7 {'capacity': 2}\n0 7 {'capacity'\n", "line 2"),
+        ("New York 7 {'capacity': 2}\n", "blanks in the names"),
         ("PAR1\x15\x04 and more", "read_parquet"),
         ("PK\x03\x04 [Content_Types].xml", "CSV"),
         ("PK\x03\x04 indices.npy", "mmwrite"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(text, word):
     assert word in refusal(file(text, "net"), *ENDS)

@@ -166,6 +166,9 @@ impl Report<'_> {
             columns.widen_for(columns.heading_cells());
             (0..count).for_each(|index| columns.widen_for(self.row(&columns, index)));
         }
+        if layout == Layout::Csv {
+            self.network.log_columns();
+        }
         columns.write_line(columns.heading_cells(), out)?;
         (0..count).try_for_each(|index| columns.write_line(self.row(&columns, index), out))
     }

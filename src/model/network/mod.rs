@@ -174,6 +174,13 @@ impl Network {
         Ok(())
     }
 
+    /// Logs which columns were read, for a result that has no place to say so.
+    pub(crate) fn log_columns(&self) {
+        if let Some(columns) = &self.columns {
+            log::info!("columns: {columns}");
+        }
+    }
+
     /// Calls `change` on each node of the arcs, the terminals, the limits and the aliases. Sorts nothing.
     pub(crate) fn change_nodes(&mut self, mut change: impl FnMut(u32) -> u32) {
         for nodes in [

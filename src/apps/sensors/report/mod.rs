@@ -34,6 +34,9 @@ pub(crate) fn write(
     if form != Form::Text {
         survey.cut_off.remarks().for_each(|it| log::warn!("{it}"));
     }
+    if matches!(form, Form::Csv | Form::GeoJson) {
+        survey.question.network.log_columns();
+    }
     match form {
         Form::Text => text::write(out, survey, plan),
         Form::Json => writeln!(out, "{}", object(survey, plan)),

@@ -272,7 +272,8 @@ impl Question<'_> {
             } else if heading.counts_lanes() && capacity.is_some() && choice.factors[0].is_none() {
                 of_lanes.push(heading);
             } else if heading.is_switch()
-                || (heading.is_numeric() || is_flag) && !heading.is_harmless()
+                || (heading.is_numeric() || heading.has_units() || is_flag)
+                    && !heading.is_harmless()
             {
                 unknown.push(heading);
             }

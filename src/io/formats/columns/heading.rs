@@ -46,7 +46,7 @@ impl Heading {
     /// What messages call it: its heading in quotes, or its number.
     pub fn label(&self) -> String {
         match self.text.is_empty() {
-            true => (self.place + 1).to_string(),
+            true => format!("column {}", self.place + 1),
             false => quoted(&self.text),
         }
     }
@@ -63,6 +63,15 @@ impl Heading {
 
     pub fn is_numeric(&self) -> bool {
         self.holds_only(is_number)
+    }
+
+    /// Whether its values are numbers with a unit, such as `5 MW`.
+    pub fn has_units(&self) -> bool {
+        self.holds_only(|it| {
+            let number = it
+                .trim_end_matches(|letter: char| letter.is_alphabetic() || "/% ".contains(letter));
+            number.len() < it.len() && is_number(number)
+        })
     }
 
     /// Whether the heading leaves no doubt that these are capacities.
@@ -89,7 +98,12 @@ impl Heading {
     }
 
     pub fn counts_lanes(&self) -> bool {
-        self.essence().contains("lane") && !self.essence().contains("plane") && self.is_numeric()
+        self.essence().contains("lane")
+            && !self.essence().contains("plane")
+            && self
+                .values
+                .iter()
+                .any(|it| it.contains(|letter: char| letter.is_ascii_digit()))
     }
 
     /// Whether it says of itself that it is about the way back.

@@ -12,7 +12,7 @@ pub(super) const TAIL: usize = 0;
 pub(super) const HEAD: usize = 1;
 
 /// Fewer rows may count up from 0 or 1 by chance.
-const TELLING_ROWS: usize = 5;
+const TELLING_ROWS: usize = 3;
 
 /// The table in `lines` and the roles of its columns. A KONECT file says if it `is_weighted`.
 pub(super) fn open(
@@ -121,6 +121,14 @@ fn weights_by_order(
     };
     let doubt = format!("it has {} columns and {kind}{index}", headings.len());
     match (after.len(), options.capacity) {
+        (2.., None)
+            if rows
+                .first()
+                .is_some_and(|row| row.cells.last().is_some_and(|it| it.ends_with('}'))) =>
+        {
+            let cause = "this looks like networkx's edge list, with blanks in the names of nodes; write it with delimiter=\"\\t\"";
+            return Err(Error::input(file, None, cause));
+        }
         (2.., None) => {
             let cause = format!(
                 "{doubt}. Say which to read: {settles}. For an adjacency matrix, give --format matrix"

@@ -4,6 +4,8 @@
 
 mod shape;
 
+use rustc_hash::FxHashMap;
+
 pub(super) use shape::{Shape, first_of_numbered};
 
 use super::columns::Mirrored;
@@ -34,6 +36,12 @@ pub(super) fn read(lines: Lines, shape: Shape, options: &ReadOptions) -> Result<
             quoted(label)
         )));
     }
+    let by_identity: FxHashMap<_, u32> = shape
+        .labels
+        .iter()
+        .map(|it| shape::identity(it))
+        .zip(0..)
+        .collect();
     let mut records = Records::new(lines, shape.delimiter);
     let mut mark = options.decimal_mark.or(shape.decimal_mark);
     let (first, mut tails) = (usize::from(shape.has_row_labels), Vec::new());
@@ -54,7 +62,10 @@ pub(super) fn read(lines: Lines, shape: Shape, options: &ReadOptions) -> Result<
             (true, _) if records.cell(0).is_empty() => {
                 return Err(records.error("the row has no label"));
             }
-            (true, _) => numbering.text(records.cell(0)),
+            (true, _) => match by_identity.get(&shape::identity(records.cell(0))) {
+                Some(&node) => node,
+                None => numbering.text(records.cell(0)),
+            },
             (false, Some(&node)) => node,
             (false, None) => return Err(records.error(not_square(columns.len(), "more"))),
         };

@@ -6,7 +6,9 @@ use crate::io::formats::columns::is_missing;
 use crate::io::formats::table::{
     self, Column, Sample, SampleRow, counts_rows, evident_decimal_mark, is_number,
 };
+use crate::io::formats::text::quoted;
 use crate::io::formats::{DecimalMark, Format, ReadOptions};
+use crate::model::network::float_number;
 use crate::{Error, Result};
 
 /// A list of arcs has up to this many columns unless it names them.
@@ -34,6 +36,14 @@ struct Reading<'a> {
     rows: &'a [SampleRow],
 }
 
+/// What a square of numbers is, when nobody has said.
+enum Verdict {
+    Matrix,
+    LikelyMatrix,
+    LikelyList,
+    List,
+}
+
 impl Shape {
     /// The matrix to read, if the user asks for one, or if the choice `is_open` and the first rows
     /// show one. Warns where they could be read both ways.
@@ -44,17 +54,18 @@ impl Shape {
         options: &ReadOptions,
     ) -> Result<Option<Self>> {
         let sample = Sample::likeliest_if_sparse(samples);
-        let readings = Reading::all(sample, options.header);
+        let trimmed = sample.without_last_delimiter();
+        let samples = [sample].into_iter().chain(&trimmed);
+        let readings: Vec<_> = samples
+            .flat_map(|it| Reading::all(it, options.header))
+            .collect();
         let square = readings.iter().find(|it| it.is_square(sample.is_all));
         if options.format == Some(Format::Matrix) {
             // A pivoted table has labels on both sides, but need not have the same ones.
             let pivoted = readings
                 .first()
                 .filter(|it| it.header.is_some() && it.has_row_labels && it.is_labelled());
-            let cause = "this is no square matrix, nor one with labels on its rows and columns";
-            let reading = square
-                .or(pivoted)
-                .ok_or_else(|| Error::input(file, None, cause))?;
+            let reading = square.or(pivoted).ok_or_else(|| no_matrix(file, sample))?;
             return Ok(Some(reading.shape(sample.delimiter, square.is_some())));
         }
         let ends = [table::TAIL, table::HEAD].map(Column::required);
@@ -65,36 +76,46 @@ impl Shape {
             return Ok(None);
         };
         let shape = reading.shape(sample.delimiter, true);
-        let is_plain = reading.header.is_none() && !reading.has_row_labels;
-        let has_default_header = reading.header.and_then(first_of_numbered).is_some();
-        let is_small = shape.labels.len() <= LIST_WIDTH;
-        let could_be_list = is_small && (reading.header.is_none() || has_default_header);
-        let has_empty_diagonal = reading.has_empty_diagonal(&shape.labels);
-        if reading.repeats_header() && !(has_default_header && (is_small || !has_empty_diagonal)) {
-            return Ok(Some(shape));
-        }
-        let is_matrix = has_empty_diagonal
-            && (!could_be_list || reading.has_row_labels && shape.labels.len() == LIST_WIDTH)
-            || reading.repeats_header() && !is_small;
-        if is_matrix && options.header.is_none() {
-            log::warn!(
-                "{file} is read as an adjacency matrix, {}; --format matrix confirms that, and \
-                 --columns reads it as a list of arcs, with --header yes if it has one",
-                shape.ids
-            );
-            return Ok(Some(shape));
-        }
-        if options.header.is_none()
-            && (has_empty_diagonal
-                || !is_plain && reading.has_row_labels && reading.header.is_some()
-                || is_plain && (!is_small || reading.is_odd_list()))
-        {
-            log::warn!(
+        match reading.verdict(&shape.labels) {
+            Verdict::Matrix => return Ok(Some(shape)),
+            Verdict::List => {}
+            // Whoever says if there is a header has a list in mind.
+            _ if options.header.is_some() => {}
+            Verdict::LikelyMatrix => {
+                log::warn!(
+                    "{file} is read as an adjacency matrix, {}; --format matrix confirms that, and \
+                     --columns reads it as a list of arcs, with --header yes if it has one",
+                    shape.ids
+                );
+                return Ok(Some(shape));
+            }
+            Verdict::LikelyList => log::warn!(
                 "{file} could be an adjacency matrix, but is taken for a list of arcs; \
                  --format matrix or --format csv says which"
-            );
+            ),
         }
         Ok(None)
+    }
+}
+
+/// Why `sample` is no matrix.
+fn no_matrix(file: &str, sample: &Sample) -> Error {
+    let mut inner = sample
+        .rows
+        .iter()
+        .skip(1)
+        .flat_map(|row| row.cells.iter().skip(1).map(|cell| (row.line, cell)));
+    match inner.find(|it| !is_entry(it.1)) {
+        Some((line, cell)) => Error::input(
+            file,
+            Some(line),
+            format!("the entry {} is not a number", quoted(cell)),
+        ),
+        None => Error::input(
+            file,
+            None,
+            "this is no square matrix, nor one with labels on its rows and columns",
+        ),
     }
 }
 
@@ -110,7 +131,7 @@ impl<'a> Reading<'a> {
                         || sample
                             .below(row)
                             .first()
-                            .is_some_and(|it| it.cells[0].is_empty())
+                            .is_some_and(|it| it.cells[0].is_empty() || is_number(&it.cells[0]))
                 })
         };
         let rows = &sample.rows[sample.rows.iter().take_while(is_title).count()..];
@@ -137,6 +158,25 @@ impl<'a> Reading<'a> {
             .collect()
     }
 
+    fn verdict(&self, labels: &[String]) -> Verdict {
+        let has_default_header = self.header.and_then(first_of_numbered).is_some();
+        let is_small = labels.len() <= LIST_WIDTH;
+        let has_empty_diagonal = self.has_empty_diagonal(labels);
+        let could_be_list = is_small && (self.header.is_none() || has_default_header);
+        let has_three_labels = self.has_row_labels && labels.len() == LIST_WIDTH;
+        match (self.repeats_header(), self.header, self.has_row_labels) {
+            (true, ..) if !has_default_header || !is_small && has_empty_diagonal => Verdict::Matrix,
+            (true, ..) if !is_small => Verdict::LikelyMatrix,
+            _ if has_empty_diagonal && (!could_be_list || has_three_labels) => {
+                Verdict::LikelyMatrix
+            }
+            _ if has_empty_diagonal => Verdict::LikelyList,
+            (_, Some(_), true) => Verdict::LikelyList,
+            (_, None, false) if !is_small || self.is_odd_list() => Verdict::LikelyList,
+            _ => Verdict::List,
+        }
+    }
+
     fn entries(&self, row: &'a SampleRow) -> &'a [String] {
         &row.cells[usize::from(self.has_row_labels)..]
     }
@@ -146,9 +186,7 @@ impl<'a> Reading<'a> {
     }
 
     fn is_sound(&self, width: usize) -> bool {
-        let is_entry =
-            |cell: &String| is_no_arc(cell) || is_number(cell) || cell.eq_ignore_ascii_case("true");
-        let is_row = |row| self.entries(row).iter().all(is_entry);
+        let is_row = |row| self.entries(row).iter().all(|it| is_entry(it));
         let row_labels = self.rows.iter().map(|row| &row.cells[0]);
         !self.rows.is_empty()
             && self
@@ -175,8 +213,10 @@ impl<'a> Reading<'a> {
         let Some(header) = self.header.filter(|_| self.has_row_labels) else {
             return false;
         };
-        let labels: FxHashSet<_> = header.iter().collect();
-        self.rows.iter().all(|row| labels.contains(&row.cells[0]))
+        let labels: FxHashSet<_> = header.iter().map(|it| identity(it)).collect();
+        self.rows
+            .iter()
+            .all(|row| labels.contains(&identity(&row.cells[0])))
     }
 
     /// Whether there are as many rows as columns, as far as a sample that `is_all` or not shows.
@@ -196,15 +236,21 @@ impl<'a> Reading<'a> {
                     && self.rows.len() == self.size()
                     && (counts_rows(self.rows) || !is_number(&self.rows[0].cells[0]))
             }
-            (None, false) => true,
+            // An empty corner announces labels, unless the diagonal goes on so.
+            (None, false) => {
+                !self.rows[0].cells[0].is_empty()
+                    || self.rows.get(1).is_none_or(|row| row.cells[1].is_empty())
+            }
         }
     }
 
     fn has_empty_diagonal(&self, labels: &[String]) -> bool {
         self.rows.iter().enumerate().all(|(index, row)| {
-            let own = self
-                .has_row_labels
-                .then(|| labels.iter().position(|it| *it == row.cells[0]));
+            let own = self.has_row_labels.then(|| {
+                labels
+                    .iter()
+                    .position(|it| identity(it) == identity(&row.cells[0]))
+            });
             self.entries(row)
                 .get(own.flatten().unwrap_or(index))
                 .is_some_and(|it| is_no_arc(it))
@@ -256,6 +302,15 @@ impl<'a> Reading<'a> {
 fn are_labels<'a>(mut cells: impl Iterator<Item = &'a String>) -> bool {
     let mut seen = FxHashSet::default();
     cells.all(|cell| !cell.is_empty() && seen.insert(cell))
+}
+
+/// What makes two labels the same: `7` above a column is `7.0` beside a row.
+pub(super) fn identity(label: &str) -> String {
+    float_number(label).map_or_else(|| label.into(), |it| it.to_string())
+}
+
+fn is_entry(text: &str) -> bool {
+    is_no_arc(text) || is_number(text) || text.eq_ignore_ascii_case("true")
 }
 
 /// Whether the cell `text` is empty or zero.

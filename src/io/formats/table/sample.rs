@@ -54,6 +54,7 @@ impl SampleRow {
 }
 
 /// The first rows, split at one delimiter.
+#[derive(Clone)]
 pub(crate) struct Sample {
     pub delimiter: u8,
     /// Without comments.
@@ -142,6 +143,15 @@ impl Sample {
                     || self.row_names(row).is_some())
                 && (row.is_comment || row.cells.len() > 2 || !self.is_among_data(row))
         })
+    }
+
+    /// The same rows without their last cell, if each ends in a delimiter.
+    pub fn without_last_delimiter(&self) -> Option<Self> {
+        let mut trimmed = self.clone();
+        let is_spare = |row: &mut SampleRow| {
+            row.cells.pop().is_some_and(|it| it.is_empty()) && !row.cells.is_empty()
+        };
+        trimmed.rows.iter_mut().all(is_spare).then_some(trimmed)
     }
 
     /// The rows after `row`.
