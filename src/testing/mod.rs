@@ -10,7 +10,7 @@ use crate::{Algorithm, CutSide, Network, Options, Solution};
 
 mod oracle;
 
-pub(crate) use oracle::oracle;
+pub(crate) use oracle::{Oracle, oracle};
 
 pub(crate) fn rng(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)

@@ -3,9 +3,11 @@
 //! A first pass counts degrees and samples the arcs. If few of them join the same two nodes, a
 //! second pass writes each as a pair of its own. Otherwise a counting sort groups the arcs by their
 //! lower end, one pass over each group merges them, and a last pass writes the pairs. Time is
-//! linear, and nearly sequential in memory when neighbours have close numbers.
+//! linear, and nearly sequential in memory when neighbours have close numbers. Where every arc has
+//! an opposite, [`two_way`] does all that in one pass.
 
 use super::slots::{NO_SLOT, Slots};
+use super::two_way::{self, Order};
 use super::{Arc, Residual};
 use crate::model::amount::Amount;
 use crate::support::memory;
@@ -40,10 +42,17 @@ impl<C: Amount> Residual<C> {
     ) -> (Self, Slots) {
         let census = Census::of(excess.len(), arcs.clone());
         let tracked = if keep_slots { census.given } else { 0 };
-        let (first, arcs, slots) = match census.merging_pays {
+        // Each order gets a loop of its own.
+        let counts = &census.counts;
+        let two_way = match census.order {
+            Some(Order::Adjacent) => two_way::place(counts, arcs.clone(), tracked, Order::Adjacent),
+            Some(Order::ByTail) => two_way::place(counts, arcs.clone(), tracked, Order::ByTail),
+            None => None,
+        };
+        let (first, arcs, slots) = two_way.unwrap_or_else(|| match census.merging_pays {
             true => place_merged(census.counts, arcs, tracked),
             false => place_singly(census.counts, arcs, tracked),
-        };
+        });
         let graph = Self {
             first,
             arcs,
@@ -54,7 +63,7 @@ impl<C: Amount> Residual<C> {
 }
 
 #[inline(always)]
-fn can_carry<C: Amount>(tail: u32, head: u32, capacity: C) -> bool {
+pub(super) fn can_carry<C: Amount>(tail: u32, head: u32, capacity: C) -> bool {
     tail != head && capacity != C::ZERO
 }
 
@@ -64,6 +73,8 @@ struct Census {
     /// For each node, how many arcs it is the lower end of, and how many the higher.
     counts: Vec<[u32; 2]>,
     merging_pays: bool,
+    /// The order of the arcs, if it is a usual one and every arc seems to have an opposite.
+    order: Option<Order>,
 }
 
 impl Census {
@@ -72,11 +83,18 @@ impl Census {
         let mut counts = memory::zeroed::<[u32; 2]>(nodes);
         let (mut sample, table) = (Vec::new(), &mut counts[..]);
         let mut given = 0;
+        // Arcs that can carry flow, and those that reverse the one before or have a lower tail.
+        let (mut kept, mut reversals, mut descents) = (0usize, 0, 0usize);
+        let mut previous = (0, 0);
         let sampled_share =
             u32::MAX / (nodes as u32 / FEWEST_SAMPLED_NODES).clamp(1, NODES_PER_SAMPLE);
         for (tail, head, capacity, _) in arcs {
             given += 1;
             if can_carry(tail, head, capacity) {
+                kept += 1;
+                reversals += usize::from((kept % 2 == 0) & (previous == (head, tail)));
+                descents += usize::from(tail < previous.0);
+                previous = (tail, head);
                 let (lower, higher) = (tail.min(head), tail.max(head));
                 table[lower as usize][0] += 1;
                 table[higher as usize][1] += 1;
@@ -90,7 +108,12 @@ impl Census {
         sample.dedup();
         let twins = sampled - sample.len();
         let merging_pays = twins * ARCS_PER_TWIN >= sampled;
+        let order = match 2 * reversals == kept {
+            true => Some(Order::Adjacent),
+            false => (descents == 0 && 2 * twins >= sampled).then_some(Order::ByTail),
+        };
         Self {
+            order,
             given,
             counts,
             merging_pays,
@@ -100,7 +123,7 @@ impl Census {
 
 /// Writes both directions of a pair: `forward` from `tail` to `head`, and `backward`.
 #[inline(always)]
-fn write_pair<C: Amount>(
+pub(super) fn write_pair<C: Amount>(
     arcs: &mut [Arc<C>],
     [forward, backward]: [u32; 2],
     [tail, head]: [u32; 2],
@@ -122,7 +145,7 @@ fn write_pair<C: Amount>(
 }
 
 /// Where each node's arcs start, the arcs, and slots for the first `tracked` given arcs: all or none.
-type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
+pub(super) type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
 
 /// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
 fn place_singly<C: Amount>(

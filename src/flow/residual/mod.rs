@@ -14,6 +14,8 @@ mod support;
 mod table;
 #[cfg(test)]
 mod tests;
+mod two_way;
+mod window;
 
 use std::ops::Range;
 

@@ -12,7 +12,7 @@ const LOOKAHEAD: usize = 128;
 /// For each arc given to [`Residual::build`], the residual arc that stands for it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slots {
-    /// The residual arc itself or, where arcs were merged, twice the number of its pair, plus one
+    /// The residual arc itself or, where parallel arcs were merged, twice the number of its pair, plus one
     /// if it runs from the higher node to the lower.
     pub(super) arcs: Vec<u32>,
     /// Where arcs were merged, the residual arc of each pair that runs from its lower node.
@@ -42,13 +42,16 @@ impl Slots {
         let mut flows = memory::with_capacity(self.arcs.len());
         let given = self.arcs.iter().map(|&slot| slot as usize).zip(capacities);
         let Some(pairs) = &self.pairs else {
-            let arcs = given.enumerate().map(|(arc, (slot, _))| {
+            let arcs = given.enumerate().map(|(arc, (slot, capacity))| {
                 if let Some(&later) = self.arcs.get(arc + LOOKAHEAD) {
                     memory::prefetch(&graph.arcs, later as usize);
                 }
-                graph.arcs.get(slot)
+                // A residual above the capacity is the flow of an opposite arc in the same pair.
+                graph.arcs.get(slot).map_or(C::ZERO, |arc| {
+                    (capacity - capacity.min(arc.residual)).min(arc.reverse_residual())
+                })
             });
-            flows.extend(arcs.map(|arc| arc.map_or(C::ZERO, |arc| arc.reverse_residual())));
+            flows.extend(arcs);
             return flows;
         };
         let mut unused = memory::collect(pairs.iter().map(|&up| {

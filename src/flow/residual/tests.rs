@@ -2,9 +2,9 @@ use rand::RngExt;
 
 use super::{Residual, cancel_cycles};
 use crate::generate::generate;
-use crate::testing::rng;
+use crate::testing::{check_algorithm, rng};
 use crate::verify::verify;
-use crate::{CutSide, Options};
+use crate::{Algorithm, CutSide, Network, Options};
 
 #[test]
 fn arcs_merge_while_their_total_fits() {
@@ -102,6 +102,62 @@ fn cancelling_leaves_no_cycle_in_a_random_flow() {
             let senders: Vec<u32> = left.iter().map(|&arc| tails[arc]).collect();
             left.retain(|&arc| senders.contains(&heads[arc]));
             assert!(left.len() < senders.len(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn two_way_networks_are_exact_in_each_order_and_with_each_flaw() {
+    for seed in 0..240 {
+        let rng = &mut rng(seed);
+        let (nodes, is_sorted, flaw) = (rng.random_range(4..30u32), seed % 2 == 0, seed / 2 % 6);
+        let top = if flaw == 1 { u32::MAX } else { 5 };
+        let mut arcs = Vec::new();
+        for _ in 0..3 * nodes {
+            let [one, other] = [(); 2].map(|()| rng.random_range(0..nodes));
+            arcs.extend(
+                [(one, other), (other, one)]
+                    .map(|(tail, head)| (tail, head, rng.random_range(1..=top))),
+            );
+        }
+        match flaw {
+            2 => arcs[7].2 = 0,
+            3 => arcs[7] = arcs[6],
+            _ => (),
+        }
+        if is_sorted {
+            arcs.sort_by_key(|arc| arc.0);
+        }
+        let wide: Vec<_> = arcs
+            .iter()
+            .map(|arc| (arc.0, arc.1, arc.2.into()))
+            .collect();
+        let network = Network::from_arcs(nodes as usize, &wide, &[0], &[nodes - 1]);
+        check_algorithm(&network, Algorithm::Auto, 1);
+
+        let flowing: Vec<_> = arcs
+            .iter()
+            .map(|arc| (arc.0, arc.1, arc.2, rng.random_range(0..=arc.2)))
+            .collect();
+        let excess = vec![0; nodes as usize];
+        let (graph, slots) =
+            Residual::build_with_flows(excess.clone(), flowing.iter().copied(), true);
+        let mut balance = excess.clone();
+        for (arc, flow) in flowing
+            .iter()
+            .zip(slots.flows(&graph, arcs.iter().map(|arc| arc.2)))
+        {
+            assert!(flow <= arc.2);
+            balance[arc.0 as usize] -= i64::from(flow) - i64::from(arc.3);
+            balance[arc.1 as usize] += i64::from(flow) - i64::from(arc.3);
+        }
+        assert_eq!(balance, excess, "seed {seed}");
+        if !(1..=3).contains(&flaw) {
+            let proper = arcs.iter().filter(|arc| arc.0 != arc.1).count();
+            assert!(
+                slots.pairs.is_none() && graph.arcs.len() == proper,
+                "seed {seed}"
+            );
         }
     }
 }

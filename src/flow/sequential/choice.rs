@@ -15,45 +15,83 @@ const SAMPLES: usize = 512;
 const SAMPLES_PER_NEIGHBOURHOOD: usize = 8;
 const ARCS_EXPLORED: usize = 8;
 
-/// An engine that is likely to be the fastest, and what was measured, to follow "because".
+/// An engine, and what was measured, to follow "because".
+pub(super) type Choice = (Engine, &'static str);
+
+/// The engine that is likely to be the fastest.
 pub(super) fn choose<C: Amount>(
     graph: &Graph<C>,
     distances: &mut Distances,
     tuning: &OneCore,
-) -> (Engine, &'static str) {
-    let nodes: Vec<u32> = live_sample(graph, distances).collect();
+) -> Choice {
+    from_sample(graph, distances, tuning).unwrap_or_else(|| {
+        distances.refresh(graph);
+        from_levels(graph, distances, tuning)
+    })
+}
+
+/// The choice, if it can be made without a search.
+pub(super) fn from_sample<C: Amount>(
+    graph: &Graph<C>,
+    distances: &Distances,
+    tuning: &OneCore,
+) -> Option<Choice> {
     // Flow crosses arcs that are far wider than others freely, so that the number of arcs on a
     // path is no guide to its use.
     let [narrow, median] = typical_capacities(graph, distances);
     if median / tuning.uneven_ratio > narrow {
-        let reason = "capacities differ by orders of magnitude";
-        return (Engine::FlatPseudoflow, reason);
+        return Some((
+            Engine::FlatPseudoflow,
+            "capacities differ by orders of magnitude",
+        ));
     }
+    let nodes: Vec<u32> = live_sample(graph, distances).collect();
     let mut deficits = nodes.iter().filter(|&&node| graph.has_deficit(node));
-    let degree = graph.arcs().0.len() / graph.nodes().len().max(1);
-    let is_lattice = is_lattice(graph, distances, tuning);
-    if deficits.clone().count() * tuning.nodes_per_deficit > nodes.len() {
-        if narrow != median || is_lattice {
-            return (Engine::FlatPseudoflow, "many nodes are next to a sink");
-        }
-        // Where each deficit takes a whole arc, paths saturate at once and trees do not last.
-        let takes_an_arc = |&node: &u32| (-graph.excess[node]).to_u128() >= median;
-        if degree < tuning.sparse_degree && deficits.all(takes_an_arc) {
-            return (Engine::Dinic, "the network is like a sparse matching");
-        }
+    if deficits.clone().count() * tuning.nodes_per_deficit <= nodes.len() {
+        return None;
     }
-    distances.refresh(graph);
-    if degree >= tuning.dense_degree {
+    let local = (Engine::FlatPseudoflow, "many nodes are next to a sink");
+    let matching = (Engine::Dinic, "the network is like a sparse matching");
+    if narrow != median {
+        return Some(local);
+    }
+    // Where each deficit takes a whole arc, paths saturate at once and trees do not last.
+    let takes_an_arc = |&node: &u32| (-graph.excess[node]).to_u128() >= median;
+    let is_matching = deficits.clone().all(takes_an_arc);
+    if !is_lattice(graph, distances, tuning) {
+        return (is_matching && degree(graph) < tuning.sparse_degree).then_some(matching);
+    }
+    // In an image, deficits lie side by side.
+    let is_alone = |&node: &u32| neighbours(graph, node).all(|next| !graph.has_deficit(next));
+    Some(if is_matching && deficits.all(is_alone) {
+        matching
+    } else {
+        local
+    })
+}
+
+/// The choice from exact `distances`.
+fn from_levels<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneCore) -> Choice {
+    let [narrow, median] = typical_capacities(graph, distances);
+    if degree(graph) >= tuning.dense_degree {
         (Engine::HPrf, "nodes have many arcs")
-    } else if is_lattice {
+    } else if is_lattice(graph, distances, tuning) {
         (Engine::Pseudoflow, "the network is like a lattice")
     } else if distances.is_small_world(tuning) {
         (Engine::HPrf, "all paths to a sink are short")
     } else if distances.is_thin(tuning) {
         (Engine::HPrf, "the network is long and thin")
+    } else if narrow == median && distances.count_below(1) >= tuning.broad_rim {
+        // Each path saturates all its arcs, so distances are soon wrong, and only make the
+        // source side climb further.
+        (Engine::FlatPseudoflow, "many paths compete for equal arcs")
     } else {
         (Engine::Pseudoflow, "the network is wide and sparse")
     }
+}
+
+fn degree<C: Amount>(graph: &Graph<C>) -> usize {
+    graph.arcs().0.len() / graph.nodes().len().max(1)
 }
 
 /// Whether short cycles abound. Excess then spreads sideways slowly, and push-relabel with it.
@@ -62,10 +100,7 @@ pub(super) fn is_lattice<C: Amount>(
     distances: &Distances,
     tuning: &OneCore,
 ) -> bool {
-    let neighbours = |node: u32| {
-        let arcs = graph.arcs_of(node).take(ARCS_EXPLORED);
-        arcs.map(|arc| graph.arcs()[arc].head())
-    };
+    let neighbours = |node| neighbours(graph, node);
     let (mut walks, mut meetings, mut ends) = (0, 0, Vec::new());
     for node in live_sample(graph, distances).step_by(SAMPLES_PER_NEIGHBOURHOOD) {
         ends.clear();
@@ -76,6 +111,12 @@ pub(super) fn is_lattice<C: Amount>(
         meetings += ends.windows(2).filter(|pair| pair[0] == pair[1]).count();
     }
     meetings * tuning.walks_per_meeting > walks
+}
+
+/// The first few neighbours of `node`.
+fn neighbours<C: Amount>(graph: &Graph<C>, node: u32) -> impl Iterator<Item = u32> {
+    let arcs = graph.arcs_of(node).take(ARCS_EXPLORED);
+    arcs.map(|arc| graph.arcs()[arc].head())
 }
 
 /// The capacity that a tenth of the pairs lie below, and the median.

@@ -2,6 +2,8 @@
 
 /// Arcs are read in order, so a scan of this many costs about as much as one visit to a node.
 const ARCS_PER_STEP: u64 = 4;
+/// This many steps of a short walk use up one step of the limit.
+const SHORT_STEPS_PER_STEP: u64 = 8;
 
 /// A step is a relabel, a move to another node, or a scan of a few arcs.
 #[derive(Clone, Copy)]
@@ -29,6 +31,17 @@ impl Meter {
     #[inline(always)]
     pub fn charge(&mut self, nodes: u32, arcs: u32) {
         self.spent += u64::from(nodes) * ARCS_PER_STEP + u64::from(arcs);
+    }
+
+    /// Charges a walk of `length` along a tree path, and adds most of its first `short` steps to the
+    /// limit. Short walks are cheap and do useful work. Long ones are what makes pseudoflow quadratic.
+    #[inline(always)]
+    pub fn charge_walk(&mut self, length: u32, short: u32) {
+        self.charge(length, 0);
+        let rebate = u64::from(length.min(short)) * ARCS_PER_STEP;
+        self.limit = self
+            .limit
+            .saturating_add(rebate - rebate.div_ceil(SHORT_STEPS_PER_STEP));
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@
 
 mod choice;
 mod dinic;
+mod direction;
 mod distances;
 mod meter;
 mod peel;

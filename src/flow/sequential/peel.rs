@@ -18,6 +18,9 @@ use crate::model::amount::{Amount, Number};
 use crate::model::tuning::OneCore;
 use crate::support::memory;
 
+/// How many places ahead in the queue arcs are prefetched.
+const LOOKAHEAD: usize = 8;
+
 /// Whether a sample shows that enough nodes are decided to repay a look at all of them.
 pub(super) fn pays<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneCore) -> bool {
     let (nodes, mut meter) = (sample(graph.nodes().end), Meter::UNLIMITED);
@@ -48,6 +51,7 @@ pub(super) fn peel<C: Amount>(
     while !peeler.meter.is_spent()
         && let Some(node) = peeler.waiting.pop_front()
     {
+        peeler.prefetch();
         if peeler.is_waiting[node] {
             peeler.visit(node);
         }
@@ -64,6 +68,16 @@ struct Peeler<'a, 'g, C: Amount> {
 }
 
 impl<C: Amount> Peeler<'_, '_, C> {
+    #[inline(always)]
+    fn prefetch(&self) {
+        if let Some(&later) = self.waiting.get(2 * LOOKAHEAD) {
+            let (graph, soon) = (&self.graph, self.waiting[LOOKAHEAD]);
+            graph.first().prefetch(later);
+            graph.arcs().prefetch_two_lines(graph.first()[soon]);
+            graph.excess.prefetch(soon);
+        }
+    }
+
     #[inline(always)]
     fn visit(&mut self, node: u32) {
         self.is_waiting[node] = false;
@@ -117,8 +131,15 @@ fn is_decided<C: Amount>(
 #[inline(always)]
 fn hand_on<C: Amount>(graph: &mut Graph<C>, node: u32, index: u32) {
     let (arc, excess) = (graph.arcs()[index], graph.excess[node]);
+    if excess == Number::ZERO {
+        return;
+    }
     let moved = match graph.has_deficit(node) {
-        true => -graph.send(arc.reverse(), -excess),
+        true => {
+            let drawn = arc.reverse_residual().at_most(-excess);
+            graph.set_residual(index, arc.residual + drawn);
+            -drawn.widen()
+        }
         false => graph.send(index, excess),
     };
     graph.excess[node] -= moved;

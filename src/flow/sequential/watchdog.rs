@@ -5,13 +5,13 @@
 //! goes on in the other direction. Budgets double after each round of the rotation, so some engine
 //! is sure to finish.
 
-use super::choice::choose;
+use super::choice::{Choice, choose};
 use super::distances::Distances;
 use super::meter::Meter;
 use super::push_relabel::highest;
-use super::{dinic, peel, pseudoflow};
+use super::{dinic, direction, peel, pseudoflow};
 use crate::flow::residual::{Graph, Residual};
-use crate::model::amount::{Amount, Number};
+use crate::model::amount::Amount;
 use crate::model::statistics::Work;
 use crate::model::tuning::{Engine, OneCore};
 
@@ -35,26 +35,22 @@ impl<'a, C: Amount> Watchdog<'a, C> {
         }
     }
 
-    /// Peels the graph, and turns it so that the scarcer of excess and deficit moves. Returns
-    /// whether there is still some of both.
+    /// Peels the graph, and turns it the way that should drain sooner. Returns whether there is
+    /// still both excess and deficit.
     pub fn prepare(&mut self) -> bool {
         self.peel(false);
-        let [mut excess, mut deficit] = [C::Excess::ZERO; 2];
-        for (node, &own) in (0..).zip(&self.residual.excess) {
-            if !self.distances.is_left_out(node) {
-                excess += own.max(Number::ZERO);
-                deficit -= own.min(Number::ZERO);
-            }
+        let totals = direction::totals(self.residual, &self.distances);
+        if totals.iter().any(|total| total.nodes == 0) {
+            return false;
         }
-        let [excess, deficit] = [excess, deficit].map(Number::to_u128);
-        let is_open = excess > 0 && deficit > 0;
-        if is_open && excess > deficit {
+        let steps = &mut self.work.steps;
+        if direction::mirroring_pays(self.residual, &self.distances, totals, self.tuning, steps) {
             self.mirror();
         }
-        is_open
+        true
     }
 
-    pub fn choose(&mut self) -> (Engine, &'static str) {
+    pub fn choose(&mut self) -> Choice {
         choose(&Graph::new(self.residual), &mut self.distances, self.tuning)
     }
 

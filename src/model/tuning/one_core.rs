@@ -16,6 +16,9 @@ pub(crate) struct OneCore {
     pub hub_degree: usize,
     pub nodes_per_peeled_node: usize,
     pub first_passes: u64,
+    pub short_walk: u32,
+    pub trial: Trial,
+    pub broad_rim: u32,
     pub rotation: &'static [Engine],
     pub uneven_ratio: u128,
     pub nodes_per_deficit: usize,
@@ -31,6 +34,17 @@ pub(crate) struct OneCore {
     pub fewest_planar_nodes: usize,
     pub narrowest_planar_percent: usize,
     pub shortest_planar_flow: usize,
+}
+
+/// When and how both directions are tried on windows of a graph.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trial {
+    pub level_ratio: u128,
+    pub fewest_graph_arcs: usize,
+    pub windows: usize,
+    pub arcs_per_window_arc: usize,
+    pub fewest_window_arcs: usize,
+    pub clear_percent: u64,
 }
 
 /// When H_PRF relabels a band of labels.
@@ -52,6 +66,24 @@ impl Default for OneCore {
             nodes_per_peeled_node: 8,
             // The first budget of the watchdog, in passes over the graph. Real networks need less.
             first_passes: 40,
+            // Walks up to this long hardly count against a budget. Wide GENRMF networks take many.
+            short_walk: 512,
+            trial: Trial {
+                // Excess and deficit are level if they differ by one part in this many, or less.
+                level_ratio: 32,
+                // On a smaller graph, the trial would add more than an eighth to the work.
+                fewest_graph_arcs: 1 << 20,
+                // One window may lie wholly on one side of the cut.
+                windows: 4,
+                // So the trial adds about 3% to the work on a large graph.
+                arcs_per_window_arc: 256,
+                // A smaller window is nearly all border.
+                fewest_window_arcs: 1 << 14,
+                // The trial decides if one direction takes this percentage of the other's steps.
+                clear_percent: 140,
+            },
+            // With fewer deficits, equal arcs carry few paths, and exact distances find them at once.
+            broad_rim: 32,
             // Each of these is tried in turn when a budget is spent, and the direction changes too.
             rotation: &[FlatPseudoflow, HPrf, HPrf, FlatPseudoflow],
             // The median capacity over the lowest tenth's. Uniform capacities give 5.
@@ -104,6 +136,14 @@ impl OneCore {
         Self {
             hub_degree: 4,
             first_passes: 2,
+            short_walk: 2,
+            trial: Trial {
+                level_ratio: 1,
+                fewest_graph_arcs: 0,
+                fewest_window_arcs: 24,
+                ..Self::default().trial
+            },
+            broad_rim: 2,
             wave_discharges_per_node: 2,
             bands: Bands {
                 margin: 1,

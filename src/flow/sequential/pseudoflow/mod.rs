@@ -50,6 +50,7 @@ pub(super) fn drain<C: Amount>(
         graph,
         relabels: 0,
         mergers: 0,
+        short_walk: tuning.short_walk,
         meter: *meter,
     };
     match is_flat {
@@ -112,6 +113,7 @@ struct Engine<'a, C: Amount> {
     /// Both count from the last look at whether trees are climbing.
     relabels: u64,
     mergers: u64,
+    short_walk: u32,
     meter: Meter,
 }
 
@@ -292,6 +294,7 @@ impl<C: Amount> Engine<'_, C> {
     /// Carries `amount` from `node` to its root. A node that cannot pass it all on splits off.
     #[inline(always)]
     fn push_to_root(&mut self, mut node: u32, mut amount: C::Excess) {
+        let mut length = 0;
         while self.forest[node].parent != NONE {
             let Node {
                 parent, arc, room, ..
@@ -304,13 +307,13 @@ impl<C: Amount> Engine<'_, C> {
                 self.forest.detach(node);
                 self.enqueue(node);
                 if room == C::ZERO {
-                    return;
+                    return self.meter.charge_walk(length, self.short_walk);
                 }
                 amount = room.widen();
             }
-            node = parent;
-            self.meter.charge(1, 0);
+            (node, length) = (parent, length + 1);
         }
+        self.meter.charge_walk(length, self.short_walk);
         if self.graph.receive(node, amount) {
             self.enqueue(node);
         }

@@ -3,8 +3,9 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use crate::generate::generate;
 use crate::testing::rng;
-use crate::{CutSide, Network, Options};
+use crate::{Algorithm, CutSide, Network, Options};
 
 type Arcs = Vec<(u32, u32, u128)>;
 
@@ -27,6 +28,21 @@ fn funnel(size: u32) -> Arcs {
         let (before, after) = (3 + lane, 3 + size + lane);
         arcs.extend([(2, before, wide), (before, after, 1), (after, path, wide)]);
         arcs.push((path + lane, path + lane + 1, wide));
+    }
+    arcs
+}
+
+/// A funnel into two lanes, which cannot be peeled.
+fn double_funnel(size: u32) -> Arcs {
+    let (wide, path) = (size.into(), 3 + 2 * size);
+    let mut arcs = funnel(size);
+    for node in path..path + size {
+        let beside = node + size + 1;
+        arcs.extend([
+            (node, beside, wide),
+            (beside, beside + 1, wide),
+            (beside, node + 1, wide),
+        ]);
     }
     arcs
 }
@@ -63,6 +79,44 @@ fn variants(arcs: &Arcs) -> [Network; 3] {
         .map(|(arcs, source, sink)| Network::from_arcs(nodes as usize, arcs, &[source], &[sink]))
 }
 
+/// The steps and the hand-overs of a solve.
+fn work(network: &Network, options: &Options) -> [u64; 2] {
+    let details = crate::solve(network, options).unwrap().statistics.details;
+    ["steps", "hand_overs"].map(|key| details[key].as_u64().unwrap())
+}
+
+#[test]
+fn the_watchdog_stops_a_quadratic_engine_unless_the_user_named_it() {
+    let [small, large] = [2_000, 8_000].map(|size| {
+        let [network, ..] = variants(&double_funnel(size));
+        [Algorithm::Auto, Algorithm::Pseudoflow].map(|algorithm| {
+            let options = Options {
+                algorithm,
+                ..Options::default()
+            };
+            work(&network, &options)
+        })
+    });
+    let [[guarded, hand_overs], [named, none]] = large;
+    assert!(hand_overs > 0 && none == 0, "{large:?}");
+    assert!(
+        guarded < 5 * small[0][0] && named > 12 * small[1][0],
+        "{small:?} {large:?}"
+    );
+}
+
+#[test]
+fn short_walks_hardly_count_against_the_budget() {
+    let network = generate("genrmf", &[("side", 64), ("frames", 4)], 1).unwrap();
+    let mut options = Options::default();
+    let [steps, _] = work(&network, &options);
+    let pass = (network.node_count() + network.arc_count() / 4) as u64;
+    options.tuning.one_core.first_passes = steps / pass * 2 / 3;
+    assert_eq!(work(&network, &options), [steps, 0]);
+    options.tuning.one_core.short_walk = 0;
+    assert!(work(&network, &options)[1] > 0);
+}
+
 #[test]
 fn auto_takes_a_bounded_number_of_steps_for_each_arc() {
     let options = Options {
@@ -73,6 +127,7 @@ fn auto_takes_a_bounded_number_of_steps_for_each_arc() {
     let shapes = [
         ("tridiagonal", tridiagonal(10_000)),
         ("funnel", funnel(10_000)),
+        ("double funnel", double_funnel(5_000)),
         ("inventory", canal(20_000, 1)),
         ("canal", canal(5_000, 3)),
     ];

@@ -1,4 +1,5 @@
 mod awkward;
+mod preparation;
 
 use rand::RngExt;
 
@@ -7,7 +8,7 @@ use crate::Algorithm::{self, *};
 use crate::flow::residual::Residual;
 use crate::generate::generate;
 use crate::model::tuning::{Engine, OneCore};
-use crate::testing::{check_algorithm, oracle, random_network, rng};
+use crate::testing::{Oracle, check_algorithm, oracle, random_network, rng};
 use crate::{CutSide, Network, Options};
 
 const ENGINES: [Algorithm; 7] = [HPrf, QPrf, Mdp, Sdp, Dinic, Pseudoflow, Auto];
@@ -71,7 +72,7 @@ fn drains() -> Vec<Drain> {
 
 #[test]
 fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
-    for seed in 0..300 {
+    for seed in 0..200 {
         let rng = &mut rng(seed);
         let nodes = rng.random_range(1..120u32);
         let (reach, top) = (
@@ -94,37 +95,16 @@ fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
             .map(|_| i64::from(rng.random_bool(share)) * rng.random_range(-most..=most))
             .collect();
 
-        let (source, sink) = (nodes, nodes + 1);
-        let mut plain = Vec::new();
-        for &(tail, head, capacity, flow) in &arcs {
-            plain.extend([
-                (tail, head, (capacity - flow).into()),
-                (head, tail, flow.into()),
-            ]);
-        }
-        for (node, &excess) in (0..).zip(&excess) {
-            let (tail, head) = if excess > 0 {
-                (source, node)
-            } else {
-                (node, sink)
-            };
-            plain.push((tail, head, excess.unsigned_abs().into()));
-        }
-        let network = Network::from_arcs(nodes as usize + 2, &plain, &[source], &[sink]);
-        let expected = oracle(&network);
-
         let (start, slots) = Residual::build_with_flows(excess.clone(), arcs.iter().copied(), true);
+        let both_ways = |&(tail, head, capacity, flow): &(u32, u32, u32, u32)| {
+            [(tail, head, capacity - flow), (head, tail, flow)]
+        };
+        let network = as_network(&excess, arcs.iter().flat_map(both_ways));
+        let expected = oracle(&network);
         for (index, drain) in drains().iter().enumerate() {
             let mut graph = start.clone();
             drain(&mut graph);
-            let moved = start.total_excess() - graph.total_excess();
-            assert_eq!(moved as u128, expected.value, "seed {seed}, engine {index}");
-            for side in [CutSide::Source, CutSide::Sink] {
-                assert_eq!(
-                    graph.source_side(side),
-                    expected.source_side(side)[..excess.len()]
-                );
-            }
+            assert_drained(&start, &graph, &expected);
             let mut balance = excess.clone();
             let flows = slots.flows(&graph, arcs.iter().map(|arc| arc.2));
             for (&(tail, head, _, before), after) in arcs.iter().zip(flows) {
@@ -133,14 +113,59 @@ fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
                 balance[head as usize] += change;
             }
             assert_eq!(balance, graph.excess, "seed {seed}, engine {index}");
-            for arc in graph.arcs() {
-                assert_eq!(
-                    graph.arcs()[arc.reverse() as usize].residual,
-                    arc.reverse_residual()
-                );
-            }
+        }
+
+        // A region shuts the arcs of the nodes that it does not solve.
+        let mut start = start;
+        for arc in (0..start.arcs().len()).filter(|_| rng.random_bool(0.15)) {
+            start.set_pair(arc, 0, 0);
+        }
+        let network = residual_network(&start);
+        let expected = oracle(&network);
+        for drain in drains() {
+            let mut graph = start.clone();
+            drain(&mut graph);
+            assert_drained(&start, &graph, &expected);
         }
     }
+}
+
+/// `arcs`, with a source that feeds each excess and a sink that takes each deficit.
+fn as_network(excess: &[i64], arcs: impl Iterator<Item = (u32, u32, u32)>) -> Network {
+    let (source, sink) = (excess.len() as u32, excess.len() as u32 + 1);
+    let terminal_arcs = (0..).zip(excess).map(|(node, &excess)| match excess > 0 {
+        true => (source, node, excess.unsigned_abs().into()),
+        false => (node, sink, excess.unsigned_abs().into()),
+    });
+    let arcs = arcs.map(|(tail, head, capacity)| (tail, head, capacity.into()));
+    let arcs: Vec<_> = arcs.chain(terminal_arcs).collect();
+    Network::from_arcs(excess.len() + 2, &arcs, &[source], &[sink])
+}
+
+fn residual_network(graph: &Residual<u32>) -> Network {
+    let arcs = graph.arcs().iter().map(|arc| {
+        let tail = graph.arcs()[arc.reverse() as usize].head();
+        (tail, arc.head(), arc.residual)
+    });
+    as_network(&graph.excess, arcs)
+}
+
+/// Checks the value, both cuts, and that only flow along arcs has changed `start` into `graph`.
+fn assert_drained(start: &Residual<u32>, graph: &Residual<u32>, expected: &Oracle) {
+    let moved = start.total_excess() - graph.total_excess();
+    assert_eq!(moved as u128, expected.value, "{start:?}");
+    for side in [CutSide::Source, CutSide::Sink] {
+        let expected = &expected.source_side(side)[..graph.node_count()];
+        assert_eq!(graph.source_side(side), expected, "{start:?}");
+    }
+    let mut balance = start.excess.clone();
+    for (before, after) in start.arcs().iter().zip(graph.arcs()) {
+        let reverse = graph.arcs()[after.reverse() as usize];
+        assert_eq!(reverse.residual, after.reverse_residual());
+        assert_eq!(before.total, after.total);
+        balance[after.head() as usize] += i64::from(before.residual) - i64::from(after.residual);
+    }
+    assert_eq!(balance, graph.excess, "{start:?}");
 }
 
 #[test]

@@ -1,0 +1,92 @@
+//! Whether to move the excess or, on the mirrored graph, the deficits.
+//!
+//! Both give the same answer at very different costs, since whatever cannot be delivered makes its
+//! whole side of the cut climb to a gap. So the scarcer of the two moves. Where they are level and
+//! mixed all over the graph, both directions are tried on a few small windows.
+
+use super::choice::from_sample;
+use super::distances::Distances;
+use super::meter::Meter;
+use super::pseudoflow;
+use crate::flow::residual::{Graph, Residual};
+use crate::model::amount::{Amount, Number};
+use crate::model::tuning::{Engine, OneCore};
+use crate::support::sampling;
+
+/// The excess or the deficit of the nodes that are not left out.
+#[derive(Clone, Copy)]
+pub(super) struct Total {
+    pub nodes: usize,
+    amount: u128,
+}
+
+/// The excess and the deficit.
+pub(super) fn totals<C: Amount>(graph: &Residual<C>, distances: &Distances) -> [Total; 2] {
+    let zero = C::Excess::ZERO;
+    let mut sums = [(0, zero); 2];
+    for (node, &excess) in (0..).zip(&graph.excess) {
+        let own = if distances.is_left_out(node) {
+            zero
+        } else {
+            excess
+        };
+        for ((nodes, sum), amount) in sums.iter_mut().zip([own, -own]) {
+            *nodes += usize::from(amount > zero);
+            *sum += amount.max(zero);
+        }
+    }
+    sums.map(|(nodes, sum)| Total {
+        nodes,
+        amount: sum.to_u128(),
+    })
+}
+
+/// Whether the mirrored graph is likely to drain sooner. Adds the work of any trial to `steps`.
+pub(super) fn mirroring_pays<C: Amount>(
+    graph: &mut Residual<C>,
+    distances: &Distances,
+    [excess, deficit]: [Total; 2],
+    tuning: &OneCore,
+    steps: &mut u64,
+) -> bool {
+    let nodes = graph.node_count();
+    let lesser = excess.amount.min(deficit.amount);
+    let difference = excess.amount.abs_diff(deficit.amount);
+    // Between two narrow rims the cut may lie anywhere, so only a large difference tells.
+    if excess.nodes.max(deficit.nodes) < nodes.isqrt() && difference < lesser {
+        return false;
+    }
+    if difference <= lesser / tuning.trial.level_ratio
+        && excess.nodes.min(deficit.nodes) * tuning.nodes_per_deficit > nodes
+        && graph.arcs().len() >= tuning.trial.fewest_graph_arcs
+        && from_sample(&Graph::new(graph), distances, tuning).is_none_or(|it| it.0 != Engine::Dinic)
+    {
+        let [forward, mirrored] = try_windows(graph, tuning);
+        *steps += forward + mirrored;
+        if 100 * forward.max(mirrored) > tuning.trial.clear_percent * forward.min(mirrored) {
+            return mirrored < forward;
+        }
+    }
+    excess.amount > deficit.amount
+}
+
+/// The steps that pseudoflow takes on some windows, as they are and mirrored.
+fn try_windows<C: Amount>(graph: &Residual<C>, tuning: &OneCore) -> [u64; 2] {
+    let trial = &tuning.trial;
+    let size = (graph.arcs().len() / trial.arcs_per_window_arc).max(trial.fewest_window_arcs);
+    let mut steps = [0; 2];
+    // The first of a sample is node 0, which tends to lie in a corner.
+    for centre in sampling::spread(graph.node_count(), trial.windows + 1).skip(1) {
+        let forward = graph.window(centre as u32, size);
+        let mut mirrored = forward.clone();
+        mirrored.mirror();
+        for (steps, mut window) in steps.iter_mut().zip([forward, mirrored]) {
+            let pass = Meter::pass(window.node_count(), window.arcs().len());
+            let mut meter = Meter::allowing(pass * tuning.first_passes);
+            let distances = &mut Distances::unmeasured(window.node_count() as u32);
+            pseudoflow::drain(Graph::new(&mut window), distances, true, tuning, &mut meter);
+            *steps += meter.steps();
+        }
+    }
+    steps
+}
