@@ -111,6 +111,7 @@ def test_the_default_header_of_pandas_is_doubted_until_an_option_settles_it():
     assert "--header" in solved("net.csv", "-s", 0, "-t", 3)[1]
     assert solved("net.csv", "-s", 0, "-t", 3, "--header", "yes") == (3, "")
     assert solved("net.csv", "-s", 0, "-t", 3, "--header", "no") == (5, "")
+    assert solved(file("# FromNodeId\tToNodeId\n0\t1\n1\t3\n"), "-s", 0, "-t", 3) == (1, "")
     table.to_csv("net.csv")
     assert solved("net.csv", "-s", 0, "-t", 3)[0] == 3
     table.to_csv("net.csv", header=False)

@@ -32,8 +32,8 @@ pub(super) fn is_header(file: &str, sample: &Sample, options: &ReadOptions) -> O
     if has_corner || !rows.is_empty() && has_named_nodes || sample.row_names(first).is_some() {
         return Some(true);
     }
-    // Most lists of pairs start with the arc from 0 to 1, and pandas seldom writes blanks.
-    if cells.len() > 2 || sample.delimiter != BLANKS {
+    // Most lists of pairs start with the arc from 0 to 1, and pandas seldom writes blanks or comments.
+    if sample.comment.is_none() && (cells.len() > 2 || sample.delimiter != BLANKS) {
         log::warn!(
             "{file}, line {}: {} is read as an arc, but could be the header that pandas gives to \
              columns without names; --header yes or --header no says which",

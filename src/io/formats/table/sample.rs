@@ -62,7 +62,7 @@ pub(crate) struct Sample {
     /// Whether these are all the rows.
     pub is_all: bool,
     /// The last comment above the rows, where edge lists keep their header.
-    comment: Option<SampleRow>,
+    pub comment: Option<SampleRow>,
 }
 
 impl Sample {
