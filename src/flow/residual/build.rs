@@ -6,18 +6,12 @@
 //! linear, and nearly sequential in memory when neighbours have close numbers. Where every arc has
 //! an opposite, [`two_way`] does all that in one pass.
 
+use super::census::Census;
 use super::slots::{NO_SLOT, Slots};
-use super::two_way::{self, Order};
+use super::two_way;
 use super::{Arc, Residual};
 use crate::model::amount::Amount;
 use crate::support::memory;
-
-/// The arcs of one node in this many are sampled, which makes sorting them cost next to nothing.
-const NODES_PER_SAMPLE: u32 = 128;
-/// A smaller sample says too little.
-const FEWEST_SAMPLED_NODES: u32 = 32;
-/// Merging repays its two passes if it removes one arc in this many.
-const ARCS_PER_TWIN: usize = 8;
 
 impl<C: Amount> Residual<C> {
     /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
@@ -40,18 +34,30 @@ impl<C: Amount> Residual<C> {
         arcs: impl Iterator<Item = (u32, u32, C, C)> + Clone,
         keep_slots: bool,
     ) -> (Self, Slots) {
-        let census = Census::of(excess.len(), arcs.clone());
-        let tracked = if keep_slots { census.given } else { 0 };
-        // Each order gets a loop of its own.
-        let counts = &census.counts;
-        let two_way = match census.order {
-            Some(Order::Adjacent) => two_way::place(counts, arcs.clone(), tracked, Order::Adjacent),
-            Some(Order::ByTail) => two_way::place(counts, arcs.clone(), tracked, Order::ByTail),
-            None => None,
+        let mut given = 0;
+        let census = Census::of(excess.len(), arcs.clone(), |(tail, head, capacity, _)| {
+            given += 1;
+            can_carry(tail, head, capacity).then_some((tail, head))
+        });
+        Self::build_counted(excess, arcs, census, if keep_slots { given } else { 0 })
+    }
+
+    /// The rest of a build, after the `census` of `arcs`. `tracked` is 0, or their number for slots.
+    pub(super) fn build_counted(
+        excess: Vec<C::Excess>,
+        arcs: impl Iterator<Item = (u32, u32, C, C)> + Clone,
+        census: Census,
+        tracked: usize,
+    ) -> (Self, Slots) {
+        let degrees = census.degrees;
+        let two_way = match (census.is_two_way, census.is_sorted) {
+            (true, true) => two_way::place::<C, true>(&degrees, arcs.clone(), tracked),
+            (true, false) => two_way::place::<C, false>(&degrees, arcs.clone(), tracked),
+            (false, _) => None,
         };
         let (first, arcs, slots) = two_way.unwrap_or_else(|| match census.merging_pays {
-            true => place_merged(census.counts, arcs, tracked),
-            false => place_singly(census.counts, arcs, tracked),
+            true => place_merged(degrees, arcs, tracked),
+            false => place_singly(degrees, arcs, tracked),
         });
         let graph = Self {
             first,
@@ -65,60 +71,6 @@ impl<C: Amount> Residual<C> {
 #[inline(always)]
 pub(super) fn can_carry<C: Amount>(tail: u32, head: u32, capacity: C) -> bool {
     tail != head && capacity != C::ZERO
-}
-
-/// What the first pass learns.
-struct Census {
-    given: usize,
-    /// For each node, how many arcs it is the lower end of, and how many the higher.
-    counts: Vec<[u32; 2]>,
-    merging_pays: bool,
-    /// The order of the arcs, if it is a usual one and every arc seems to have an opposite.
-    order: Option<Order>,
-}
-
-impl Census {
-    fn of<C: Amount>(nodes: usize, arcs: impl Iterator<Item = (u32, u32, C, C)>) -> Self {
-        const SCRAMBLE: u32 = 0x9E37_79B9;
-        let mut counts = memory::zeroed::<[u32; 2]>(nodes);
-        let (mut sample, table) = (Vec::new(), &mut counts[..]);
-        let mut given = 0;
-        // Arcs that can carry flow, and those that reverse the one before or have a lower tail.
-        let (mut kept, mut reversals, mut descents) = (0usize, 0, 0usize);
-        let mut previous = (0, 0);
-        let sampled_share =
-            u32::MAX / (nodes as u32 / FEWEST_SAMPLED_NODES).clamp(1, NODES_PER_SAMPLE);
-        for (tail, head, capacity, _) in arcs {
-            given += 1;
-            if can_carry(tail, head, capacity) {
-                kept += 1;
-                reversals += usize::from((kept % 2 == 0) & (previous == (head, tail)));
-                descents += usize::from(tail < previous.0);
-                previous = (tail, head);
-                let (lower, higher) = (tail.min(head), tail.max(head));
-                table[lower as usize][0] += 1;
-                table[higher as usize][1] += 1;
-                if lower.wrapping_mul(SCRAMBLE) >= u32::MAX - sampled_share {
-                    sample.push(u64::from(lower) << 32 | u64::from(higher));
-                }
-            }
-        }
-        let sampled = sample.len();
-        sample.sort_unstable();
-        sample.dedup();
-        let twins = sampled - sample.len();
-        let merging_pays = twins * ARCS_PER_TWIN >= sampled;
-        let order = match 2 * reversals == kept {
-            true => Some(Order::Adjacent),
-            false => (descents == 0 && 2 * twins >= sampled).then_some(Order::ByTail),
-        };
-        Self {
-            order,
-            given,
-            counts,
-            merging_pays,
-        }
-    }
 }
 
 /// Writes both directions of a pair: `forward` from `tail` to `head`, and `backward`.
@@ -148,13 +100,14 @@ pub(super) fn write_pair<C: Amount>(
 pub(super) type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
 
 /// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
+#[inline(never)]
 fn place_singly<C: Amount>(
-    counts: Vec<[u32; 2]>,
+    degrees: Vec<[u32; 2]>,
     given: impl Iterator<Item = (u32, u32, C, C)>,
     tracked: usize,
 ) -> Placed<C> {
     // The places of each node that are still free: it fills them from both ends.
-    let mut free = counts;
+    let mut free = degrees;
     let mut end = 0;
     let mut first = memory::with_capacity(free.len() + 1);
     first.push(0);
@@ -187,12 +140,15 @@ fn place_singly<C: Amount>(
 
 /// One pair for all the arcs between two nodes.
 fn place_merged<C: Amount>(
-    counts: Vec<[u32; 2]>,
-    given: impl Iterator<Item = (u32, u32, C, C)>,
+    degrees: Vec<[u32; 2]>,
+    given: impl Iterator<Item = (u32, u32, C, C)> + Clone,
     tracked: usize,
 ) -> Placed<C> {
-    let mut ends = memory::collect(counts.iter().map(|count| count[0]));
-    drop(counts);
+    let mut ends = memory::zeroed::<u32>(degrees.len());
+    drop(degrees);
+    for (tail, head, total, _) in given.clone() {
+        ends[tail.min(head) as usize] += u32::from(can_carry(tail, head, total));
+    }
     let kept = starts_from_counts(&mut ends);
     // The upward direction of each pair waits at the front of the final array, since fresh memory
     // costs as much as a pass. What merging leaves unused is never touched.

@@ -1,5 +1,7 @@
 //! A whole problem as a residual graph: its terminals folded into excess, and the answer read back.
 
+use super::build::can_carry;
+use super::census::Census;
 use super::{Residual, Slots, recover};
 use crate::CutSide;
 use crate::flow::problem::{Answer, Problem, Role};
@@ -26,38 +28,56 @@ impl<'a, C: Amount> Folded<'a, C> {
         wants_flows: bool,
         tuning: &OneCore,
     ) -> Self {
-        let roles = problem.roles();
-        let role = |node: u32| roles[node as usize];
+        let roles = &problem.roles()[..];
+        let ends = move |tail: u32, head: u32| (roles[tail as usize], roles[head as usize]);
         let mut excess = memory::zeroed::<C::Excess>(problem.nodes);
         let mut supply = C::Excess::ZERO;
-        for (arc, (tail, head, capacity)) in problem.arcs().enumerate() {
-            let flow = match (role(tail), role(head), start) {
-                (Role::Inner, Role::Inner, Some(start)) => start[arc],
-                (Role::Inner, Role::Inner, None) | (Role::Sink, ..) | (_, Role::Source, _) => {
-                    continue;
+        // One pass finds the excess and takes the census.
+        let balance = &mut excess[..];
+        let census = Census::of(
+            problem.nodes,
+            problem.arcs().enumerate(),
+            move |(arc, (tail, head, capacity))| {
+                let mut carry = |flow: C| {
+                    balance[tail as usize] -= flow.widen();
+                    balance[head as usize] += flow.widen();
+                };
+                match ends(tail, head) {
+                    (Role::Inner, Role::Inner) => {
+                        if let Some(start) = start {
+                            carry(start[arc]);
+                        }
+                        return can_carry(tail, head, capacity).then_some((tail, head));
+                    }
+                    (Role::Sink, _) | (_, Role::Source) => (),
+                    _ => carry(capacity),
                 }
-                _ => capacity,
-            };
-            excess[tail as usize] -= flow.widen();
-            excess[head as usize] += flow.widen();
-        }
+                None
+            },
+        );
         for &source in problem.sources {
             supply -= std::mem::take(&mut excess[source as usize]);
         }
         for &sink in problem.sinks {
             excess[sink as usize] = Number::ZERO;
         }
-        let arcs = problem.arcs().map(|(tail, head, capacity)| {
-            let is_inner = role(tail) == Role::Inner && role(head) == Role::Inner;
-            (tail, head, if is_inner { capacity } else { C::ZERO })
+        let arcs = problem.arcs().map(move |(tail, head, capacity)| {
+            let is_inner = ends(tail, head) == (Role::Inner, Role::Inner);
+            (
+                tail,
+                head,
+                if is_inner { capacity } else { C::ZERO },
+                C::ZERO,
+            )
         });
+        let tracked = if wants_flows { problem.arc_count() } else { 0 };
         let (mut graph, slots) = match start {
-            None => Residual::build(excess, arcs, wants_flows),
+            None => Residual::build_counted(excess, arcs, census, tracked),
             Some(start) => {
                 let arcs = arcs
                     .zip(start)
                     .map(|(arc, &flow)| (arc.0, arc.1, arc.2, flow));
-                Residual::build_with_flows(excess, arcs, wants_flows)
+                Residual::build_counted(excess, arcs, census, tracked)
             }
         };
         graph.saturate_hubs(tuning);

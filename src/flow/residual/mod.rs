@@ -6,6 +6,7 @@
 
 mod arrange;
 mod build;
+mod census;
 mod cut;
 mod fold;
 mod recover;

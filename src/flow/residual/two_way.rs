@@ -1,6 +1,6 @@
 //! Builds a network in which every arc has an opposite, in one pass.
 //!
-//! Images, meshes and roads are like that. Each node then has half as many pairs as arcs, so a pair
+//! Images, meshes and roads are like that. Each node then has as many pairs as arcs out, so a pair
 //! can go straight to its place. The later arc of a pair only has to find the earlier one, which is
 //! easy in the two usual orders of a file.
 
@@ -10,80 +10,62 @@ use super::{Arc, NONE};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
-/// Where an arc lies in relation to its opposite.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
-    /// One follows the other.
-    Adjacent,
-    /// Each lies among the arcs of its tail, and tails ascend.
-    ByTail,
-}
-
-/// One pair for each arc and its opposite. `counts` are the census's. Gives up if an arc turns out
-/// to have no opposite, or if their total does not fit.
-#[inline(always)]
-pub(super) fn place<C: Amount>(
-    counts: &[[u32; 2]],
+/// One pair for each arc and its opposite. `degrees` are the census's. Unless the list `IS_SORTED`
+/// by tail, each arc must lie beside its opposite. Gives up if one is not found, or if their total
+/// does not fit.
+#[inline(never)]
+pub(super) fn place<C: Amount, const IS_SORTED: bool>(
+    degrees: &[[u32; 2]],
     given: impl Iterator<Item = (u32, u32, C, C)>,
     tracked: usize,
-    order: Order,
 ) -> Option<Placed<C>> {
-    let mut first = memory::with_capacity(counts.len() + 1);
-    let (mut end, mut parity) = (0, 0);
-    first.push(0);
-    first.extend(counts.iter().map(|&[up, down]| {
-        (end, parity) = (end + (up + down) / 2, parity | up | down);
-        end
+    // For each node, the next of its places that is free, and their end.
+    let mut end = 0;
+    let mut free = memory::collect(degrees.iter().map(|degree| {
+        end += degree[0];
+        [end - degree[0], end]
     }));
-    if parity % 2 == 1 {
-        return None;
-    }
-    let mut free = memory::collect(first.iter().copied());
     let mut arcs = memory::zeroed::<Arc<C>>(end as usize);
     let mut slots = memory::with_capacity(tracked);
     // The places at `node` that wait for an arc out of it, and for each head the first of them.
     let (mut node, mut waiting) = (NONE, 0..0);
-    let mut waits_at = memory::zeroed::<u32>(counts.len());
+    let mut waits_at = memory::zeroed::<u32>(degrees.len());
+    let (table, waits_at) = (&mut arcs[..], &mut waits_at[..free.len()]);
     for (tail, head, capacity, flow) in given {
         let mut slot = NO_SLOT;
         if can_carry(tail, head, capacity) {
-            if order == Order::ByTail && tail != node {
-                (node, waiting) = (tail, first[tail as usize]..free[tail as usize]);
+            if IS_SORTED && tail != node {
+                let [next, end] = free[tail as usize];
+                (node, waiting) = (tail, end - degrees[tail as usize][0]..next);
                 for place in waiting.clone().rev() {
-                    waits_at[arcs[place as usize].head as usize] = place;
+                    waits_at[table[place as usize].head as usize] = place;
                 }
             }
-            let is_later = match order {
-                Order::Adjacent => !waiting.is_empty(),
-                Order::ByTail => head < tail,
+            let is_later = match IS_SORTED {
+                false => !waiting.is_empty(),
+                true => head < tail,
             };
             if is_later {
-                slot = match order {
-                    Order::Adjacent => waiting.next().filter(|_| tail == node)?,
-                    Order::ByTail => take(&mut waits_at[head as usize], waiting.end)
+                slot = match IS_SORTED {
+                    false => waiting.next().filter(|_| tail == node)?,
+                    true => take(&mut waits_at[head as usize], waiting.end)
                         .filter(|&place| place >= waiting.start)?,
                 };
-                let arc = Some(arcs[slot as usize]).filter(|arc| arc.head == head)?;
-                let total = arc.total.checked_add(capacity)?;
-                let residual = arc.residual + (capacity - flow);
-                write_pair(
-                    &mut arcs,
-                    [slot, arc.reverse],
-                    [tail, head],
-                    residual,
-                    total,
-                );
+                let arc = Some(&mut table[slot as usize]).filter(|arc| arc.head == head)?;
+                arc.total = arc.total.checked_add(capacity)?;
+                arc.residual += capacity - flow;
+                let (total, residual, reverse) = (arc.total, arc.reverse_residual(), arc.reverse);
+                let reverse = &mut table[reverse as usize];
+                (reverse.residual, reverse.total) = (residual, total);
             } else {
-                slot = take(&mut free[tail as usize], first[tail as usize + 1])?;
-                let back = take(&mut free[head as usize], first[head as usize + 1])?;
-                write_pair(
-                    &mut arcs,
-                    [slot, back],
-                    [tail, head],
-                    capacity - flow,
-                    capacity,
-                );
-                if order == Order::Adjacent {
+                let mut place_at = |node: u32| {
+                    let [next, end] = &mut free[node as usize];
+                    take(next, *end)
+                };
+                slot = place_at(tail)?;
+                let back = place_at(head)?;
+                write_pair(table, [slot, back], [tail, head], capacity - flow, capacity);
+                if !IS_SORTED {
                     (node, waiting) = (head, back..back + 1);
                 }
             }
@@ -93,7 +75,10 @@ pub(super) fn place<C: Amount>(
         }
     }
     // No place is empty: an arc fills two or completes a pair, and there are as many as arcs.
-    debug_assert!(free[..counts.len()] == first[1..]);
+    debug_assert!(free.iter().all(|[next, end]| next == end));
+    let mut first = memory::with_capacity(free.len() + 1);
+    first.push(0);
+    first.extend(free.iter().map(|places| places[1]));
     let slots = Slots {
         arcs: slots,
         pairs: None,

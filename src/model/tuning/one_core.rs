@@ -29,6 +29,7 @@ pub(crate) struct OneCore {
     pub shallow_levels: u32,
     pub small_world_spread: u32,
     pub climbing_relabels_per_merger: u64,
+    pub rises_before_look: u32,
     pub wave_discharges_per_node: usize,
     pub bands: Bands,
     pub fewest_planar_nodes: usize,
@@ -106,6 +107,8 @@ impl Default for OneCore {
             // With more, trees are climbing towards a gap that a global relabel finds sooner. While
             // flow still moves, there are tens at most.
             climbing_relabels_per_merger: 100,
+            // A tree that has risen this often without a merger may be trapped. Most merge sooner.
+            rises_before_look: 3,
             // A wave pushes four to six times from a node. After this many, H_PRF takes paths.
             wave_discharges_per_node: 16,
             bands: Bands {
@@ -144,6 +147,7 @@ impl OneCore {
                 ..Self::default().trial
             },
             broad_rim: 2,
+            rises_before_look: 1,
             wave_discharges_per_node: 2,
             bands: Bands {
                 margin: 1,

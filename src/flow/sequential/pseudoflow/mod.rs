@@ -14,10 +14,13 @@
 //! - When a tree is turned over, each former parent becomes the last child. The next search then
 //!   goes on where this one stopped, rather than walk back down the whole path.
 //! - A root that saturates its own merger arc just pushes, since it would split off at once.
+//! - A tree that no residual arc leaves is [found dead](trapped) before it reaches a gap.
 
 mod forest;
+mod trapped;
 
 use forest::{Forest, Node};
+use trapped::Climb;
 
 use super::distances::{DEAD, Distances};
 use super::meter::Meter;
@@ -50,7 +53,8 @@ pub(super) fn drain<C: Amount>(
         graph,
         relabels: 0,
         mergers: 0,
-        short_walk: tuning.short_walk,
+        tree: Vec::new(),
+        tuning,
         meter: *meter,
     };
     match is_flat {
@@ -61,12 +65,16 @@ pub(super) fn drain<C: Amount>(
     while !engine.meter.is_spent()
         && let Some(root) = engine.take_highest(&mut label)
     {
+        let mut climb = Climb::default();
         loop {
             if label > nodes || label > 0 && engine.levels[label - 1].count == 0 {
                 engine.kill(root);
                 break;
             }
-            if engine.process(root, label) || engine.meter.is_spent() {
+            let Some(risen) = engine.process(root, label) else {
+                break;
+            };
+            if engine.meter.is_spent() || engine.ends_climb(&mut climb, root, risen) {
                 break;
             }
             label += 1;
@@ -113,7 +121,9 @@ struct Engine<'a, C: Amount> {
     /// Both count from the last look at whether trees are climbing.
     relabels: u64,
     mergers: u64,
-    short_walk: u32,
+    /// Room for the nodes of one tree.
+    tree: Vec<u32>,
+    tuning: &'a OneCore,
     meter: Meter,
 }
 
@@ -212,9 +222,9 @@ impl<C: Amount> Engine<'_, C> {
     }
 
     /// Searches the nodes that share the `label` of `root`, depth first, and merges along the first
-    /// merger arc. Returns false if there was none; all those nodes have then risen by one.
+    /// merger arc. If there was none, all those nodes have risen by one, and it returns their number.
     #[inline(always)]
-    fn process(&mut self, root: u32, label: u32) -> bool {
+    fn process(&mut self, root: u32, label: u32) -> Option<u32> {
         if label + 1 == self.levels.len() {
             self.levels.0.push(Level::with(0));
         }
@@ -225,6 +235,8 @@ impl<C: Amount> Engine<'_, C> {
                     self.graph.arcs()[arc].head(),
                     self.graph.arcs()[arc].residual,
                 );
+                self.prefetch(head);
+                self.graph.excess.prefetch(head);
                 if node != root || room.widen() >= self.graph.excess[root] {
                     self.merge(node, arc);
                     let excess = std::mem::take(&mut self.graph.excess[root]);
@@ -258,12 +270,34 @@ impl<C: Amount> Engine<'_, C> {
         self.levels[label].count -= risen;
         self.levels[label + 1].count += risen;
         self.relabels += u64::from(risen);
-        has_merged
+        (!has_merged).then_some(risen)
+    }
+
+    /// Asks for the arcs of `node` beside its record, so that the two misses overlap.
+    #[inline(always)]
+    fn prefetch(&self, node: u32) {
+        self.forest.prefetch(node);
+        self.graph
+            .arcs()
+            .prefetch_two_lines(self.graph.first()[node]);
     }
 
     #[inline(always)]
     fn find_merger(&mut self, node: u32, label: u32) -> Option<u32> {
-        let Node { current, end, .. } = self.forest[node];
+        let Node {
+            current,
+            end,
+            first_child,
+            next,
+            ..
+        } = self.forest[node];
+        // If there is none, the search most likely goes on to the first of these.
+        self.prefetch(
+            [first_child, next]
+                .into_iter()
+                .find(|&it| it != NONE)
+                .unwrap_or(node),
+        );
         let arc = self
             .graph
             .admissible(current..end, &self.distances.labels, label);
@@ -307,13 +341,13 @@ impl<C: Amount> Engine<'_, C> {
                 self.forest.detach(node);
                 self.enqueue(node);
                 if room == C::ZERO {
-                    return self.meter.charge_walk(length, self.short_walk);
+                    return self.meter.charge_walk(length, self.tuning.short_walk);
                 }
                 amount = room.widen();
             }
             (node, length) = (parent, length + 1);
         }
-        self.meter.charge_walk(length, self.short_walk);
+        self.meter.charge_walk(length, self.tuning.short_walk);
         if self.graph.receive(node, amount) {
             self.enqueue(node);
         }

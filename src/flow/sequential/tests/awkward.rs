@@ -118,6 +118,16 @@ fn short_walks_hardly_count_against_the_budget() {
 }
 
 #[test]
+fn a_trapped_tree_does_not_climb_to_the_gap() {
+    let network = generate("segmentation", &[("side", 24)], 1).unwrap();
+    let mut options = Options::default();
+    let [steps, _] = work(&network, &options);
+    options.tuning.one_core.rises_before_look = u32::MAX;
+    let [climbing, _] = work(&network, &options);
+    assert!(steps < climbing * 19 / 20, "{steps} {climbing}");
+}
+
+#[test]
 fn auto_takes_a_bounded_number_of_steps_for_each_arc() {
     let options = Options {
         flows: true,
