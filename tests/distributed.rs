@@ -1,4 +1,4 @@
-//! Pulses, Edmonds-Karp and `--load distributed`, through the binary and under `mpirun`.
+//! Settling, pulses, Edmonds-Karp and `--load distributed`, through the binary and under `mpirun`.
 
 mod common;
 
@@ -34,6 +34,18 @@ fn every_distributed_solver_is_exact_under_mpirun() {
         (3, "grid --rows 20 --columns 20", "--algorithm pulse"),
         (2, "lognormal --nodes 200", "--algorithm edmonds-karp"),
         (3, LONG, "--load distributed"),
+        (3, "grid --rows 20 --columns 20", "--algorithm settle"),
+        (
+            2,
+            "lognormal --nodes 200",
+            "--algorithm settle --load distributed",
+        ),
+        (3, "lognormal --nodes 200", "--algorithm tiles"),
+        (
+            2,
+            "grid --rows 20 --columns 20",
+            "--algorithm tiles --load distributed",
+        ),
         (
             2,
             "rlg --rows 4 --columns 60 --shuffle",

@@ -28,7 +28,7 @@ fn flows_and_cuts_pass_verify_with_and_without_coordinates() {
 #[test]
 fn a_crossing_ends_every_rank_with_code_2_and_advice() {
     let scratch = Scratch::new();
-    let arcs = (0..9).map(|arc| format!("a {} {} 1\n", 1 + arc / 3, 4 + arc % 3));
+    let arcs = (0..9).map(|arc| format!("a {} {} 2\n", 1 + arc / 3, 4 + arc % 3));
     let text = format!("p max 6 9\nn 1 s\nn 6 t\n{}", arcs.collect::<String>());
     let network = scratch.write("utilities.max", text);
     assert_eq!(tsdpa(["info", &network, "--json"]).json()["planar"], false);

@@ -23,6 +23,9 @@ pub(super) struct Args {
     /// Write to this file; .json chooses the format
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
+    /// Also say what auto starts with on this many ranks
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    ranks: Option<u16>,
     #[command(flatten)]
     input: InputArgs,
 }
@@ -48,6 +51,8 @@ struct Description {
     levels: Option<usize>,
     more_ranks_help: Option<bool>,
     useful_ranks: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    algorithm: Option<String>,
     reason: String,
 }
 
@@ -76,7 +81,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         ));
     }
     let (network, format) = args.input.load_with_format()?;
-    let description = Description::of(&network, format)?;
+    let description = Description::of(&network, format, args.ranks.map(usize::from))?;
     match args.json || file.extension() == "json" {
         true => file.fill(|out| writeln!(out, "{}", serde_json::to_string(&description)?)),
         false => file.fill(|out| description.write_text(out)),
@@ -84,14 +89,16 @@ pub(super) fn run(args: &Args) -> Result<()> {
 }
 
 impl Description {
-    fn of(network: &Network, format: Format) -> Result<Self> {
+    fn of(network: &Network, format: Format, ranks: Option<usize>) -> Result<Self> {
         let [leaving, entering] = [&network.tails, &network.heads].map(|ends| {
             let mut degrees = vec![0; network.node_count()];
             ends.iter().for_each(|&node| degrees[node as usize] += 1);
             degrees
         });
         let has_terminals = !network.sources.is_empty() && !network.sinks.is_empty();
-        let advice = has_terminals.then(|| solve::advice(network)).transpose()?;
+        let advice = has_terminals
+            .then(|| solve::advice(network, ranks))
+            .transpose()?;
         let without_terminals = || "levels count from the sink; give --source and --sink".into();
         Ok(Self {
             version: VERSION,
@@ -125,6 +132,10 @@ impl Description {
             levels: advice.as_ref().map(|advice| advice.levels),
             more_ranks_help: advice.as_ref().map(|advice| advice.useful_ranks > 1),
             useful_ranks: advice.as_ref().map(|advice| advice.useful_ranks),
+            algorithm: advice
+                .as_ref()
+                .and_then(|it| it.algorithm)
+                .map(|it| it.to_string()),
             reason: advice.map_or_else(without_terminals, |advice| advice.reason),
         })
     }

@@ -1,22 +1,22 @@
 //! `tsdpa solve --load distributed`, and the choice between that and reading on rank 0.
 
+use std::borrow::Cow;
+use std::mem::take;
+
 use super::input::InputArgs;
 use super::logging;
-use super::output::{Output, OutputArgs};
+use super::output::OutputArgs;
 use crate::comm::Comm;
 use crate::io::formats::name_of;
 use crate::io::formats::slices::Sliceable;
 use crate::io::formats::solution::Summary;
 use crate::io::same_file;
+use crate::io::slices::{self, Need, Room};
 use crate::model::network::{MAX_NODES_OR_ARCS, sorted_set};
 use crate::run::Run;
 use crate::run::progress;
-use crate::solve::sliced::{self, Need, Piecemeal, Room, Shape, Solved};
 use crate::support::memory;
-use crate::{Algorithm, Error, Network, Options, Partitioner, Result, Statistics};
-
-/// Rank 0 reads fewer arcs than this in a few hundredths of a second.
-const MIN_ARCS_TO_SHARE_READING: u64 = 1_000_000;
+use crate::{Error, Network, Options, Partitioner, Result, solve};
 
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
@@ -73,9 +73,7 @@ pub(super) fn run_if_chosen(
         || arcs > MAX_NODES_OR_ARCS as u64;
     let must_slice = load.load == Some(Load::Distributed) || may_slice && root_is_too_small;
     comm.agree(check_fit(need, room, must_slice))?;
-    // Only a solve on rank 0 cancels every cycle of a flow.
-    let is_faster =
-        options.algorithm == Algorithm::Auto && !options.flows && arcs >= MIN_ARCS_TO_SHARE_READING;
+    let is_faster = arcs >= options.tuning.ranks.fewest_arcs_to_share_reading;
     let Some(file) = file.filter(|_| must_slice || may_slice && is_faster) else {
         return Ok(false);
     };
@@ -84,25 +82,60 @@ pub(super) fn run_if_chosen(
     if comm.is_root() {
         progress::phase("read");
     }
-    let mut network = Piecemeal::read(comm, &file, &input.network)?;
-    comm.agree(set_terminals(input, &mut network.part))?;
+    let mut part = slices::read(comm, &file, &input.network)?;
+    comm.agree(set_terminals(input, &mut part))?;
     let read = comm.now() - start;
     let mut run = Run::start(comm, options);
-    let shape = (!must_slice).then(|| Shape::if_quick_to_solve(comm, &network));
-    if let Some(None) = shape {
-        return solve_joined(comm, network, output, options, start).map(|()| true);
-    }
-    let solved = sliced::solve(&mut run, &mut network, shape.flatten())?;
-    run.bounds(solved.value, solved.value);
-    run.detail("load", "distributed");
+    run.keeps_spread = must_slice;
+    let arcs_to_solve = match options.flows || options.cut.is_some() {
+        true => Cow::Borrowed(&part),
+        false => Cow::Owned(Network {
+            tails: take(&mut part.tails),
+            heads: take(&mut part.heads),
+            capacities: take(&mut part.capacities),
+            ..part.clone()
+        }),
+    };
+    let solved = solve::on_slices(&mut run, arcs_to_solve)?;
+    let (value, lists) = (solved.value, solved.into_lists(comm, &part));
+    let is_joined = !run.statistics.details.contains_key("regions");
+    run.detail(
+        "load",
+        if is_joined && !must_slice {
+            "joined"
+        } else {
+            "distributed"
+        },
+    );
     let mut statistics = run.finish();
     statistics.seconds.read = read;
-    write(comm, output, &network, &solved, statistics).map(|()| true)
+    let summary = Summary {
+        ids: &part.ids,
+        arcs: arcs as usize,
+        decimals: part.decimals,
+        value,
+        unit_capacities: part.unit_capacities,
+        columns: part.columns.as_deref(),
+    };
+    let writer = output.map(|output| {
+        progress::phase("write");
+        output.begin(summary, &statistics)
+    });
+    let mut writer = comm.agree(writer.transpose())?;
+    let piece_items = options.tuning.ranks.items_in_a_message;
+    lists.write(comm, piece_items, writer.as_deref_mut())?;
+    if let Some(writer) = writer {
+        statistics.seconds.total = comm.now();
+        statistics.peak_rss_bytes[0] = memory::peak_rss_bytes();
+        writer.finish(&statistics)?;
+        logging::phase_table(&statistics);
+    }
+    Ok(true)
 }
 
 /// The first option that needs the whole network.
 fn obstacle(input: &InputArgs, output: &OutputArgs, options: &Options) -> Option<String> {
-    if !sliced::can_run(options.algorithm) {
+    if !solve::can_keep_spread(options.algorithm) {
         return Some(format!("--algorithm {}", options.algorithm));
     }
     let metis = (options.partition == Some(Partitioner::Metis)).then_some("--partition metis");
@@ -212,59 +245,4 @@ fn set_terminals(input: &InputArgs, part: &mut Network) -> Result<()> {
         let id = part.ids.word(node);
         Err(error(format!("node {id} is both a source and a sink")))
     })
-}
-
-/// Hands the slices to rank 0, which goes on as if it had read the file since `start`.
-fn solve_joined(
-    comm: &Comm,
-    network: Piecemeal,
-    output: Option<Output>,
-    options: &Options,
-    start: f64,
-) -> Result<()> {
-    let network = network.join(comm);
-    let read = comm.now() - start;
-    let solution = crate::solve::on(comm, network.as_ref(), options)?;
-    if let (Some(network), Some(output), Some(mut solution)) = (network, output, solution) {
-        progress::phase("write");
-        solution.statistics.seconds.read = read;
-        solution
-            .statistics
-            .details
-            .insert("load".into(), "joined".into());
-        output.write(&network, &mut solution, &|| comm.now())?;
-        logging::phase_table(&solution.statistics);
-    }
-    Ok(())
-}
-
-/// Streams the solution through rank 0's `output`. Collective.
-fn write(
-    comm: &Comm,
-    output: Option<Output>,
-    network: &Piecemeal,
-    solved: &Solved,
-    mut statistics: Statistics,
-) -> Result<()> {
-    let summary = Summary {
-        ids: &network.part.ids,
-        arcs: network.arcs as usize,
-        decimals: network.part.decimals,
-        value: solved.value,
-        unit_capacities: network.part.unit_capacities,
-        columns: network.part.columns.as_deref(),
-    };
-    let writer = output.map(|output| {
-        progress::phase("write");
-        output.begin(summary, &statistics)
-    });
-    let mut writer = comm.agree(writer.transpose())?;
-    solved.lists.write(comm, writer.as_deref_mut())?;
-    if let Some(writer) = writer {
-        statistics.seconds.total = comm.now();
-        statistics.peak_rss_bytes[0] = memory::peak_rss_bytes();
-        writer.finish(&statistics)?;
-        logging::phase_table(&statistics);
-    }
-    Ok(())
 }

@@ -1,5 +1,7 @@
 //! Steps that several ranks take together. Trees keep each to a logarithmic number of hops.
 
+use std::ops::Add;
+
 use bytemuck::Pod;
 
 use super::{Comm, Message};
@@ -35,9 +37,14 @@ impl Comm<'_> {
         items
     }
 
+    /// Every rank's `items` end to end in rank order, on every rank.
+    pub fn all_gather_joined<T: Pod>(&self, items: &[T]) -> Vec<T> {
+        self.broadcast(&self.gather_joined(items))
+    }
+
     /// Every rank's `item` in rank order, on every rank.
     pub fn all_gather<T: Pod>(&self, item: T) -> Vec<T> {
-        self.broadcast(&self.gather_one(item))
+        self.all_gather_joined(&[item])
     }
 
     /// Every rank's `item`, combined in rank order, on every rank.
@@ -76,9 +83,30 @@ impl Comm<'_> {
             .collect()
     }
 
-    /// Sends `batches[r]` to rank `r` and returns what each rank sent here.
-    pub fn all_to_all<T: Pod>(&self, batches: &[Vec<T>]) -> Vec<Message> {
-        self.exchange(&Vec::from_iter(0..self.size), batches)
+    /// The sum of every rank's `number`, on every rank.
+    pub fn sum<T: Pod + Add<Output = T>>(&self, number: T) -> T {
+        self.all_reduce(number, T::add)
+    }
+
+    /// Place by place, the sums of the `counts` of the ranks before this one, and of all ranks.
+    pub fn running_sums(&self, counts: Vec<u64>) -> [Vec<u64>; 2] {
+        let add = |sums: &mut [u64], more: &[u64]| {
+            sums.iter_mut().zip(more).for_each(|(sum, it)| *sum += it);
+        };
+        let (mut sums, mut before_children) = (counts, Vec::new());
+        for child in self.children() {
+            before_children.push((child, sums.clone()));
+            add(&mut sums, self.receive(child).items());
+        }
+        let before = self.parent().map_or(vec![0; sums.len()], |parent| {
+            self.send(parent, &sums);
+            self.receive(parent).to_vec()
+        });
+        for (child, mut sums) in before_children.into_iter().rev() {
+            add(&mut sums, &before);
+            self.send(child, &sums);
+        }
+        [before, self.broadcast(&sums)]
     }
 
     /// Fails on every rank if `result` is an error on any. The lowest failing rank keeps its

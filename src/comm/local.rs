@@ -1,11 +1,12 @@
 //! Ranks as threads of one process: all at once, or one at a time on virtual clocks.
 //!
-//! In a simulation a rank runs until it needs a message that has not been sent. Its clock advances
-//! by the CPU time of its thread. A message occupies the sender's link for its bytes divided by the
-//! bandwidth, and from one latency later the receiver's, which takes one message at a time. The
-//! receiver also pays, in CPU time, for copying it into fresh memory.
+//! In a simulation a rank runs until it needs a message that has not been sent, and then hands the
+//! turn to one whose message has come. Its clock advances by the CPU time of its thread. A message
+//! occupies the sender's link for its bytes divided by the bandwidth, and from one latency later the
+//! receiver's, which takes one message at a time. The receiver also pays, in CPU time, for copying
+//! it into fresh memory.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,7 +15,11 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Comm, Message, Transport};
+use crate::support::cpu::{Pinned, ThreadClock};
 use crate::{Error, Result};
+
+/// Unpacking this much takes less time than reading the clock does, so it is charged after the arrival.
+const SHORT_BYTES: usize = 4096;
 
 /// The cost of a message in a simulation.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +42,8 @@ pub(crate) fn run_simulated<T: Send>(
     link: Link,
     job: impl Fn(&Comm) -> T + Sync,
 ) -> Result<Vec<T>> {
+    // Waking a thread on another core takes many times as long as switching to it on this one.
+    let _pinned = Pinned::here();
     run(size, Some(link), &job)
 }
 
@@ -50,13 +57,14 @@ fn run<T: Send>(
 ) -> Result<Vec<T>> {
     let world = &World {
         mailboxes: (0..size).map(|_| Mailbox::default()).collect(),
-        turn: Mutex::default(),
+        ready: Mutex::new((1..size).collect()),
         link,
     };
     let rank_main = |rank| {
-        let transport = Local::new(world, rank);
-        let comm = Comm::new(Some(&transport), rank, size);
-        let result = catch_unwind(AssertUnwindSafe(|| job(&comm)));
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            let transport = Local::new(world, rank);
+            job(&Comm::new(Some(&transport), rank, size))
+        }));
         result
             .inspect(|_| world.retire(rank))
             .inspect_err(|_| world.abandon())
@@ -85,8 +93,8 @@ fn run<T: Send>(
 
 struct World {
     mailboxes: Vec<Mailbox>,
-    /// Held by the one simulated rank that is running.
-    turn: Mutex<()>,
+    /// The simulated ranks that could run, and wait for their turn.
+    ready: Mutex<VecDeque<usize>>,
     link: Option<Link>,
 }
 
@@ -104,16 +112,48 @@ struct Inbox {
     queues: FxHashMap<usize, VecDeque<(Message, f64)>>,
     /// The sender that this rank is waiting for, if it is waiting.
     awaited: Option<usize>,
+    may_go_on: bool,
     abandoned: bool,
 }
 
 impl World {
     fn retire(&self, rank: usize) {
         self.mailboxes[rank].has_ended.store(true, Ordering::SeqCst);
-        for mailbox in &self.mailboxes {
-            if lock(&mailbox.inbox).awaited == Some(rank) {
-                mailbox.changed.notify_all();
+        for (other, mailbox) in self.mailboxes.iter().enumerate() {
+            self.release(other, lock(&mailbox.inbox), rank);
+        }
+        self.pass_the_turn();
+    }
+
+    /// Lets `rank`, whose `inbox` this is, go on if it waits for `sender`: at once, or in its turn.
+    fn release(&self, rank: usize, mut inbox: MutexGuard<Inbox>, sender: usize) {
+        if inbox.awaited.take_if(|it| *it == sender).is_some() {
+            drop(inbox);
+            match self.link {
+                Some(_) => lock(&self.ready).push_back(rank),
+                None => self.wake(rank),
             }
+        }
+    }
+
+    fn pass_the_turn(&self) {
+        let next = self.link.and_then(|_| lock(&self.ready).pop_front());
+        next.into_iter().for_each(|rank| self.wake(rank));
+    }
+
+    fn wake(&self, rank: usize) {
+        lock(&self.mailboxes[rank].inbox).may_go_on = true;
+        self.mailboxes[rank].changed.notify_one();
+    }
+
+    /// Waits until `rank` is woken.
+    fn sleep(&self, rank: usize) {
+        let mailbox = &self.mailboxes[rank];
+        let is_asleep = |inbox: &mut Inbox| !inbox.may_go_on && !inbox.abandoned;
+        let woken = mailbox.changed.wait_while(lock(&mailbox.inbox), is_asleep);
+        let mut inbox = woken.unwrap_or_else(PoisonError::into_inner);
+        if !std::mem::take(&mut inbox.may_go_on) {
+            resume_unwind(Box::new(Abandoned));
         }
     }
 
@@ -132,7 +172,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 struct Local<'a> {
     world: &'a World,
     rank: usize,
-    turn: RefCell<Option<MutexGuard<'a, ()>>>,
+    cpu: ThreadClock,
     /// The virtual clock minus the thread's CPU time.
     clock_offset: Cell<f64>,
     /// When the last incoming message had arrived in full.
@@ -141,18 +181,21 @@ struct Local<'a> {
 
 impl<'a> Local<'a> {
     fn new(world: &'a World, rank: usize) -> Self {
-        let turn = world.link.map(|_| lock(&world.turn));
+        if world.link.is_some() && rank > 0 {
+            world.sleep(rank);
+        }
+        let cpu = ThreadClock::new();
         Self {
             world,
             rank,
-            turn: RefCell::new(turn),
-            clock_offset: Cell::new(-thread_cpu_seconds()),
+            clock_offset: Cell::new(-cpu.seconds()),
+            cpu,
             inbound_free_at: Cell::new(0.0),
         }
     }
 
     fn set_clock(&self, seconds: f64) {
-        self.clock_offset.set(seconds - thread_cpu_seconds());
+        self.clock_offset.set(seconds - self.cpu.seconds());
     }
 
     fn deliver(&self, to: usize, message: Message, arrival: f64) {
@@ -160,35 +203,48 @@ impl<'a> Local<'a> {
         let mut inbox = lock(&mailbox.inbox);
         let queue = inbox.queues.entry(self.rank).or_default();
         queue.push_back((message, arrival));
-        drop(inbox);
-        mailbox.changed.notify_one();
+        self.world.release(to, inbox, self.rank);
     }
 
     /// Gives up the turn, if this rank holds one, for as long as it must wait.
     fn wait_for(&self, from: usize) -> (Message, f64) {
-        let mailbox = &self.world.mailboxes[self.rank];
-        let mut inbox = lock(&mailbox.inbox);
-        let mut had_turn = false;
-        let letter = loop {
+        loop {
+            let mut inbox = lock(&self.world.mailboxes[self.rank].inbox);
             if let Some(letter) = inbox.queues.get_mut(&from).and_then(VecDeque::pop_front) {
-                break letter;
-            }
-            if inbox.abandoned {
-                resume_unwind(Box::new(Abandoned));
+                return letter;
             }
             let has_ended = self.world.mailboxes[from].has_ended.load(Ordering::SeqCst);
             assert!(!has_ended, "rank {from} ended while another waited for it");
             inbox.awaited = Some(from);
-            had_turn |= self.turn.take().is_some();
-            let woken = mailbox.changed.wait(inbox);
-            inbox = woken.unwrap_or_else(PoisonError::into_inner);
-        };
-        inbox.awaited = None;
-        drop(inbox);
-        if had_turn {
-            self.turn.replace(Some(lock(&self.world.turn)));
+            drop(inbox);
+            self.world.pass_the_turn();
+            self.world.sleep(self.rank);
+            if self.world.link.is_some() {
+                self.cpu.synchronize();
+            }
         }
-        letter
+    }
+
+    /// Hands the next message from `from` to `unpack`. In a simulation, that goes on while the bytes
+    /// arrive, and is charged.
+    fn take<T>(&self, from: usize, unpack: impl FnOnce(&[u8]) -> T) -> T {
+        let (Some(link), Some(now)) = (self.world.link, self.virtual_seconds()) else {
+            return unpack(self.wait_for(from).0.items());
+        };
+        let (in_transit, first_byte_at) = self.wait_for(from);
+        let bytes = in_transit.items::<u8>();
+        let start = first_byte_at.max(self.inbound_free_at.get());
+        let arrival = start + bytes.len() as f64 / link.bytes_per_second;
+        self.inbound_free_at.set(arrival);
+        let is_long = bytes.len() > SHORT_BYTES;
+        self.set_clock(now.max(if is_long { start } else { arrival }));
+        let unpacked = unpack(bytes);
+        if is_long {
+            let unpacked_at = self.cpu.seconds() + self.clock_offset.get();
+            drop(in_transit);
+            self.set_clock(unpacked_at.max(arrival));
+        }
+        unpacked
     }
 }
 
@@ -206,35 +262,21 @@ impl Transport for Local<'_> {
     }
 
     fn receive(&self, from: usize) -> Message {
-        let (Some(link), Some(now)) = (self.world.link, self.virtual_seconds()) else {
-            return self.wait_for(from).0;
-        };
-        let (in_transit, first_byte_at) = self.wait_for(from);
-        let bytes = in_transit.items::<u8>();
-        let start = first_byte_at.max(self.inbound_free_at.get());
-        let arrival = start + bytes.len() as f64 / link.bytes_per_second;
-        self.inbound_free_at.set(arrival);
-        // The copy into fresh memory goes on while the bytes arrive.
-        self.set_clock(now.max(start));
-        let message = Message::copy_of(bytes);
-        let copied_at = thread_cpu_seconds() + self.clock_offset.get();
-        drop(in_transit);
-        self.set_clock(copied_at.max(arrival));
-        message
+        match self.world.link {
+            Some(_) => self.take(from, Message::copy_of),
+            None => self.wait_for(from).0,
+        }
+    }
+
+    fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>) {
+        sends.iter().for_each(|&(to, bytes)| self.send(to, bytes));
+        for (from, place) in places {
+            self.take(from, |bytes| place.copy_from_slice(bytes));
+        }
     }
 
     fn virtual_seconds(&self) -> Option<f64> {
-        let clock = |_| thread_cpu_seconds() + self.clock_offset.get();
+        let clock = |_| self.cpu.seconds() + self.clock_offset.get();
         self.world.link.map(clock)
     }
-}
-
-fn thread_cpu_seconds() -> f64 {
-    let mut time = libc::timespec {
-        tv_sec: 0,
-        tv_nsec: 0,
-    };
-    // SAFETY: `time` is a valid place for the call to write.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }

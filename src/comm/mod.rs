@@ -7,6 +7,7 @@ mod collective;
 mod local;
 mod message;
 pub(crate) mod mpi;
+mod spread;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ pub(crate) use self::collective::first_cause;
 pub(crate) use self::local::{Link, run_simulated, run_threads};
 pub(crate) use self::message::Message;
 pub(crate) use self::mpi::{Communicator, api as mpi_api, run_on};
+pub(crate) use self::spread::split;
 
 /// What a back end provides.
 trait Transport {
@@ -28,6 +30,8 @@ trait Transport {
     fn post(&self, to: usize, bytes: &[u8]);
     /// Waits for the next message from `from`.
     fn receive(&self, from: usize) -> Message;
+    /// Sends each of `sends` to its rank and fills each of `places` from its rank, all at once.
+    fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>);
     /// This rank's virtual clock, if it has one.
     fn virtual_seconds(&self) -> Option<f64> {
         None
@@ -111,6 +115,37 @@ impl<'a> Comm<'a> {
     /// Waits for the next message from another rank.
     pub fn receive(&self, from: usize) -> Message {
         self.link_to(from).receive(from)
+    }
+
+    /// Sends each of `sends` to its rank and fills each of `places` from its rank, which may be this
+    /// one. Both ends know the length, so nothing is copied on the way, and nothing empty is sent.
+    pub fn swap<T: Pod>(&self, sends: &[(usize, &[T])], places: Vec<(usize, &mut [T])>) {
+        let (mut own, mut outgoing, mut incoming) = (&[][..], Vec::new(), Vec::new());
+        for &(to, items) in sends {
+            if to == self.rank {
+                own = items;
+            } else if !items.is_empty() {
+                self.count(size_of_val(items));
+                outgoing.push((to, bytemuck::cast_slice(items)));
+            }
+        }
+        let mut own_place = None;
+        for (from, place) in places {
+            if from == self.rank {
+                own_place = Some(place);
+            } else if !place.is_empty() {
+                incoming.push((from, bytemuck::cast_slice_mut(place)));
+            }
+        }
+        // Each rank starts with the next one, so that they do not all send to one at once.
+        outgoing.sort_by_key(|&(to, _)| (to + self.size - self.rank) % self.size);
+        incoming.sort_by_key(|&(from, _)| (self.rank + self.size - from) % self.size);
+        if let Some(place) = own_place {
+            place.copy_from_slice(own);
+        }
+        if let Some(transport) = self.transport {
+            transport.swap(&outgoing, incoming);
+        }
     }
 
     fn virtual_seconds(&self) -> Option<f64> {

@@ -20,9 +20,53 @@ fn collectives_deliver_in_rank_order() {
         assert_eq!(comm.broadcast(&[rank + 7]), [7]);
         assert_eq!(comm.all_gather(rank), Vec::from_iter(0..size));
         assert_eq!(comm.all_reduce(rank, |a, b| a + b), size * (size - 1) / 2);
-        let batches: Vec<_> = (0..size).map(|to| vec![rank as u128; to]).collect();
-        for (from, message) in comm.all_to_all(&batches).iter().enumerate() {
-            assert_eq!(message.items::<u128>(), vec![from as u128; rank]);
+        let [before, all] = comm.running_sums(vec![1, rank as u64]);
+        assert_eq!(before, [rank as u64, (0..rank as u64).sum()]);
+        assert_eq!(all, [size as u64, (0..size as u64).sum()]);
+    });
+}
+
+#[test]
+fn letters_of_any_length_arrive_and_are_answered() {
+    on_every_back_end(|comm| {
+        let (rank, size) = (comm.rank(), comm.size());
+        let letter = |from: usize, to: usize| vec![from as u128; (from + 2 * to) % 3 * 100];
+        let batches: Vec<_> = (0..size).map(|to| letter(rank, to)).collect();
+        let inbox = comm.deliver(&batches).into_iter();
+        let expected = (0..size).map(|from| (from, letter(from, rank)));
+        let expected = expected.filter(|it| !it.1.is_empty());
+        assert!(inbox.map(|it| (it.0, it.1.to_vec())).eq(expected));
+
+        let answer = |&from: &u128| [from as u8, rank as u8];
+        let replies = comm.ask(&batches, |asked| asked.flatten().map(answer).collect());
+        for (to, reply) in replies.iter().enumerate() {
+            assert_eq!(*reply, vec![[rank as u8, to as u8]; batches[to].len()]);
+        }
+    });
+}
+
+#[test]
+fn short_letters_cost_each_rank_a_logarithm_of_messages() {
+    let sent = run_simulated(64, SLOW_LINK, |comm| {
+        assert_eq!(comm.deliver(&vec![vec![1u8]; 64]).len(), 64);
+        comm.messages_and_bytes()[0]
+    });
+    assert_eq!(sent.unwrap(), [6; 64]);
+}
+
+#[test]
+fn a_list_keeps_its_order_however_it_is_divided() {
+    on_every_back_end(|comm| {
+        let (rank, size) = (comm.rank(), comm.size() as u64);
+        let mut old = comm.starts(3 * rank);
+        let total = old[comm.size()];
+        let mut part = Vec::from_iter(old[rank]..old[rank + 1]).into();
+        let even = Vec::from_iter((0..=size).map(|it| total * it / size));
+        let on_root = Vec::from_iter((0..=size).map(|it| total * it.min(1)));
+        for new in [even.clone(), on_root, even] {
+            part = comm.divide_anew(part, &old, &new);
+            assert_eq!(*part, Vec::from_iter(new[rank]..new[rank + 1]));
+            old = new;
         }
     });
 }

@@ -4,3 +4,4 @@ pub(crate) mod formats;
 pub(crate) mod geo;
 pub(crate) mod same_file;
 pub(crate) mod select;
+pub(crate) mod slices;

@@ -73,6 +73,10 @@ pub enum Algorithm {
     Planar,
     /// Erickson's algorithm for planar networks, with a plain tree
     PlanarNaive,
+    /// Each region proves the side of most of its nodes, and only the rest is solved further
+    Settle,
+    /// Short pulses on many small regions for each rank
+    Tiles,
 }
 
 /// The name that `--algorithm` takes.
@@ -90,6 +94,10 @@ pub enum Partitioner {
     Lnd,
     /// METIS: compact regions with few arcs between them
     Metis,
+    /// Boxes of the lattice that the ids form, or else ranges of ids
+    Blocks,
+    /// Cells grown from evenly spread seeds
+    Cells,
 }
 
 /// Which of a network's minimum cuts.

@@ -1,4 +1,31 @@
 //! Divides a network among ranks, and brings the answer back.
+//!
+//! Each rank starts with a [`Slice`] of the arc list. A [`Layout`] gives every node a position, so
+//! that each region is a range of positions, and a [`Route`] takes each arc to the regions of its
+//! ends. Flows go back the same way. Terminals belong to no region: their arcs are excess and
+//! deficit where they end, so they make no two ranks neighbours.
 
-pub(crate) mod partition;
-pub(crate) mod shard;
+mod cycles;
+pub(crate) mod divide;
+mod flood;
+mod graph;
+mod groups;
+mod kernel;
+mod layout;
+mod look_up;
+mod map;
+mod node_set;
+mod region;
+mod route;
+mod slice;
+
+pub(crate) use cycles::cancel_cycles;
+pub(crate) use flood::{reached_inside, source_side};
+pub(crate) use graph::RegionGraph;
+pub(crate) use kernel::{Kernel, Seating, Side};
+pub(crate) use layout::Layout;
+pub(crate) use map::parts;
+pub(crate) use node_set::NodeSet;
+pub(crate) use region::{Border, Crossing, Region, TerminalArc};
+pub(crate) use route::Route;
+pub(crate) use slice::Slice;

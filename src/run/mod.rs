@@ -3,6 +3,7 @@
 pub(crate) mod progress;
 
 use crate::comm::Comm;
+use crate::model::amount::INFINITE;
 use crate::model::statistics::{Phase, Work};
 use crate::support::memory;
 use crate::{Options, Quantity, Statistics};
@@ -17,6 +18,14 @@ pub(crate) struct Run<'a> {
     pub decimals: u32,
     /// What this rank's engines have done. Whoever drains a graph adds to it.
     pub work: Work,
+    /// Whether no rank may hold the whole network.
+    pub keeps_spread: bool,
+    /// Whether the network in hand is what settling left of another.
+    pub is_in_a_kernel: bool,
+    /// What the network in hand lacks of the user's network's value.
+    pub delivered: i128,
+    /// A greater value means an unbounded flow.
+    pub most_finite: u128,
     phase: Phase,
     phase_start: f64,
     traffic_at_start: [u64; 2],
@@ -37,6 +46,10 @@ impl<'a> Run<'a> {
             statistics,
             decimals: 0,
             work: Work::default(),
+            keeps_spread: false,
+            is_in_a_kernel: false,
+            delivered: 0,
+            most_finite: INFINITE,
             phase: Phase::Partition,
             phase_start: comm.now(),
             traffic_at_start: comm.messages_and_bytes(),
@@ -61,9 +74,20 @@ impl<'a> Run<'a> {
     /// Reports that the value is known to lie from `lower` to `upper`.
     pub fn bounds(&self, lower: u128, upper: u128) {
         if self.comm.is_root() {
-            let [lower, upper] = [lower, upper].map(|units| Quantity::scaled(units, self.decimals));
-            progress::bounds(lower, upper);
+            progress::bounds(self.quantity(lower), self.quantity(upper));
         }
+    }
+
+    /// Records the flow that the ranks have found together.
+    pub fn end_stage1(&mut self, flow: u128) {
+        self.statistics.stage1_flow = self.quantity(flow);
+    }
+
+    /// A value of the network in hand, as one of the user's.
+    fn quantity(&self, units: u128) -> Quantity {
+        let sum = units.saturating_add_signed(self.delivered);
+        let is_infinite = units == INFINITE || sum > self.most_finite;
+        Quantity::scaled(if is_infinite { INFINITE } else { sum }, self.decimals)
     }
 
     /// Adds a top-level key to the JSON output.

@@ -1,22 +1,33 @@
 //! Options in, solution and statistics out.
+//!
+//! Every solve takes the path in [`drive`]. A network on rank 0 is the case where the other ranks'
+//! slices are empty.
 
-mod auto;
+mod advice;
+mod drive;
+mod plan;
 mod prepare;
-pub(crate) mod sliced;
 mod split;
+mod survey;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use auto::advice;
-pub(crate) use prepare::{MAX_TOTAL, Prepared, prepare, too_wide};
+use std::borrow::Cow;
+use std::mem::take;
+
+pub(crate) use advice::advice;
+pub(crate) use prepare::{Prepared, prepare};
 pub(crate) use split::{restore, without_node_limits};
 
+use self::prepare::Width;
 use crate::comm::{self, Comm, Communicator};
+use crate::flow::planar;
 use crate::flow::problem::{Answer, Problem};
-use crate::flow::{planar, sequential};
-use crate::model::amount::{Amount, INFINITE};
+use crate::io::slices::Lists;
+use crate::model::amount::{Amount, Amounts, INFINITE};
+use crate::model::network::NodeIds;
 use crate::model::solution::Cut;
-use crate::parallel::{edmonds_karp, pulse, two_stage};
+use crate::regions::{NodeSet, Slice, parts};
 use crate::run::Run;
 use crate::{Algorithm, Network, Options, Result, Solution};
 
@@ -54,29 +65,136 @@ pub(crate) fn on(
         let network = network.ok_or_else(missing)?;
         let plain = without_node_limits(network)?;
         planar::check_split(network, &plain, options.algorithm)?;
+        prepare::check_terminals(&plain)?;
         Ok(plain)
     })?;
-    let prepared = comm.agree(plain.as_deref().map(prepare).transpose())?;
-    run.decimals = network.map_or(0, |network| network.decimals);
-
-    let bits = comm.broadcast(&[prepared.as_ref().map_or(0, Prepared::bits)])[0];
-    let solution = match (&prepared, bits) {
-        (Some(Prepared::U32(problem)), _) => in_width(&mut run, Some(problem)),
-        (Some(Prepared::U64(problem)), _) => in_width(&mut run, Some(problem)),
-        (Some(Prepared::U128(problem)), _) => in_width(&mut run, Some(problem)),
-        (None, 32) => in_width::<u32>(&mut run, None),
-        (None, 64) => in_width::<u64>(&mut run, None),
-        (None, 128) => in_width::<u128>(&mut run, None),
-        _ => Ok(unbounded(&mut run)),
-    };
-    let mut solution = comm.agree(solution)?;
-    if let Some(network) = network {
+    let solved = on_slices(&mut run, with_empty_slices(comm, plain.as_deref()))?;
+    let statistics = run.finish();
+    Ok(network.zip(plain).map(|(network, plain)| {
+        let marks = |side: NodeSet| side.marks(plain.node_count());
+        let cut = |side| cut_of(&plain.tails, &plain.heads, marks(side));
+        let mut solution = Solution {
+            value: solved.value,
+            flows: solved.flows,
+            cut: solved.source_side.map(cut),
+            decimals: network.decimals,
+            statistics,
+        };
         restore(network, &mut solution);
+        solution
+    }))
+}
+
+/// Rank 0's `network`, and on the other ranks its nodes and terminals without arcs. Collective.
+fn with_empty_slices<'a>(comm: &Comm, network: Option<&'a Network>) -> Cow<'a, Network> {
+    let share = |list: fn(&Network) -> Vec<u32>| comm.broadcast(&network.map_or(vec![], list));
+    let outline = Network {
+        ids: NodeIds::Range {
+            first: 0,
+            count: share(|it| vec![it.node_count() as u32])[0] as usize,
+        },
+        decimals: share(|it| vec![it.decimals])[0],
+        sources: share(|it| it.sources.clone()),
+        sinks: share(|it| it.sinks.clone()),
+        ..Network::default()
+    };
+    network.map_or(Cow::Owned(outline), Cow::Borrowed)
+}
+
+/// What one rank knows of the answer.
+#[derive(Default)]
+pub(crate) struct Solved {
+    pub value: u128,
+    /// One for each arc of its slice.
+    pub flows: Option<Amounts>,
+    pub source_side: Option<NodeSet>,
+}
+
+impl Solved {
+    /// This rank's part of each list, where `part` has its arcs.
+    pub fn into_lists<'a>(self, comm: &Comm, part: &'a Network) -> Lists<'a> {
+        let side = self.source_side.as_ref();
+        let own_ids = parts(part.node_count() as u32, comm.size()).swap_remove(comm.rank());
+        Lists {
+            part,
+            flows: self.flows,
+            source_side: side.map(|side| own_ids.filter(|&node| side.contains(node)).collect()),
+            cut_arcs: side.map(|side| leaving(&part.tails, &part.heads, |it| side.contains(it))),
+        }
     }
-    solution.decimals = run.decimals;
-    run.bounds(solution.value, solution.value);
-    solution.statistics = run.finish();
-    Ok(comm.is_root().then_some(solution))
+}
+
+/// Whether `algorithm` can run with no rank holding the whole network.
+pub(crate) fn can_keep_spread(algorithm: Algorithm) -> bool {
+    use Algorithm::*;
+    matches!(
+        algorithm,
+        Auto | Tsdpa | Settle | Pulse | Tiles | EdmondsKarp
+    )
+}
+
+/// Solves the network of which `part` has this rank's arcs, with all nodes and terminals. Arcs that
+/// it owns are freed as early as may be. Collective.
+pub(crate) fn on_slices(run: &mut Run, mut part: Cow<Network>) -> Result<Solved> {
+    fn in_width<C: Amount>(run: &mut Run, part: &mut Cow<Network>, width: Width) -> Result<Solved> {
+        let found = drive::solve(run, slice_of::<C>(run.comm, part, width))?;
+        Ok(Solved {
+            value: found.value,
+            flows: found.flows.map(C::store),
+            source_side: found.source_side,
+        })
+    }
+    let comm = run.comm;
+    let is_on_root = !comm.any(!comm.is_root() && part.arc_count() > 0);
+    let width = match Width::of(comm, &part, is_on_root) {
+        Err(_) if !is_on_root && !run.keeps_spread => Width::of(comm, &part, true),
+        width => width,
+    };
+    let width = comm.agree(width)?;
+    (run.decimals, run.most_finite) = (part.decimals, width.most_finite);
+    let mut solved = match width.bits {
+        32 => in_width::<u32>(run, &mut part, width)?,
+        64 => in_width::<u64>(run, &mut part, width)?,
+        128 => in_width::<u128>(run, &mut part, width)?,
+        _ => Solved {
+            value: unbounded(run).value,
+            ..Solved::default()
+        },
+    };
+    if solved.value > width.most_finite {
+        (solved.value, solved.flows, solved.source_side) = (INFINITE, None, None);
+    }
+    run.bounds(solved.value, solved.value);
+    Ok(solved)
+}
+
+/// The arcs of `part`, which are taken from it if it owns them. Collective.
+fn slice_of<'a, C: Amount>(comm: &Comm, part: &'a mut Cow<Network>, width: Width) -> Slice<'a, C> {
+    let (tails, heads, capacities): (Cow<[u32]>, Cow<[u32]>, _) = match part {
+        Cow::Borrowed(it) => (
+            it.tails[..].into(),
+            it.heads[..].into(),
+            Cow::Borrowed(&it.capacities),
+        ),
+        Cow::Owned(it) => {
+            let capacities = Cow::Owned(take(&mut it.capacities));
+            (
+                take(&mut it.tails).into(),
+                take(&mut it.heads).into(),
+                capacities,
+            )
+        }
+    };
+    Slice {
+        nodes: part.node_count() as u32,
+        starts: comm.starts(tails.len()),
+        tails,
+        heads,
+        capacities: width.narrow(capacities),
+        sources: &part.sources,
+        sinks: &part.sinks,
+        coordinates: part.coordinates.as_deref(),
+    }
 }
 
 /// The solution of a network that [`prepare`] found unbounded.
@@ -91,46 +209,28 @@ pub(crate) fn unbounded(run: &mut Run) -> Solution {
     }
 }
 
-fn in_width<C: Amount>(run: &mut Run, problem: Option<&Problem<C>>) -> Result<Solution> {
-    Ok(match (problem, dispatch(run, problem)?) {
-        (Some(problem), Some(answer)) => solution_of(problem, answer),
-        _ => Solution::default(),
-    })
-}
-
 /// `answer` with its cut spelled out, still without decimals or statistics.
 pub(crate) fn solution_of<C: Amount>(problem: &Problem<C>, answer: Answer<C>) -> Solution {
-    let cut = answer.source_side.map(|source_side| {
-        let leaves = |&arc: &u32| {
-            source_side[problem.tails[arc as usize] as usize]
-                && !source_side[problem.heads[arc as usize] as usize]
-        };
-        let arcs = (0..problem.arc_count() as u32).filter(leaves).collect();
-        Cut {
-            source_side,
-            arcs,
-            nodes: Vec::new(),
-        }
-    });
+    let cut = |source_side| cut_of(problem.tails, problem.heads, source_side);
     Solution {
         value: answer.value,
         flows: answer.flows.map(C::store),
-        cut,
+        cut: answer.source_side.map(cut),
         ..Solution::default()
     }
 }
 
-/// Runs the chosen algorithm. Only rank 0 has the problem, and only it gets an answer.
-fn dispatch<C: Amount>(run: &mut Run, problem: Option<&Problem<C>>) -> Result<Option<Answer<C>>> {
-    use Algorithm::*;
-    match run.options.algorithm {
-        Auto => auto::solve(run, problem),
-        Tsdpa | TsdpaM | TsdpaS | TsdpaMh | TsdpaSh => two_stage::solve(run, problem),
-        Pulse => pulse::solve(run, problem),
-        EdmondsKarp => edmonds_karp::solve(run, problem),
-        Planar | PlanarNaive => problem.map(|it| planar::solve(run, it)).transpose(),
-        engine @ (HPrf | QPrf | Mdp | Sdp | Dinic | Pseudoflow) => {
-            Ok(problem.map(|problem| sequential::solve(run, problem, engine, None)))
-        }
+fn cut_of(tails: &[u32], heads: &[u32], source_side: Vec<bool>) -> Cut {
+    Cut {
+        arcs: leaving(tails, heads, |node| source_side[node as usize]),
+        source_side,
+        nodes: Vec::new(),
     }
+}
+
+/// The arcs that leave a side.
+fn leaving(tails: &[u32], heads: &[u32], is_inside: impl Fn(u32) -> bool) -> Vec<u32> {
+    let arcs = (0..).zip(tails.iter().zip(heads));
+    let leaving = arcs.filter(|&(_, (&tail, &head))| is_inside(tail) & !is_inside(head));
+    leaving.map(|(arc, _)| arc).collect()
 }

@@ -2,17 +2,23 @@
 //!
 //! If some cut has capacity B, no minimum cut holds an arc above B, so lowering such arcs to B + 1
 //! changes neither the value nor any minimum cut. That is how `inf`, and stand-ins for it such as
-//! 2^63 - 1, cost no width.
+//! 2^63 - 1, cost no width. Where the arcs are spread over the ranks, no search for a cut is made.
+//! A bounded flow is then at most the sum of the finite capacities, so a greater value is unbounded.
 
 use std::borrow::Cow;
 
-use crate::flow::problem::{Problem, Role, roles};
+use crate::comm::Comm;
+use crate::flow::problem::Problem;
 use crate::model::amount::{Amount, Amounts, INFINITE};
+use crate::regions::NodeSet;
+use crate::support::adjacency::Adjacency;
 use crate::support::memory;
 use crate::{Error, Network, Result};
 
+/// With 32-bit capacities, excess has 64 bits.
+const MAX_TOTAL_IN_32_BITS: u128 = i64::MAX as u128;
 /// Sums of capacities must fit a signed 128-bit excess, with room to add two of them.
-pub(crate) const MAX_TOTAL: u128 = 1 << 126;
+const MAX_TOTAL: u128 = 1 << 126;
 
 /// A network ready for a solver.
 pub(crate) enum Prepared<'a> {
@@ -23,45 +29,101 @@ pub(crate) enum Prepared<'a> {
     U128(Problem<'a, u128>),
 }
 
-impl Prepared<'_> {
-    pub fn bits(&self) -> u32 {
-        match self {
-            Self::Unbounded => 0,
-            Self::U32(_) => 32,
-            Self::U64(_) => 64,
-            Self::U128(_) => 128,
+/// Checks the terminals of `network`, whose node limits are ignored, and narrows its capacities.
+pub(crate) fn prepare(network: &Network) -> Result<Prepared<'_>> {
+    fn problem<C: Amount>(network: &Network, width: Width) -> Problem<'_, C> {
+        Problem {
+            nodes: network.node_count(),
+            tails: &network.tails,
+            heads: &network.heads,
+            capacities: width.narrow(Cow::Borrowed(&network.capacities)),
+            sources: &network.sources,
+            sinks: &network.sinks,
+            coordinates: network.coordinates.as_deref(),
+        }
+    }
+    check_terminals(network)?;
+    let width = Width::of(&Comm::alone(), network, true)?;
+    Ok(match width.bits {
+        32 => Prepared::U32(problem(network, width)),
+        64 => Prepared::U64(problem(network, width)),
+        128 => Prepared::U128(problem(network, width)),
+        _ => Prepared::Unbounded,
+    })
+}
+
+/// The same on every rank.
+#[derive(Clone, Copy)]
+pub(super) struct Width {
+    /// 0 if infinite arcs alone lead from a source to a sink.
+    pub bits: u32,
+    ceiling: u128,
+    /// A greater value means an unbounded flow.
+    pub most_finite: u128,
+}
+
+impl Width {
+    /// `part` has this rank's arcs. With `searches`, rank 0 is sent the widest of them. Collective;
+    /// every rank fails alike.
+    pub fn of(comm: &Comm, part: &Network, searches: bool) -> Result<Self> {
+        let total = |own: u128| comm.all_reduce(own, u128::saturating_add);
+        let unclamped = |bits| Self {
+            bits,
+            ceiling: INFINITE,
+            most_finite: INFINITE,
+        };
+        let most_in_32_bits = match &part.capacities {
+            Amounts::U32(values) => values.len() as u128 * u128::from(u32::MAX),
+            _ => INFINITE,
+        };
+        if total(most_in_32_bits) <= MAX_TOTAL_IN_32_BITS {
+            return Ok(unclamped(32));
+        }
+        let finite = part.capacities.iter().filter(|&it| it != INFINITE);
+        let most_finite = total(finite.fold(0, u128::saturating_add));
+        let is_sink = |node| part.sinks.binary_search(&node).is_ok();
+        let is_source = |node| part.sources.binary_search(&node).is_ok();
+        let demand = cut_capacity(comm, part, |node| !is_sink(node));
+        let near_the_sources = match searches {
+            true => cut_of_narrow_arcs(comm, part),
+            false => Some(cut_capacity(comm, part, is_source)),
+        };
+        let Some(supply) = near_the_sources else {
+            return Ok(unclamped(0));
+        };
+        let ceiling = most_finite.min(supply).min(demand).saturating_add(1);
+
+        let clamped = || part.capacities.iter().map(|value| value.min(ceiling));
+        let largest = comm.all_reduce(clamped().max().unwrap_or(0), Ord::max);
+        let bits = match total(clamped().fold(0, u128::saturating_add)) {
+            ..=MAX_TOTAL_IN_32_BITS if largest <= u32::MAX.into() => 32,
+            _ if largest < u64::MAX.into() => 64,
+            ..MAX_TOTAL => 128,
+            _ => return Err(too_wide(part.decimals)),
+        };
+        Ok(Self {
+            bits,
+            ceiling,
+            most_finite,
+        })
+    }
+
+    /// `C` must have this width. Capacities that have it already are not copied.
+    pub fn narrow<C: Amount>(self, capacities: Cow<'_, Amounts>) -> Cow<'_, [C]> {
+        let is_kept = self.ceiling == INFINITE;
+        match capacities {
+            Cow::Borrowed(Amounts::U32(values)) if is_kept => bytemuck::cast_slice(values).into(),
+            Cow::Owned(Amounts::U32(values)) if is_kept => bytemuck::cast_vec(values).into(),
+            _ => {
+                let clamped = capacities.iter().map(|value| value.min(self.ceiling));
+                memory::collect(clamped.map(C::saturating_from)).into()
+            }
         }
     }
 }
 
-/// Checks the terminals of `network`, whose node limits are ignored, and narrows its capacities.
-pub(crate) fn prepare(network: &Network) -> Result<Prepared<'_>> {
-    check_terminals(network)?;
-    if let Amounts::U32(capacities) = &network.capacities {
-        return Ok(Prepared::U32(problem(network, Cow::Borrowed(capacities))));
-    }
-    let Some(bound) = smallest_easy_cut(network) else {
-        return Ok(Prepared::Unbounded);
-    };
-    let ceiling = bound.saturating_add(1);
-    let clamped = || network.capacities.iter().map(|value| value.min(ceiling));
-    fn narrow<C: Amount>(values: impl ExactSizeIterator<Item = u128>) -> Cow<'static, [C]> {
-        memory::collect(values.map(C::saturating_from)).into()
-    }
-    let largest = clamped().max().unwrap_or(0);
-    if largest <= u32::MAX.into() {
-        Ok(Prepared::U32(problem(network, narrow(clamped()))))
-    } else if largest < u64::MAX.into() {
-        Ok(Prepared::U64(problem(network, narrow(clamped()))))
-    } else if clamped().fold(0, u128::saturating_add) < MAX_TOTAL {
-        Ok(Prepared::U128(problem(network, narrow(clamped()))))
-    } else {
-        Err(too_wide(network.decimals))
-    }
-}
-
 /// The error for capacities that sum to [`MAX_TOTAL`] or more.
-pub(crate) fn too_wide(decimals: u32) -> Error {
+fn too_wide(decimals: u32) -> Error {
     Error::Invalid(match decimals {
         0 => {
             "the capacities sum to more than 126 bits; write inf for an arc without a limit".into()
@@ -71,18 +133,6 @@ pub(crate) fn too_wide(decimals: u32) -> Error {
              round them with --round DIGITS"
         ),
     })
-}
-
-fn problem<'a, C: Amount>(network: &'a Network, capacities: Cow<'a, [C]>) -> Problem<'a, C> {
-    Problem {
-        nodes: network.node_count(),
-        tails: &network.tails,
-        heads: &network.heads,
-        capacities,
-        sources: &network.sources,
-        sinks: &network.sinks,
-        coordinates: network.coordinates.as_deref(),
-    }
 }
 
 pub(super) fn check_terminals(network: &Network) -> Result<()> {
@@ -102,50 +152,48 @@ pub(super) fn check_terminals(network: &Network) -> Result<()> {
     }
 }
 
-/// The capacity of a small cut, or `None` if every cut is infinite.
+/// The capacity of a small cut, or `None` if every cut is infinite. Collective.
 ///
 /// The nodes that wide arcs alone reach from a source are one side of a cut of narrow arcs, unless
 /// a sink is among them. The search lowers its idea of wide until that happens.
-fn smallest_easy_cut(network: &Network) -> Option<u128> {
-    let roles = roles(network.node_count(), &network.sources, &network.sinks);
-    let capacity_of = |side: &[bool]| {
-        let ends = network.tails.iter().zip(&network.heads);
-        ends.zip(network.capacities.iter())
-            .filter(|&((&tail, &head), _)| side[tail as usize] && !side[head as usize])
-            .fold(0, |sum: u128, (_, capacity)| sum.saturating_add(capacity))
-    };
+fn cut_of_narrow_arcs(comm: &Comm, part: &Network) -> Option<u128> {
     let cut_below = |wide: &u128| {
-        let side = reached_by_wide_arcs(network, &roles, *wide);
-        let is_cut = !network.sinks.iter().any(|&sink| side[sink as usize]);
-        is_cut.then(|| capacity_of(&side))
+        let arcs = part
+            .tails
+            .iter()
+            .zip(&part.heads)
+            .zip(part.capacities.iter());
+        let own = arcs
+            .filter(|arc| arc.1 >= *wide)
+            .map(|((&tail, &head), _)| [tail, head]);
+        let all = comm.gather_joined(&Vec::from_iter(own));
+        let marks = comm.is_root().then(|| {
+            let wide_arcs = Adjacency::new(part.node_count(), all.iter().map(|&it| it.into()));
+            wide_arcs.reached_from(part.sources.iter().copied())
+        });
+        let side = NodeSet::join(
+            comm,
+            part.node_count() as u32,
+            0,
+            &marks.unwrap_or_default(),
+        );
+        let is_cut = !part.sinks.iter().any(|&sink| side.contains(sink));
+        is_cut.then(|| cut_capacity(comm, part, |node| side.contains(node)))
     };
-    let all_but_sinks: Vec<bool> = roles.iter().map(|&role| role != Role::Sink).collect();
-    let by_search = [INFINITE, 1 << 62, 1 << 30].iter().map_while(cut_below);
-    Some(by_search.min()?.min(capacity_of(&all_but_sinks)))
+    [INFINITE, 1 << 62, 1 << 30]
+        .iter()
+        .map_while(cut_below)
+        .min()
 }
 
-fn reached_by_wide_arcs(network: &Network, roles: &[Role], wide: u128) -> Vec<bool> {
-    const NONE: u32 = u32::MAX;
-    // The wide arcs out of each node, as linked lists of (head, next).
-    let mut first = vec![NONE; roles.len()];
-    let mut links = Vec::new();
-    for (arc, capacity) in network.capacities.iter().enumerate() {
-        if capacity >= wide {
-            let first = &mut first[network.tails[arc] as usize];
-            links.push((network.heads[arc], *first));
-            *first = links.len() as u32 - 1;
-        }
-    }
-    let mut reached: Vec<bool> = roles.iter().map(|&role| role == Role::Source).collect();
-    let mut stack = network.sources.clone();
-    while let Some(node) = stack.pop() {
-        let mut link = first[node as usize];
-        while let Some(&(head, next)) = links.get(link as usize) {
-            if !std::mem::replace(&mut reached[head as usize], true) {
-                stack.push(head);
-            }
-            link = next;
-        }
-    }
-    reached
+/// The capacity of the arcs that leave a side. Collective.
+fn cut_capacity(comm: &Comm, part: &Network, is_inside: impl Fn(u32) -> bool) -> u128 {
+    let arcs = part
+        .tails
+        .iter()
+        .zip(&part.heads)
+        .zip(part.capacities.iter());
+    let leaving = arcs.filter(|&((&tail, &head), _)| is_inside(tail) && !is_inside(head));
+    let own = leaving.map(|arc| arc.1).fold(0, u128::saturating_add);
+    comm.all_reduce(own, u128::saturating_add)
 }

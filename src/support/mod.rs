@@ -1,5 +1,7 @@
 //! Small tools that know nothing of networks.
 
+pub(crate) mod adjacency;
+pub(crate) mod cpu;
 pub(crate) mod memory;
 pub(crate) mod sampling;
 pub(crate) mod signals;

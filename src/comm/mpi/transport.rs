@@ -140,8 +140,12 @@ impl Mpi {
     }
 }
 
+fn bytes_of(status: Status) -> usize {
+    status.count(u8::equivalent_datatype()) as usize
+}
+
 fn take((probed, status): (Probed, Status)) -> Message {
-    let mut message = Message::zeroed(status.count(u8::equivalent_datatype()) as usize);
+    let mut message = Message::zeroed(bytes_of(status));
     probed.matched_receive_into(message.items_mut::<u8>());
     message
 }
@@ -176,6 +180,40 @@ impl Transport for Mpi {
         }
         self.is_sending();
         message
+    }
+
+    fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>) {
+        mpi::request::scope(|scope| {
+            let pieces = sends.iter().flat_map(|&(to, bytes)| {
+                let process = self.world.process_at_rank(to as i32);
+                let send = move |piece| process.immediate_send_with_tag(scope, piece, DATA_TAG);
+                bytes.chunks(self.piece_bytes).map(send)
+            });
+            let requests: Vec<_> = pieces.collect();
+            for (from, mut place) in places {
+                let process = self.world.process_at_rank(from as i32);
+                while !place.is_empty() {
+                    // Bytes that are being sent may move only while this rank is inside MPI.
+                    let (probed, status) = self.wait_for(|| {
+                        let mut found = process.immediate_matched_probe();
+                        while found.is_none() && !requests.is_empty() {
+                            std::thread::yield_now();
+                            found = process.immediate_matched_probe();
+                        }
+                        found
+                    });
+                    let (piece, rest) = place.split_at_mut(bytes_of(status));
+                    probed.matched_receive_into(piece);
+                    place = rest;
+                }
+            }
+            for mut request in requests {
+                while let Err(pending) = request.test() {
+                    request = pending;
+                    std::thread::yield_now();
+                }
+            }
+        });
     }
 
     fn has_a_process_per_rank(&self) -> bool {

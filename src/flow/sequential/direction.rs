@@ -61,7 +61,7 @@ pub(super) fn mirroring_pays<C: Amount>(
         && graph.arcs().len() >= tuning.trial.fewest_graph_arcs
         && from_sample(&Graph::new(graph), distances, tuning).is_none_or(|it| it.0 != Engine::Dinic)
     {
-        let [forward, mirrored] = try_windows(graph, tuning);
+        let [forward, mirrored] = try_windows(graph, tuning.trial.windows, tuning);
         *steps += forward + mirrored;
         if 100 * forward.max(mirrored) > tuning.trial.clear_percent * forward.min(mirrored) {
             return mirrored < forward;
@@ -70,13 +70,40 @@ pub(super) fn mirroring_pays<C: Amount>(
     excess.amount > deficit.amount
 }
 
+/// [`mirroring_pays`] for a graph of which this is one part. `sum` adds over all parts.
+pub(crate) fn mirroring_pays_in_parts<C: Amount>(
+    graph: &Residual<C>,
+    tuning: &OneCore,
+    sum: impl Fn(u128) -> u128,
+) -> bool {
+    let nodes = graph.node_count();
+    let totals = totals(graph, &Distances::unmeasured(nodes as u32));
+    let [excess, deficit] = totals.map(|it| sum(it.amount));
+    let [fed, drained] = totals.map(|it| sum(it.nodes as u128));
+    if excess.abs_diff(deficit) <= excess.min(deficit) / tuning.trial.level_ratio
+        && fed.min(drained) * tuning.nodes_per_deficit as u128 > sum(nodes as u128)
+    {
+        let steps = if nodes > 0 {
+            try_windows(graph, 1, tuning)
+        } else {
+            [0; 2]
+        };
+        let [forward, mirrored] = steps.map(|own| sum(own.into()));
+        let clear_percent = u128::from(tuning.trial.clear_percent);
+        if 100 * forward.max(mirrored) > clear_percent * forward.min(mirrored) {
+            return mirrored < forward;
+        }
+    }
+    excess > deficit
+}
+
 /// The steps that pseudoflow takes on some windows, as they are and mirrored.
-fn try_windows<C: Amount>(graph: &Residual<C>, tuning: &OneCore) -> [u64; 2] {
+fn try_windows<C: Amount>(graph: &Residual<C>, windows: usize, tuning: &OneCore) -> [u64; 2] {
     let trial = &tuning.trial;
     let size = (graph.arcs().len() / trial.arcs_per_window_arc).max(trial.fewest_window_arcs);
     let mut steps = [0; 2];
     // The first of a sample is node 0, which tends to lie in a corner.
-    for centre in sampling::spread(graph.node_count(), trial.windows + 1).skip(1) {
+    for centre in sampling::spread(graph.node_count(), windows + 1).skip(1) {
         let forward = graph.window(centre as u32, size);
         let mut mirrored = forward.clone();
         mirrored.mirror();

@@ -16,6 +16,7 @@ mod sweep;
 mod tests;
 mod watchdog;
 
+pub(crate) use direction::mirroring_pays_in_parts;
 use meter::Meter;
 use push_relabel::fifo;
 pub(crate) use sweep::Sweeper;

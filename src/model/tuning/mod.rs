@@ -4,7 +4,7 @@ mod one_core;
 mod ranks;
 
 pub(crate) use one_core::{Bands, Engine, OneCore};
-pub(crate) use ranks::Ranks;
+pub(crate) use ranks::{Pace, Ranks};
 
 /// The default is what was measured to be fastest. Tests set their own.
 #[derive(Clone, Debug, Default)]

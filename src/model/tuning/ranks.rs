@@ -1,11 +1,122 @@
 //! The thresholds of the methods for several ranks.
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Ranks {}
+/// The pace of pulses.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    /// A pulse ends after this many pushes, so that no rank waits long for a neighbour.
+    pub pushes_in_a_pulse: u64,
+    /// How often a node may be relabelled between two global relabels. Excess that is walled in
+    /// would otherwise climb for ever, since no rank alone can see a gap.
+    pub relabels_allowed: u8,
+    /// The busiest rank's pushes between two global relabels, for each node of an average rank.
+    pub relabel_every: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ranks {
+    /// Rank 0 reads fewer arcs than this in a few thousandths of a second.
+    pub fewest_arcs_to_share_reading: u64,
+    /// A region with fewer arcs is solved in about the time that its messages take.
+    pub fewest_arcs_in_a_region: u64,
+    /// With this many terminal arcs for each node, most flow ends near where it starts.
+    pub rich_terminal_arcs: f64,
+
+    /// A network with fewer levels is wide for its length, and half of it is nearly as hard as all.
+    pub fewest_levels: usize,
+    /// In thinner slabs the seams cost more than the region saves.
+    pub fewest_levels_in_a_slab: usize,
+    /// A seam's first window reaches this many times as deep into each region as the boundary arcs
+    /// do. Smaller ones seldom give the flow room to change lanes.
+    pub first_window: usize,
+
+    /// Settling assumes that boundary arcs are full. If they can carry more than this share of what
+    /// the terminal arcs can, it proves little, and leaves a harder network than it found.
+    pub most_border_weight: f64,
+    /// If fewer terminal arcs have one of the other kind in their block, the flow crosses the blocks,
+    /// and the kernel holds all the work.
+    pub least_paired_share: f64,
+    /// With a greater share of boundary arcs, few nodes are far enough from them to be settled.
+    pub most_crossing_share: f64,
+    /// A kernel with at most this many regions' worth of arcs is gathered.
+    pub gathered_regions: f64,
+    /// A round that leaves a greater share of the arcs is not followed by another.
+    pub most_share_to_settle_again: f64,
+    /// Each round costs a placing, and settles less than the one before.
+    pub most_rounds: usize,
+
+    /// Pulses do several times the work of one core, which fewer ranks do not win back.
+    pub fewest_ranks_for_tiles: usize,
+    /// Where an arc's end has this many times the degree of an average node, hubs put every node
+    /// near every other, and most arcs cross any border.
+    pub most_degree_skew: f64,
+    /// Enough that a cut or a search front passes through every rank.
+    pub tiles_for_each_rank: usize,
+    /// With one region for each rank.
+    pub region_pace: Pace,
+    pub tile_pace: Pace,
+    /// The levels that a global relabel searches between two messages, until it has learnt better.
+    pub first_band_levels: u32,
+
+    /// Large enough that asking for each piece of a long list costs nothing, and a few megabytes.
+    pub items_in_a_message: usize,
+}
+
+impl Default for Ranks {
+    fn default() -> Self {
+        Self {
+            fewest_arcs_to_share_reading: 200_000,
+            fewest_arcs_in_a_region: 20_000,
+            rich_terminal_arcs: 0.03,
+            fewest_levels: 96,
+            fewest_levels_in_a_slab: 16,
+            first_window: 2,
+            most_border_weight: 1.0,
+            least_paired_share: 0.5,
+            most_crossing_share: 0.1,
+            gathered_regions: 2.0,
+            most_share_to_settle_again: 0.3,
+            most_rounds: 4,
+            fewest_ranks_for_tiles: 8,
+            most_degree_skew: 4.0,
+            tiles_for_each_rank: 6,
+            region_pace: Pace {
+                pushes_in_a_pulse: u64::MAX,
+                relabels_allowed: 5,
+                relabel_every: 1.0,
+            },
+            tile_pace: Pace {
+                pushes_in_a_pulse: 1000,
+                relabels_allowed: 20,
+                relabel_every: 1.0,
+            },
+            first_band_levels: 6,
+            items_in_a_message: 1 << 17,
+        }
+    }
+}
 
 impl Ranks {
     #[cfg(test)]
     pub fn small() -> Self {
-        Self {}
+        let real = Self::default();
+        Self {
+            fewest_arcs_in_a_region: 20,
+            rich_terminal_arcs: 0.6,
+            fewest_levels: 4,
+            fewest_levels_in_a_slab: 1,
+            first_window: 1,
+            most_crossing_share: 0.7,
+            gathered_regions: 0.5,
+            most_share_to_settle_again: 0.9,
+            fewest_ranks_for_tiles: 5,
+            tiles_for_each_rank: 3,
+            tile_pace: Pace {
+                pushes_in_a_pulse: 4,
+                ..real.tile_pace
+            },
+            first_band_levels: 2,
+            items_in_a_message: 5,
+            ..real
+        }
     }
 }

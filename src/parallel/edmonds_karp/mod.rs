@@ -12,35 +12,25 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::Outcome;
+use crate::Result;
 use crate::comm::Comm;
-use crate::flow::problem::{Answer, Problem};
 use crate::model::amount::{Amount, Number};
 use crate::model::statistics::Phase;
-use crate::regions::partition::Region;
-use crate::regions::shard::{self, Blocks, Division, Shard, Share};
+use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
 use crate::support::memory;
-use crate::{Error, Result};
 
 const UNREACHED: u32 = u32::MAX;
 /// The parent of a node that a source feeds.
 const FROM_SOURCE: u32 = u32::MAX;
 
-/// Collective. Only rank 0 has the problem, and only it gets an answer.
-pub(crate) fn solve<C: Amount>(
-    run: &mut Run,
-    problem: Option<&Problem<C>>,
-) -> Result<Option<Answer<C>>> {
-    let division = (run.options.partition).map_or(Division::Blocks(Blocks::choose), Division::By);
-    shard::solve_from_root(run, problem, division, solve_region)
-}
-
-/// Solves the network of which `region` is this rank's share. Collective.
-pub(crate) fn solve_region<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Share<C>> {
+/// Solves the network of which `region` is this rank's part. Collective.
+pub(crate) fn solve<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Outcome<C>> {
     let (comm, options) = (run.comm, run.options);
-    let mut shard = Shard::new(region, None, options.flows);
+    let mut graph = RegionGraph::new(region, None, options.flows);
     run.enter(Phase::Stage1);
-    let mut pregel = Pregel::new(comm, &mut shard);
+    let mut pregel = Pregel::new(comm, &mut graph);
     let mut augmentations = 0u64;
     while let Some(end) = pregel.shortest_path() {
         pregel.update_path(end);
@@ -49,17 +39,8 @@ pub(crate) fn solve_region<C: Amount>(run: &mut Run, region: &Region<C>) -> Resu
     run.statistics.rounds += pregel.supersteps;
     run.detail("augmentations", augmentations);
     run.detail("supersteps", pregel.supersteps);
-    run.detail("node_messages", comm.all_reduce(pregel.sent, |a, b| a + b));
-
-    let value = shard.value(comm, region);
-    let source_side = options.cut.map(|side| shard.source_side(comm, side));
-    let unbalanced = || Error::Failed("internal error: a path left a node unbalanced".into());
-    let flows = (options.flows).then(|| shard.into_flows(region).ok_or_else(unbalanced));
-    Ok(Share {
-        value,
-        flows: comm.agree(flows.transpose())?,
-        source_side,
-    })
+    run.detail("node_messages", comm.sum(pregel.sent));
+    Outcome::of(run, region, graph)
 }
 
 /// The paper's message, and the state of the node that keeps it.
@@ -86,7 +67,7 @@ struct Vote<C> {
 
 struct Pregel<'a, C: Amount> {
     comm: &'a Comm<'a>,
-    shard: &'a mut Shard<C>,
+    graph: &'a mut RegionGraph<C>,
     kept: Vec<Offer<C>>,
     /// The nodes that this search has reached, by distance.
     reached: Vec<u32>,
@@ -99,20 +80,20 @@ struct Pregel<'a, C: Amount> {
 }
 
 impl<'a, C: Amount> Pregel<'a, C> {
-    fn new(comm: &'a Comm<'a>, shard: &'a mut Shard<C>) -> Self {
+    fn new(comm: &'a Comm<'a>, graph: &'a mut RegionGraph<C>) -> Self {
         let unreached = Offer {
             distance: UNREACHED,
             ..Offer::zeroed()
         };
         Self {
             comm,
-            kept: memory::filled(shard.own, unreached),
+            kept: memory::filled(graph.own, unreached),
             reached: Vec::new(),
-            fed: shard.graph.excess_nodes().collect(),
-            outboxes: vec![Vec::new(); shard.neighbours.len()],
+            fed: graph.residual.excess_nodes().collect(),
+            outboxes: vec![Vec::new(); graph.neighbours.len()],
             supersteps: 0,
             sent: 0,
-            shard,
+            graph,
         }
     }
 
@@ -140,7 +121,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
         for node in self.reached.drain(..) {
             self.kept[node as usize].distance = UNREACHED;
         }
-        let excess = &self.shard.graph.excess;
+        let excess = &self.graph.residual.excess;
         self.fed
             .retain(|&node| excess[node as usize] > Number::ZERO);
         for &node in &self.fed {
@@ -163,7 +144,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
             ..Vote::zeroed()
         };
         for &node in &self.reached[first_active..] {
-            let room = -self.shard.graph.excess[node as usize];
+            let room = -self.graph.residual.excess[node as usize];
             if room > Number::ZERO {
                 self.sent += 1;
                 let bottleneck = { self.kept[node as usize].bottleneck }.at_most(room);
@@ -184,8 +165,8 @@ impl<'a, C: Amount> Pregel<'a, C> {
 
     fn send_from(&mut self, node: u32) {
         let own = self.kept[node as usize];
-        for index in self.shard.graph.arcs_of(node) {
-            let arc = self.shard.graph.arcs()[index];
+        for index in self.graph.residual.arcs_of(node) {
+            let arc = self.graph.residual.arcs()[index];
             if arc.residual == C::ZERO {
                 continue;
             }
@@ -195,10 +176,10 @@ impl<'a, C: Amount> Pregel<'a, C> {
                 bottleneck: arc.residual.min(own.bottleneck),
                 parent: index as u32,
             };
-            if (arc.head() as usize) < self.shard.own {
+            if (arc.head() as usize) < self.graph.own {
                 self.merge(arc.head(), offer);
             } else {
-                let (neighbour, link) = self.shard.link(arc.head());
+                let (neighbour, link) = self.graph.link(arc.head());
                 offer.parent = link;
                 self.outboxes[neighbour].push(offer);
             }
@@ -206,13 +187,13 @@ impl<'a, C: Amount> Pregel<'a, C> {
     }
 
     fn deliver(&mut self) {
-        let inboxes = self.comm.exchange(&self.shard.neighbours, &self.outboxes);
+        let inboxes = self.comm.exchange(&self.graph.neighbours, &self.outboxes);
         self.outboxes.iter_mut().for_each(Vec::clear);
         for (neighbour, inbox) in inboxes.iter().enumerate() {
             for &offer in inbox.items::<Offer<C>>() {
-                let port = self.shard.port(neighbour, offer.parent);
-                let parent = self.shard.graph.first_arc(port);
-                self.merge(self.shard.inward(port).head(), Offer { parent, ..offer });
+                let port = self.graph.port(neighbour, offer.parent);
+                let parent = self.graph.residual.first_arc(port);
+                self.merge(self.graph.inward(port).head(), Offer { parent, ..offer });
             }
         }
     }
@@ -234,7 +215,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
         let (rank, amount) = (self.comm.rank(), end.bottleneck);
         let mut resume_at = (end.rank as usize == rank).then_some(end.node);
         if let Some(node) = resume_at {
-            self.shard.graph.excess[node as usize] += amount.widen();
+            self.graph.residual.excess[node as usize] += amount.widen();
         }
         loop {
             // The rank that the path leaves, the one that it came from, and the link between them.
@@ -242,16 +223,16 @@ impl<'a, C: Amount> Pregel<'a, C> {
                 .take()
                 .and_then(|node| self.walk_back(node, amount));
             let handover = handover.map_or([usize::MAX; 3], |port| {
-                let (neighbour, link) = self.shard.link(port);
-                [rank, self.shard.neighbours[neighbour], link as usize]
+                let (neighbour, link) = self.graph.link(port);
+                [rank, self.graph.neighbours[neighbour], link as usize]
             });
             let [from, to, link] = self.comm.all_reduce(handover, Ord::min);
             if from == usize::MAX {
                 return;
             } else if to == rank {
-                let neighbour = self.shard.neighbours.partition_point(|&other| other < from);
-                let inward = *self.shard.inward(self.shard.port(neighbour, link as u32));
-                self.shard.graph.send(inward.reverse() as usize, amount);
+                let neighbour = self.graph.neighbours.partition_point(|&other| other < from);
+                let inward = *self.graph.inward(self.graph.port(neighbour, link as u32));
+                self.graph.residual.send(inward.reverse() as usize, amount);
                 resume_at = Some(inward.head());
             }
         }
@@ -259,7 +240,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
 
     /// Updates the path before `node`, as far as the source or as a port, which it returns.
     fn walk_back(&mut self, mut node: u32, amount: C) -> Option<u32> {
-        let graph = &mut self.shard.graph;
+        let graph = &mut self.graph.residual;
         while let Some(kept) = self.kept.get(node as usize) {
             if kept.parent == FROM_SOURCE {
                 graph.excess[node as usize] -= amount.widen();

@@ -1,4 +1,4 @@
-//! One pulse: discharge inside the shard, then trade flows and labels with the neighbours.
+//! One pulse: discharge inside the region, then trade flows and labels with the neighbours.
 //!
 //! Invariant between pulses: a deficit has label 0, no residual arc descends more than one label,
 //! a port has the label of the node it stands for, and both ends of a link agree on its residuals.
@@ -11,16 +11,14 @@ use std::collections::VecDeque;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::relabel::{DEAD, Search, prefetch_arcs};
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
-use crate::regions::shard::{DEAD, Search, Shard, prefetch_arcs};
+use crate::regions::RegionGraph;
 use crate::support::memory;
 
 /// Excess moves along paths of up to this many arcs, which spares most pushes that come back.
 const PATH_ARCS: usize = 4;
-/// How often a node may be relabelled between two global relabels. Excess that is walled in would
-/// otherwise climb for ever, since no rank alone can see a gap: on a grid, 90 times the relabels.
-const RELABELS_ALLOWED: u8 = 5;
 /// How far down the queue the arcs are fetched ahead.
 const LOOKAHEAD_NODES: usize = 4;
 
@@ -52,7 +50,7 @@ struct Node {
 
 /// One rank's push-relabel state.
 pub(super) struct Preflow<'a, C: Amount> {
-    shard: &'a mut Shard<C>,
+    graph: &'a mut RegionGraph<C>,
     /// A lower bound on the distance to a deficit, for own nodes and ports.
     labels: Vec<u32>,
     nodes: Vec<Node>,
@@ -69,23 +67,24 @@ pub(super) struct Preflow<'a, C: Amount> {
     loaded: Vec<u32>,
     updates: Vec<Vec<Update<C>>>,
     search: Search,
+    relabels_allowed: u8,
     pub pushes: u64,
 }
 
 impl<'a, C: Amount> Preflow<'a, C> {
     /// The state before the first global relabel.
-    pub fn new(shard: &'a mut Shard<C>) -> Self {
+    pub fn new(graph: &'a mut RegionGraph<C>, relabels_allowed: u8, band_levels: u32) -> Self {
         let inner = Node {
             current: 0,
             relabels_left: 0,
             kind: Kind::Inner,
         };
-        let mut nodes = memory::filled(shard.own, inner);
-        for port in shard.ports() {
-            nodes[shard.inward(port).head() as usize].kind = Kind::Border;
+        let mut nodes = memory::filled(graph.own, inner);
+        for port in graph.ports() {
+            nodes[graph.inward(port).head() as usize].kind = Kind::Border;
         }
         Self {
-            labels: memory::zeroed(shard.graph.node_count()),
+            labels: memory::zeroed(graph.residual.node_count()),
             nodes,
             population: Vec::new(),
             active: VecDeque::new(),
@@ -93,10 +92,11 @@ impl<'a, C: Amount> Preflow<'a, C> {
             parked: Vec::new(),
             raised: Vec::new(),
             loaded: Vec::new(),
-            updates: vec![Vec::new(); shard.neighbours.len()],
-            search: Search::default(),
+            updates: vec![Vec::new(); graph.neighbours.len()],
+            search: Search::new(band_levels),
+            relabels_allowed,
             pushes: 0,
-            shard,
+            graph,
         }
     }
 
@@ -112,17 +112,17 @@ impl<'a, C: Amount> Preflow<'a, C> {
 
     /// Makes every label exact, and lists the active nodes anew, highest first. Collective.
     pub fn relabel_globally(&mut self, comm: &Comm) {
-        self.search.label(comm, self.shard, &mut self.labels);
+        self.search.label(comm, self.graph, &mut self.labels);
         self.population.clear();
         self.stalled.clear();
         self.active.clear();
-        for node in 0..self.shard.own {
+        for node in 0..self.graph.own {
             let label = self.labels[node];
             if label != DEAD {
                 self.count_in(label);
-                self.nodes[node].current = self.shard.graph.first_arc(node as u32);
-                self.nodes[node].relabels_left = RELABELS_ALLOWED;
-                if self.shard.graph.excess[node] > Number::ZERO {
+                self.nodes[node].current = self.graph.residual.first_arc(node as u32);
+                self.nodes[node].relabels_left = self.relabels_allowed;
+                if self.graph.residual.excess[node] > Number::ZERO {
                     self.active.push_back(node as u32);
                 }
             }
@@ -149,7 +149,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             && let Some(node) = self.active.pop_front()
         {
             if let Some(&later) = self.active.get(LOOKAHEAD_NODES) {
-                prefetch_arcs(&self.shard.graph, later);
+                prefetch_arcs(&self.graph.residual, later);
             }
             self.discharge(node);
         }
@@ -168,7 +168,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         loop {
             if let Some(arc) = self.admissible_arc(tip) {
                 path[length] = arc;
-                (tip, length) = (self.shard.graph.arcs()[arc].head(), length + 1);
+                (tip, length) = (self.graph.residual.arcs()[arc].head(), length + 1);
                 if length < PATH_ARCS && !self.is_a_resting_place(tip) {
                     continue;
                 }
@@ -178,7 +178,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
                 }
                 length = length.saturating_sub(1);
                 let last = path[..length].last();
-                tip = last.map_or(start, |&arc| self.shard.graph.arcs()[arc].head());
+                tip = last.map_or(start, |&arc| self.graph.residual.arcs()[arc].head());
                 continue;
             } else if length == 0 {
                 return match self.nodes[start as usize].relabels_left {
@@ -187,7 +187,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
                 };
             }
             self.push(start, &path[..length], tip);
-            if self.shard.graph.excess[start as usize] == Number::ZERO {
+            if self.graph.residual.excess[start as usize] == Number::ZERO {
                 return;
             }
             (tip, length) = (start, 0);
@@ -198,13 +198,13 @@ impl<'a, C: Amount> Preflow<'a, C> {
     #[inline(always)]
     fn is_a_resting_place(&self, node: u32) -> bool {
         let node = node as usize;
-        node >= self.shard.own
-            || self.labels[node] == 0 && self.shard.graph.excess[node] < Number::ZERO
+        node >= self.graph.own
+            || self.labels[node] == 0 && self.graph.residual.excess[node] < Number::ZERO
     }
 
     #[inline(always)]
     fn admissible_arc(&mut self, node: u32) -> Option<usize> {
-        let (graph, state) = (&self.shard.graph, &mut self.nodes[node as usize]);
+        let (graph, state) = (&self.graph.residual, &mut self.nodes[node as usize]);
         let (from, end) = (state.current as usize, graph.arcs_of(node).end);
         let wanted = self.labels[node as usize].wrapping_sub(1);
         for (index, arc) in (from..).zip(&graph.arcs()[from..end]) {
@@ -219,7 +219,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
     /// Relabels `node`, unless it must wait for the next pulse or the next global relabel.
     #[inline(always)]
     fn try_relabel(&mut self, node: u32) -> bool {
-        let (graph, state) = (&self.shard.graph, &mut self.nodes[node as usize]);
+        let (graph, state) = (&self.graph.residual, &mut self.nodes[node as usize]);
         if state.relabels_left == 0 || state.kind == Kind::Raised {
             return false;
         }
@@ -255,7 +255,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
 
     #[inline(always)]
     fn push(&mut self, start: u32, path: &[usize], end: u32) {
-        let graph = &mut self.shard.graph;
+        let graph = &mut self.graph.residual;
         let residuals = path.iter().map(|&arc| graph.arcs()[arc].residual);
         let amount = (residuals.fold(C::MAX, C::min)).at_most(graph.excess[start as usize]);
         for &arc in path {
@@ -269,11 +269,11 @@ impl<'a, C: Amount> Preflow<'a, C> {
     /// Adds to the excess of `node`, and notes it if that makes it active.
     #[inline(always)]
     fn credit(&mut self, node: u32, amount: C) {
-        let excess = &mut self.shard.graph.excess[node as usize];
+        let excess = &mut self.graph.residual.excess[node as usize];
         let was_idle = *excess <= Number::ZERO;
         *excess += amount.widen();
         if was_idle && *excess > Number::ZERO {
-            match (node as usize) < self.shard.own {
+            match (node as usize) < self.graph.own {
                 true => self.active.push_back(node),
                 false => self.loaded.push(node),
             }
@@ -282,7 +282,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
 
     fn exchange(&mut self, comm: &Comm) {
         self.write_updates();
-        let messages = comm.exchange(&self.shard.neighbours, &self.updates);
+        let messages = comm.exchange(&self.graph.neighbours, &self.updates);
         for (neighbour, message) in messages.iter().enumerate() {
             for &Update::<C> {
                 link,
@@ -290,20 +290,20 @@ impl<'a, C: Amount> Preflow<'a, C> {
                 pushed,
             } in message.items()
             {
-                let port = self.shard.port(neighbour, link);
+                let port = self.graph.port(neighbour, link);
                 self.labels[port as usize] = label;
-                let node = self.shard.inward(port).head();
+                let node = self.graph.inward(port).head();
                 if pushed > C::ZERO && self.labels[node as usize] <= label + 1 {
-                    self.shard.send_inward(port, pushed);
+                    self.graph.send_inward(port, pushed);
                     self.credit(node, pushed);
                 }
             }
         }
         while let Some(port) = self.loaded.pop() {
-            let pushed = std::mem::take(&mut self.shard.graph.excess[port as usize]);
-            let (node, pushed) = (self.shard.inward(port).head(), whole(pushed));
+            let pushed = std::mem::take(&mut self.graph.residual.excess[port as usize]);
+            let (node, pushed) = (self.graph.inward(port).head(), whole(pushed));
             if self.labels[port as usize] > self.labels[node as usize] + 1 {
-                self.shard.send_inward(port, pushed);
+                self.graph.send_inward(port, pushed);
                 self.credit(node, pushed);
             }
         }
@@ -311,16 +311,16 @@ impl<'a, C: Amount> Preflow<'a, C> {
 
     /// One update for each link that carries new flow or whose own end has a new label.
     fn write_updates(&mut self) {
-        let shard = &*self.shard;
+        let graph = &*self.graph;
         self.updates.iter_mut().for_each(Vec::clear);
-        let raised = self.raised.iter().flat_map(|&node| shard.ports_of(node));
-        let unloaded = raised.filter(|&port| shard.graph.excess[port as usize] == Number::ZERO);
+        let raised = self.raised.iter().flat_map(|&node| graph.ports_of(node));
+        let unloaded = raised.filter(|&port| graph.residual.excess[port as usize] == Number::ZERO);
         for port in unloaded.chain(self.loaded.iter().copied()) {
-            let (neighbour, link) = shard.link(port);
+            let (neighbour, link) = graph.link(port);
             self.updates[neighbour].push(Update {
                 link,
-                label: self.labels[shard.inward(port).head() as usize],
-                pushed: whole(shard.graph.excess[port as usize]),
+                label: self.labels[graph.inward(port).head() as usize],
+                pushed: whole(graph.residual.excess[port as usize]),
             });
         }
         for node in self.raised.drain(..) {

@@ -11,97 +11,77 @@
 //! to the source only if flows are wanted; and the start may hold deficits on inner nodes.
 
 mod check;
-mod choice;
 mod discharge;
+mod relabel;
 #[cfg(test)]
 mod tests;
-
-pub(crate) use choice::{pays, suits, why_it_pays};
 
 use check::Check;
 use discharge::Preflow;
 
+use super::Outcome;
 use crate::comm::Comm;
-use crate::flow::problem::{Answer, Problem};
 use crate::flow::sequential;
 use crate::model::amount::{Amount, Number};
 use crate::model::options::WaitFor;
 use crate::model::statistics::Phase;
-use crate::regions::partition::{Region, TerminalArc};
-use crate::regions::shard::{self, Blocks, Division, Shard, Share};
+use crate::model::tuning::Pace;
+use crate::regions::{Region, RegionGraph, TerminalArc};
 use crate::run::Run;
 use crate::support::memory;
-use crate::{Algorithm, Error, Partitioner, Result};
+use crate::{Algorithm, Result};
 
 /// Pulses between two global checks: few go to waste at the end, and ranks may still drift apart.
 const PULSES_IN_A_CHECK: u64 = 8;
 /// A pulse takes about as long as this many pushes, however little it does.
 const PUSHES_IN_A_PULSE: u64 = 100;
-/// Of the values tried on grids and volumes, this was fastest; 3 costs half as much again on a grid.
-const RELABEL_EVERY: f64 = 1.0;
 
-/// Collective. Only rank 0 has the problem, and only it gets an answer.
-pub(crate) fn solve<C: Amount>(
-    run: &mut Run,
-    problem: Option<&Problem<C>>,
-) -> Result<Option<Answer<C>>> {
-    let division = match run.options.partition {
-        Some(partitioner) => Division::By(partitioner),
-        None if run.options.algorithm == Algorithm::Auto => Division::Blocks(choice::thick_blocks),
-        None if cfg!(feature = "metis") => Division::By(Partitioner::Metis),
-        None => Division::Blocks(Blocks::choose),
-    };
-    shard::solve_from_root(run, problem, division, |run, region| {
-        solve_region(run, region, None)
-    })
-}
-
-/// Solves the network of which `region` is this rank's share, going on from `start`: a flow for
+/// Solves the network of which `region` is this rank's part, going on from `start`: a flow for
 /// each of its arcs, which need not be conserved. Collective.
-pub(crate) fn solve_region<C: Amount>(
+pub(crate) fn solve<C: Amount>(
     run: &mut Run,
     region: &Region<C>,
     start: Option<Vec<C>>,
-) -> Result<Share<C>> {
-    let (comm, options) = (run.comm, run.options);
-    let mut shard = Shard::new(region, start.as_deref(), options.flows);
+    pace: Pace,
+) -> Result<Outcome<C>> {
+    let mut graph = RegionGraph::new(region, start.as_deref(), run.options.flows);
     drop(start);
     run.enter(Phase::Stage1);
-    let regions = region.map.ranges.iter().filter(|range| !range.is_empty());
-    let mean_nodes = regions.clone().map(|it| it.len()).sum::<usize>() / regions.count().max(1);
-    let relabel_every = options.relabel_every.unwrap_or(RELABEL_EVERY);
-    let mut pulses = Pulses {
-        comm,
-        sync: options.sync,
-        pushes_between_relabels: ((relabel_every * mean_nodes as f64) as u64).max(1),
-        count: 0,
-        global_relabels: 0,
-        gaps: 0,
-    };
-
-    shard.in_isolation(|graph| {
-        run.work += sequential::drain(graph, Algorithm::Auto, &options.tuning.one_core);
-    });
-    pulses.drain(&mut shard);
-    let value = shard.value(comm, region);
-    let source_side = options.cut.map(|side| shard.source_side(comm, side));
-    let flows = options.flows.then(|| pulses.finish_flow(shard, region));
-
+    let tuning = &run.options.tuning.one_core;
+    let sum = |own| run.comm.sum(own);
+    let is_mirrored = graph.in_isolation(|it| sequential::mirroring_pays_in_parts(it, tuning, sum));
+    run.work += graph.in_isolation(|it| sequential::drain(it, Algorithm::Auto, tuning));
+    let mut pulses = Pulses::new(run, region, pace);
+    if is_mirrored {
+        graph.residual.mirror();
+    }
+    pulses.drain(&mut graph);
+    if is_mirrored {
+        graph.residual.mirror();
+    }
     run.statistics.rounds += pulses.count;
     run.detail("pulses", pulses.count);
     run.detail("global_relabels", pulses.global_relabels);
     run.detail("gaps", pulses.gaps);
-    Ok(Share {
-        value,
-        flows: flows.transpose()?,
-        source_side,
-    })
+    Outcome::of(run, region, graph)
+}
+
+/// Returns excess to the sources and deficits to the sinks, once no excess reaches a deficit.
+/// Neither can pass a minimum cut, so the value stays. Collective.
+pub(super) fn conserve<C: Amount>(run: &mut Run, region: &Region<C>, graph: &mut RegionGraph<C>) {
+    let mut pulses = Pulses::new(run, region, run.options.tuning.ranks.region_pace);
+    for terminal_arcs in [&region.source_arcs, &region.sink_arcs] {
+        pulses.return_excess(graph, terminal_arcs);
+        graph.residual.mirror();
+    }
 }
 
 /// The schedule of pulses, checks and global relabels, which is the same on every rank.
 struct Pulses<'a> {
     comm: &'a Comm<'a>,
     sync: WaitFor,
+    pace: Pace,
+    band_levels: u32,
     /// Counted on whichever rank is busiest, since that one sets the pace.
     pushes_between_relabels: u64,
     count: u64,
@@ -109,10 +89,27 @@ struct Pulses<'a> {
     gaps: u64,
 }
 
-impl Pulses<'_> {
+impl<'a> Pulses<'a> {
+    fn new<C: Amount>(run: &Run<'a>, region: &Region<C>, pace: Pace) -> Self {
+        let sizes = region.map.ranges.iter().map(|range| range.len());
+        let regions = sizes.clone().filter(|&size| size > 0).count();
+        let mean_nodes = sizes.sum::<usize>() / regions.max(1);
+        let relabel_every = run.options.relabel_every.unwrap_or(pace.relabel_every);
+        Self {
+            comm: run.comm,
+            sync: run.options.sync,
+            pace,
+            band_levels: run.options.tuning.ranks.first_band_levels,
+            pushes_between_relabels: ((relabel_every * mean_nodes as f64) as u64).max(1),
+            count: 0,
+            global_relabels: 0,
+            gaps: 0,
+        }
+    }
+
     /// Moves excess to deficits until no excess on any rank can reach one.
-    fn drain<C: Amount>(&mut self, shard: &mut Shard<C>) {
-        let mut preflow = Preflow::new(shard);
+    fn drain<C: Amount>(&mut self, graph: &mut RegionGraph<C>) {
+        let mut preflow = Preflow::new(graph, self.pace.relabels_allowed, self.band_levels);
         loop {
             preflow.relabel_globally(self.comm);
             self.global_relabels += 1;
@@ -120,7 +117,8 @@ impl Pulses<'_> {
             while pushes_left > 0 {
                 let before = preflow.pushes;
                 for _ in 0..PULSES_IN_A_CHECK {
-                    preflow.pulse(self.comm, before.saturating_add(pushes_left));
+                    let limit = preflow.pushes.saturating_add(self.pace.pushes_in_a_pulse);
+                    preflow.pulse(self.comm, limit.min(before.saturating_add(pushes_left)));
                     if self.sync == WaitFor::Barrier {
                         self.comm.barrier();
                     }
@@ -143,43 +141,27 @@ impl Pulses<'_> {
         }
     }
 
-    /// Returns excess to the sources and deficits to the sinks. By the paper's Theorem 1 the flow is
-    /// complete once what leaves the sources equals what enters the sinks.
-    fn finish_flow<C: Amount>(
+    /// Moves excess until each node has no more than its `terminal_arcs` can take back.
+    fn return_excess<C: Amount>(
         &mut self,
-        mut shard: Shard<C>,
-        region: &Region<C>,
-    ) -> Result<Vec<C>> {
-        for terminal_arcs in [&region.source_arcs, &region.sink_arcs] {
-            self.return_excess(&mut shard, terminal_arcs);
-            shard.graph.mirror();
-        }
-        let flows = shard.into_flows(region);
-        let total = |arcs: &[TerminalArc<C>]| {
-            let flow_on = |arc: &TerminalArc<C>| Some(flows.as_ref()?[arc.arc as usize].to_u128());
-            let own: u128 = arcs.iter().filter_map(flow_on).sum();
-            self.comm.all_reduce(own, |a, b| a + b)
-        };
-        let is_complete = total(&region.source_arcs) == total(&region.sink_arcs);
-        let unbalanced = || Error::Failed("internal error: pulse left a node unbalanced".into());
-        (self.comm).agree(flows.filter(|_| is_complete).ok_or_else(unbalanced))
-    }
-
-    /// Moves excess until each node has no more than its `terminal_arcs` can take back. It cannot
-    /// pass a minimum cut, so the value stays.
-    fn return_excess<C: Amount>(&mut self, shard: &mut Shard<C>, terminal_arcs: &[TerminalArc<C>]) {
-        let deficits = shard.graph.excess.iter().map(|&it| it.min(Number::ZERO));
+        graph: &mut RegionGraph<C>,
+        terminal_arcs: &[TerminalArc<C>],
+    ) {
+        let deficits = graph.residual.excess.iter().map(|&it| it.min(Number::ZERO));
         let mut set_aside = memory::collect(deficits);
         for arc in terminal_arcs {
             set_aside[arc.node as usize] += arc.capacity.widen();
         }
-        for (excess, &aside) in shard.graph.excess.iter_mut().zip(&set_aside) {
+        for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
             *excess -= aside;
         }
-        if self.comm.any(shard.graph.excess_nodes().next().is_some()) {
-            self.drain(shard);
+        if self
+            .comm
+            .any(graph.residual.excess_nodes().next().is_some())
+        {
+            self.drain(graph);
         }
-        for (excess, &aside) in shard.graph.excess.iter_mut().zip(&set_aside) {
+        for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
             *excess += aside;
         }
     }

@@ -1,16 +1,16 @@
 use rand::RngExt;
 
 use crate::model::options::WaitFor;
-use crate::regions::shard::{self, Blocks, Division};
-use crate::solve::{Prepared, prepare};
-use crate::testing::{check_options, oracle, random_network, rng};
-use crate::{Algorithm, Network, Options, Partitioner, comm};
+use crate::model::tuning::Tuning;
+use crate::testing::{check_options, random_network, rng};
+use crate::{Algorithm, Network, Options, Partitioner};
 
 fn options(threads: usize, partition: Option<Partitioner>) -> Options {
     Options {
         algorithm: Algorithm::Pulse,
         partition,
         threads,
+        tuning: Tuning::small(),
         ..Options::default()
     }
 }
@@ -74,35 +74,25 @@ fn a_gap_across_ranks_ends_the_search_for_a_sink_that_is_cut_off() {
 }
 
 #[test]
-fn blocks_of_a_grid_run_from_source_to_sink_and_any_start_leads_to_the_maximum() {
-    for seed in 0..6 {
-        let network = grid(seed, 12);
-        let Ok(Prepared::U32(problem)) = prepare(&network) else {
-            panic!("the capacities are small");
-        };
+fn tiles_are_exact_at_every_rank_count_and_partition() {
+    for seed in 0..60 {
+        let partition = [None, Some(Partitioner::Blocks), Some(Partitioner::Cells)];
         let options = Options {
-            flows: true,
-            ..options(0, None)
+            algorithm: Algorithm::Tiles,
+            ..options(
+                [1, 2, 3, 5, 8][seed as usize % 5],
+                partition[seed as usize % 3],
+            )
         };
-        let answers = comm::run_threads(4, |comm| {
-            let run = &mut crate::run::Run::start(comm, &options);
-            let problem = comm.is_root().then_some(&problem);
-            let division = Division::Blocks(Blocks::choose);
-            shard::solve_from_root(run, problem, division, |run, region| {
-                assert_eq!((region.source_arcs.len(), region.sink_arcs.len()), (3, 3));
-                assert!(region.borders.len() <= 2);
-                // Both sides of a boundary derive the same flow from the same capacity.
-                let start = region.arcs.capacities.iter().map(|it| it * (it % 3) / 2);
-                super::solve_region(run, region, Some(start.collect()))
-            })
-        });
-        let answer = answers.unwrap().swap_remove(0).unwrap().unwrap();
-        assert_eq!(answer.value, oracle(&network).value);
-        let solution = crate::Solution {
-            value: answer.value,
-            flows: answer.flows.map(crate::model::amount::Amounts::U32),
-            ..Default::default()
-        };
-        crate::verify::verify(&network, &solution).unwrap();
+        check_options(&random_network(seed), &options);
+        if seed < 15 {
+            check_options(&grid(seed, 12), &options);
+        }
     }
+}
+
+#[test]
+fn four_blocks_of_a_square_grid_are_its_quarters() {
+    let solution = crate::solve(&grid(1, 12), &options(4, Some(Partitioner::Blocks))).unwrap();
+    assert_eq!(solution.statistics.boundary_arcs, 2 * 12 * 2);
 }

@@ -1,28 +1,24 @@
 //! TSDPA, the two-stage distributed parallel algorithm of Jiang and Wu (2014).
 //!
-//! Rank 0 partitions the network and sends each rank its region. In stage 1 all ranks push flow
+//! In stage 1 all ranks push flow through their regions,
 //! along cheap paths. Rank 0 then gathers the flows, and in stage 2 makes them optimal with a
 //! sequential engine, so the answer is exact whatever stage 1 did.
 //!
 //! `tsdpa` puts a [`head_start`] before stage 1, which on long networks proves the value and leaves
 //! nothing for either stage. The paper's four variants run without it.
 
-pub(crate) mod head_start;
-mod shape;
+mod head_start;
 mod stage1;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use shape::{Plan, plan};
-
-use crate::flow::problem::{Answer, Problem};
-use crate::flow::{residual, sequential};
-use crate::model::amount::Amount;
+use self::head_start::Headway;
+use super::{Outcome, pulse};
+use crate::model::amount::{Amount, INFINITE};
 use crate::model::statistics::Phase;
-use crate::regions::partition::lnd::Levels;
-use crate::regions::partition::{self, Layout, Scattered};
+use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
-use crate::{Algorithm, Partitioner, Quantity, Result};
+use crate::{Algorithm, Result};
 
 /// What sets the variants apart.
 #[derive(Clone, Copy)]
@@ -49,95 +45,64 @@ impl Variant {
     }
 }
 
-/// Collective. Only rank 0 has the problem, and only it gets an answer.
-pub(crate) fn solve<C: Amount>(
-    run: &mut Run,
-    problem: Option<&Problem<C>>,
-) -> Result<Option<Answer<C>>> {
-    let (options, ranks) = (run.options, run.comm.size());
-    let layout = problem.map(|problem| match options.partition {
-        Some(Partitioner::Metis) => shape::by_metis(problem, ranks),
-        _ if options.algorithm == Algorithm::Tsdpa => Ok(shape::thick_slabs(problem, ranks)),
-        _ => Ok(Levels::by_search(problem).slabs(ranks)),
-    });
-    let layout = run.comm.agree(layout.transpose())?;
-    Ok(solve_in(run, problem.zip(layout)))
+/// How stage 1 ended.
+pub(crate) enum Ending<C> {
+    Solved(Outcome<C>),
+    /// Stage 2 must go on from these flows, one for each of the region's arcs.
+    Leftover(Vec<C>),
 }
 
-/// [`solve`], with the layout already made.
-pub(crate) fn solve_in<C: Amount>(
-    run: &mut Run,
-    root: Option<(&Problem<C>, Layout)>,
-) -> Option<Answer<C>> {
+/// The engine of stage 2.
+pub(crate) fn stage2_engine(algorithm: Algorithm) -> Algorithm {
+    Variant::of(algorithm).stage2
+}
+
+/// All that the ranks do together. Where nothing may be gathered, pulses take the place of both
+/// stages. Collective.
+pub(crate) fn until_stage2<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Ending<C>> {
     let (comm, options) = (run.comm, run.options);
     let variant = Variant::of(options.algorithm);
-    run.enter(Phase::Distribute);
-    let (problem, layout) = root.unzip();
-    let scattered = partition::scatter(comm, problem.zip(layout.as_ref()));
-    drop(layout);
-    let Scattered { region, direct, .. } = &scattered;
-    run.statistics.boundary_arcs = comm.all_reduce(region.outgoing_count(), |a, b| a + b);
-    run.detail("regions", region.map.ranges.len());
-    let report = |run: &Run, lower: u128, upper: u128| {
-        run.bounds(lower + direct, upper.saturating_add(*direct));
-    };
-
-    let needs_flows = options.flows || options.cut.is_some();
-    let mut state = match variant.is_tuned {
-        true => head_start::run(
-            comm,
-            region,
-            needs_flows,
-            &run.options.tuning.one_core,
-            &mut |upper| {
-                run.enter(Phase::Stage1);
-                report(run, 0, upper);
-            },
-        ),
-        false => head_start::Outcome::untried(region),
+    let wants_lists = options.flows || options.cut.is_some();
+    let mut headway = match variant.is_tuned {
+        true => head_start::run(comm, region, wants_lists, &options.tuning, &mut |upper| {
+            run.enter(Phase::Stage1);
+            run.bounds(0, upper);
+        }),
+        false => Headway::untried(region),
     };
     if variant.is_tuned {
-        run.detail("head_start", state.summary());
+        run.detail("head_start", headway.summary());
     }
-    let upper = state.upper;
-    if let (false, Some(flows)) = (state.is_proven(), &mut state.flows) {
+    let upper = headway.upper;
+    run.bounds(headway.lower, upper);
+    if run.keeps_spread && !headway.is_proven() {
+        if upper == INFINITE {
+            run.statistics.algorithm = Algorithm::Pulse;
+        }
+        let start = headway.flows.filter(|_| upper != INFINITE);
+        let pace = options.tuning.ranks.region_pace;
+        return pulse::solve(run, region, start, pace).map(Ending::Solved);
+    }
+    if let (false, Some(flows)) = (headway.is_proven(), &mut headway.flows) {
         let method = stage1::Method {
             multi_directional: variant.multi_directional,
             stops_early: variant.is_tuned,
             upper,
         };
-        state.lower = stage1::run(run, region, flows, method, |run, lower| {
-            report(run, lower, upper)
-        });
+        let report = |run: &Run, lower| run.bounds(lower, upper);
+        headway.lower = stage1::run(run, region, flows, method, report);
     }
-    report(run, state.lower, upper);
-    let value = state.lower + direct;
-    run.statistics.stage1_flow = Quantity::scaled(value, run.decimals);
-    let is_proven = state.is_proven();
-    let Some(flows) = state.flows.filter(|_| needs_flows || !is_proven) else {
-        return problem.map(|_| Answer {
-            value,
-            ..Answer::default()
-        });
-    };
-
-    run.enter(Phase::Gather);
-    let flows = scattered.gather_flows(comm, &flows, problem.map_or(0, Problem::arc_count));
-    drop(scattered);
-    run.enter(Phase::Stage2);
-    let (problem, flows) = problem.zip(flows)?;
-    Some(match is_proven && options.cut.is_none() {
-        true => conserved(problem, value, flows),
-        false => sequential::solve(run, problem, variant.stage2, Some(&flows)),
+    run.end_stage1(headway.lower);
+    Ok(match (headway.is_proven(), headway.flows) {
+        (false, Some(flows)) => Ending::Leftover(flows),
+        (_, Some(flows)) if wants_lists => {
+            let graph = RegionGraph::new(region, Some(&flows), options.flows);
+            Ending::Solved(Outcome::of(run, region, graph)?)
+        }
+        _ => Ending::Solved(Outcome {
+            value: headway.lower,
+            flows: None,
+            source_side: None,
+        }),
     })
-}
-
-/// The answer with flows, from a proven `value` and the flows that proved it.
-fn conserved<C: Amount>(problem: &Problem<C>, value: u128, mut flows: Vec<C>) -> Answer<C> {
-    residual::recover(problem, &mut flows);
-    Answer {
-        value,
-        flows: Some(flows),
-        source_side: None,
-    }
 }

@@ -17,9 +17,8 @@ use crate::flow::residual::{Residual, Slots};
 use crate::flow::sequential::Sweeper;
 use crate::model::amount::{Amount, Number};
 use crate::model::statistics::Phase;
-use crate::regions::partition::{Border, Region};
+use crate::regions::{Border, Region};
 use crate::run::Run;
-use crate::support::memory;
 
 /// How stage 1 works inside a region, and when it ends.
 #[derive(Clone, Copy)]
@@ -346,22 +345,7 @@ impl<'a, C: Amount> Stage<'a, C> {
 
 /// The residual graph of the region's inner arcs under `flows`, with its terminal arcs saturated.
 fn region_graph<C: Amount>(region: &Region<C>, flows: &[C]) -> (Residual<C>, Slots) {
-    let mut excess = memory::zeroed::<C::Excess>(region.node_count());
     let arcs = region.inner_arcs().zip(flows);
     let arcs = arcs.map(|((tail, head, capacity), &flow)| (tail, head, capacity, flow));
-    for (tail, head, _, flow) in arcs.clone().filter(|arc| arc.0 != arc.1 && arc.3 > C::ZERO) {
-        excess[tail as usize] -= flow.widen();
-        excess[head as usize] += flow.widen();
-    }
-    for arc in &region.source_arcs {
-        excess[arc.node as usize] += arc.capacity.widen();
-    }
-    for arc in &region.sink_arcs {
-        excess[arc.node as usize] -= arc.capacity.widen();
-    }
-    for arc in region.borders.iter().flat_map(|border| &border.crossings) {
-        let flow = flows[arc.arc as usize].widen();
-        excess[arc.node as usize] += if arc.is_outgoing { -flow } else { flow };
-    }
-    Residual::build_with_flows(excess, arcs, true)
+    Residual::build_with_flows(region.excess(Some(flows), 0), arcs, true)
 }

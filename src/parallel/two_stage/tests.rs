@@ -1,6 +1,7 @@
 use rand::RngExt;
 
 use crate::generate::generate;
+use crate::model::tuning::Tuning;
 use crate::testing::{check_algorithm, oracle, random_network, rng};
 use crate::{Algorithm, Network, Options};
 
@@ -49,6 +50,7 @@ fn statistics(network: &Network, algorithm: Algorithm, threads: usize) -> crate:
     let options = Options {
         algorithm,
         threads,
+        tuning: Tuning::small(),
         ..Options::default()
     };
     crate::solve(network, &options).unwrap().statistics

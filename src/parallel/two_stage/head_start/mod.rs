@@ -14,16 +14,18 @@
 //! that is stuck on the way, reaches the sink. When the two meet, the value is proven.
 
 mod seam;
-mod slab;
+mod through_flow;
 
-use self::slab::Slab;
+use bytemuck::{Pod, Zeroable};
+
+use self::through_flow::ThroughFlow;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, INFINITE, Number};
-use crate::model::tuning::OneCore;
-use crate::regions::partition::Region;
+use crate::model::tuning::Tuning;
+use crate::regions::Region;
 
 /// How far the head start got. Arcs straight from a source to a sink are not counted.
-pub(crate) struct Outcome<C> {
+pub(super) struct Headway<C> {
     pub lower: u128,
     /// [`INFINITE`] if the head start does not apply.
     pub upper: u128,
@@ -33,7 +35,7 @@ pub(crate) struct Outcome<C> {
     pub flows: Option<Vec<C>>,
 }
 
-impl<C: Amount> Outcome<C> {
+impl<C: Amount> Headway<C> {
     /// No flow, and no bound.
     pub(super) fn untried(region: &Region<C>) -> Self {
         Self {
@@ -57,9 +59,6 @@ impl<C: Amount> Outcome<C> {
     }
 }
 
-/// A seam's first window reaches this many times as deep into each region as the boundary arcs do.
-/// Smaller ones seldom give the flow room to change lanes.
-const FIRST_WINDOW: usize = if cfg!(test) { 1 } else { 2 };
 /// Each further window is this many times as deep, so that the last one dominates the cost.
 const WINDOW_GROWTH: usize = 4;
 /// A mismatch that this many windows leave is a narrower cut, which no window can mend.
@@ -67,34 +66,34 @@ const WINDOWS: u32 = 4;
 
 /// Collective over all ranks, those without a region too. Tells `report` each upper bound as it is
 /// found, the first once all ranks have built their graphs.
-pub(crate) fn run<C: Amount>(
+pub(super) fn run<C: Amount>(
     comm: &Comm,
     region: &Region<C>,
     keep_flows: bool,
-    tuning: &OneCore,
+    tuning: &Tuning,
     report: &mut dyn FnMut(u128),
-) -> Outcome<C> {
+) -> Headway<C> {
     if !applies(comm, region) {
-        return Outcome::untried(region);
+        return Headway::untried(region);
     }
     let has_region = region.rank < region.map.ranges.len();
-    let mut slab = has_region.then(|| Slab::new(region, keep_flows, tuning));
+    let mut slab = has_region.then(|| ThroughFlow::new(region, keep_flows, &tuning.one_core));
     let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
 
-    let bound = agree(slab.as_ref().map(Slab::bound));
+    let bound = agree(slab.as_ref().map(ThroughFlow::bound));
     report(bound);
     let upper = agree(slab.as_mut().map(|slab| slab.guess(bound)));
     report(upper);
     if let Some(slab) = &mut slab {
         slab.trim(upper);
     }
-    let lower = mend_seams(comm, slab.as_mut(), upper);
+    let lower = mend_seams(comm, slab.as_mut(), upper, tuning.ranks.first_window);
 
     let needs_flows = keep_flows || lower < upper;
-    Outcome {
+    Headway {
         lower,
         upper,
-        flows: needs_flows.then(|| slab.map(Slab::into_flows).unwrap_or_default()),
+        flows: needs_flows.then(|| slab.map(ThroughFlow::into_flows).unwrap_or_default()),
     }
 }
 
@@ -106,18 +105,43 @@ fn applies<C: Amount>(comm: &Comm, region: &Region<C>) -> bool {
     region.map.is_chain && regions > 1 && !comm.any(misplaced)
 }
 
+/// The state of one region, or of all, after a window.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+struct Tally {
+    source_flow: u128,
+    stuck: u128,
+    open_seams: u128,
+}
+
 /// Mends in ever wider windows until the lower bound, which it returns, meets `upper`.
-fn mend_seams<C: Amount>(comm: &Comm, mut slab: Option<&mut Slab<C>>, upper: u128) -> u128 {
+fn mend_seams<C: Amount>(
+    comm: &Comm,
+    mut slab: Option<&mut ThroughFlow<C>>,
+    upper: u128,
+    first_window: usize,
+) -> u128 {
     let mut seams = slab.as_mut().map(|slab| seam::Seams::open(comm, slab));
     let mut lower = 0;
     for attempt in 0..WINDOWS {
-        let mut own = [0; 3];
+        let mut own = Tally::default();
         if let (Some(slab), Some(seams)) = (&mut slab, &mut seams) {
-            let can_go_on = seams.mend(comm, slab, FIRST_WINDOW * WINDOW_GROWTH.pow(attempt));
-            own = [slab.source_flow(), slab.stuck_excess(), can_go_on.into()];
+            let can_go_on = seams.mend(comm, slab, first_window * WINDOW_GROWTH.pow(attempt));
+            own = Tally {
+                source_flow: slab.source_flow(),
+                stuck: slab.stuck_excess(),
+                open_seams: can_go_on.into(),
+            };
         }
-        let add = |a: [u128; 3], b: [u128; 3]| std::array::from_fn(|index| a[index] + b[index]);
-        let [source_flow, stuck, open_seams] = comm.all_reduce(own, add);
+        let Tally {
+            source_flow,
+            stuck,
+            open_seams,
+        } = comm.all_reduce(own, |a, b| Tally {
+            source_flow: a.source_flow + b.source_flow,
+            stuck: a.stuck + b.stuck,
+            open_seams: a.open_seams + b.open_seams,
+        });
         lower = source_flow.saturating_sub(stuck);
         if comm.is_root() {
             log::trace!("window {attempt}: {lower} of {upper} delivered, {open_seams} seams open");

@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
-use super::slab::Slab;
+use super::through_flow::ThroughFlow;
 use crate::Algorithm;
 use crate::comm::Comm;
 use crate::flow::residual::Residual;
 use crate::flow::sequential;
 use crate::model::amount::Amount;
 use crate::model::tuning::OneCore;
-use crate::regions::partition::{Crossing, Region};
+use crate::regions::{Crossing, Region};
 
 /// Which of a region's two seams still have excess and deficit that a wider window might cancel.
 pub(super) struct Seams {
@@ -44,7 +44,7 @@ struct Half<C: Amount> {
 
 impl Seams {
     /// Gives both sides of each boundary the upstream side's view of its arcs.
-    pub fn open<C: Amount>(comm: &Comm, slab: &mut Slab<C>) -> Self {
+    pub fn open<C: Amount>(comm: &Comm, slab: &mut ThroughFlow<C>) -> Self {
         let (region, rank) = (slab.region, comm.rank());
         let seams = Self {
             upstream_is_open: rank + 1 < region.map.ranges.len(),
@@ -67,7 +67,12 @@ impl Seams {
 
     /// Mends the open seams, in windows `depth` times as deep as the boundary arcs reach. Returns
     /// whether one stays open.
-    pub fn mend<C: Amount>(&mut self, comm: &Comm, slab: &mut Slab<C>, depth: usize) -> bool {
+    pub fn mend<C: Amount>(
+        &mut self,
+        comm: &Comm,
+        slab: &mut ThroughFlow<C>,
+        depth: usize,
+    ) -> bool {
         let rank = comm.rank();
         let lent = self.downstream_is_open.then(|| {
             let (half, arcs) = Half::cut_out(slab, End::Downstream, depth);
@@ -149,7 +154,7 @@ fn cancel<C: Amount>(
 
 impl<C: Amount> Half<C> {
     /// The half at `end`, and for each of its arcs the residual arc that it was read from.
-    fn cut_out(slab: &Slab<C>, end: End, depth: usize) -> (Self, Vec<u32>) {
+    fn cut_out(slab: &ThroughFlow<C>, end: End, depth: usize) -> (Self, Vec<u32>) {
         let (nodes, is_widest) = window(slab, end, depth);
         let excess = &slab.graph.excess[nodes.start as usize..nodes.end as usize];
         let ports = if end == End::Upstream {
@@ -189,7 +194,7 @@ impl<C: Amount> Half<C> {
         (half, arcs)
     }
 
-    fn put_back(self, slab: &mut Slab<C>, end: End, arcs: &[u32]) {
+    fn put_back(self, slab: &mut ThroughFlow<C>, end: End, arcs: &[u32]) {
         for (&index, &flow) in arcs.iter().zip(&self.flows) {
             let total = slab.graph.arcs()[index as usize].total;
             slab.graph.set_pair(index as usize, total - flow, total);
@@ -256,7 +261,7 @@ impl<C: Amount> Half<C> {
 
 /// The region's nodes in the window at `end`, and whether it can spare no more. A region with two
 /// seams gives each at most half of itself.
-fn window<C: Amount>(slab: &Slab<C>, end: End, depth: usize) -> (Range<u32>, bool) {
+fn window<C: Amount>(slab: &ThroughFlow<C>, end: End, depth: usize) -> (Range<u32>, bool) {
     let region = slab.region;
     let count = region.node_count();
     let neighbour = if end == End::Upstream {

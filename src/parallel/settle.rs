@@ -1,0 +1,117 @@
+//! Settling: each region proves the side of as many of its nodes as it can, whatever the rest does.
+//!
+//! 1. Let every link take all that it can, and drain. What excess still reaches is on the source
+//!    side of every minimum cut, since no flow elsewhere can take more from it.
+//! 2. Let every link bring all that it can, and drain the rest. What excess does not reach is not on
+//!    the source side of the cut nearest the source, since no flow elsewhere can bring more.
+//!
+//! After each step, no residual arc leads from a settled source side or to a settled sink side, the
+//! first holds no deficit and the second no excess. So only the open nodes, the *kernel*, have flow
+//! left to move. For the cut nearest the sink, all this is done on the mirrored graph.
+//!
+//! The cost is two sequential drains of a region and two messages to each neighbour. Computer vision
+//! knows the test as region reduction, after Kovtun (2004) and Shekhovtsov and Hlavac (2013).
+
+use crate::flow::sequential;
+use crate::model::amount::{Amount, Number};
+use crate::regions::{RegionGraph, Side, reached_inside};
+use crate::run::Run;
+use crate::support::memory;
+use crate::{Algorithm, CutSide};
+
+/// The side of each node and port. Collective among neighbours.
+pub(crate) fn settle<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>) -> Vec<Side> {
+    let is_mirrored = run.options.cut == Some(CutSide::Sink);
+    let mut sides = memory::filled(graph.residual.node_count(), Side::Open);
+    if is_mirrored {
+        graph.residual.mirror();
+    }
+    settle_source_side(run, graph, &mut sides);
+    settle_sink_side(run, graph, &mut sides);
+    if is_mirrored {
+        graph.residual.mirror();
+        sides.iter_mut().for_each(|side| *side = side.opposite());
+    }
+    sides
+}
+
+fn settle_source_side<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>, sides: &mut [Side]) {
+    let links = graph.ports().map(|port| graph.inward(port));
+    let taken = Vec::from_iter(links.map(|arc| (arc.head(), -arc.reverse_residual().widen())));
+    let is_reached = reached_after_draining(run, graph, &taken);
+    for (side, is_reached) in sides[..graph.own].iter_mut().zip(is_reached) {
+        *side = if is_reached { Side::Source } else { Side::Open };
+    }
+    announce(run, graph, sides, Side::Source);
+    saturate_links(graph, sides, [Side::Source, Side::Open]);
+}
+
+fn settle_sink_side<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>, sides: &mut [Side]) {
+    let is_open = |node: u32| sides[node as usize] == Side::Open;
+    let links = graph.ports().filter(|&port| is_open(port));
+    let links = links.map(|port| graph.inward(port));
+    let brought = links.filter(|arc| is_open(arc.head()));
+    let mut changes = Vec::from_iter(brought.map(|arc| (arc.head(), arc.residual.widen())));
+    // The source side takes no part: its excess is set aside, and the arcs into it are shut.
+    let mut fence = Vec::new();
+    let (residual, own) = (&graph.residual, graph.own as u32);
+    for node in (0..own).filter(|&node| !is_open(node)) {
+        let excess = residual.excess[node as usize];
+        changes.extend((excess != Number::ZERO).then_some((node, -excess)));
+        for index in residual.arcs_of(node) {
+            let head = residual.arcs()[index].head();
+            fence.extend((is_open(head) & (head < own)).then_some(index as u32));
+        }
+    }
+    let is_reached = graph.with_shut(fence, |graph| reached_after_draining(run, graph, &changes));
+    for (side, is_reached) in sides[..graph.own].iter_mut().zip(is_reached) {
+        let is_cut_off = (*side == Side::Open) & !is_reached;
+        *side = if is_cut_off { Side::Sink } else { *side };
+    }
+    announce(run, graph, sides, Side::Sink);
+    saturate_links(graph, sides, [Side::Open, Side::Sink]);
+}
+
+/// Drains the region in isolation, with `changes` to the excesses that are then taken back. Returns
+/// what the changed excess reached.
+fn reached_after_draining<C: Amount>(
+    run: &mut Run,
+    graph: &mut RegionGraph<C>,
+    changes: &[(u32, C::Excess)],
+) -> Vec<bool> {
+    for &(node, change) in changes {
+        graph.residual.excess[node as usize] += change;
+    }
+    let tuning = &run.options.tuning.one_core;
+    run.work += graph.in_isolation(|it| sequential::drain(it, Algorithm::Auto, tuning));
+    let is_reached = reached_inside(graph, &Vec::from_iter(graph.residual.excess_nodes()));
+    for &(node, change) in changes {
+        graph.residual.excess[node as usize] -= change;
+    }
+    is_reached
+}
+
+/// Tells the neighbours which of their ports are now on `side`.
+fn announce<C: Amount>(run: &Run, graph: &RegionGraph<C>, sides: &mut [Side], side: Side) {
+    let is_news = |&port: &u32| sides[graph.inward(port).head() as usize] == side;
+    let news = graph.ports().filter(is_news).map(|port| (port, ()));
+    for (port, ()) in graph.tell(run.comm, news) {
+        sides[port as usize] = side;
+    }
+}
+
+/// Fills the links that lead from one side to another. Both ends do so alike, without a message.
+fn saturate_links<C: Amount>(graph: &mut RegionGraph<C>, sides: &[Side], way: [Side; 2]) {
+    for port in graph.ports() {
+        let arc = *graph.inward(port);
+        let (near, far) = (sides[arc.head() as usize], sides[port as usize]);
+        let excess = &mut graph.residual.excess[arc.head() as usize];
+        if [far, near] == way {
+            *excess += arc.residual.widen();
+            graph.send_inward(port, arc.residual);
+        } else if [near, far] == way {
+            *excess -= arc.reverse_residual().widen();
+            (graph.residual).send(arc.reverse() as usize, arc.reverse_residual());
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! A few of a network's arcs, the same however they are spread over the ranks.
+
+use bytemuck::{Pod, Zeroable};
+use rustc_hash::FxHashMap;
+
+use crate::comm::Comm;
+use crate::model::amount::Amount;
+use crate::regions::Slice;
+use crate::support::sampling;
+
+/// Enough to tell a boundary of one arc in a hundred from one of two.
+const SAMPLED_ARCS: usize = 8192;
+/// Enough to balance slabs to a few percent.
+const ARCS_FOR_EACH_RANK: usize = 64;
+
+/// An arc between inner nodes, with direction ignored.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Edge {
+    pub low: u32,
+    pub high: u32,
+    pub capacity: f32,
+}
+
+/// An arc between `node` and a terminal.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Stub {
+    pub node: u32,
+    pub is_from_a_source: u32,
+    pub capacity: f32,
+}
+
+pub(crate) struct Sample {
+    pub(super) edges: Vec<Edge>,
+    pub(super) stubs: Vec<Stub>,
+    /// The share of the arcs that touch a terminal.
+    pub terminal_share: f64,
+}
+
+impl Sample {
+    /// A sample for a division among `ranks`. Collective.
+    pub fn of<C: Amount>(comm: &Comm, slice: &Slice<C>, ranks: usize) -> Self {
+        let count = SAMPLED_ARCS.max(ARCS_FOR_EACH_RANK * ranks);
+        let all = sampling::spread(slice.arc_count() as usize, count);
+        let (count, first) = (all.len(), slice.starts[comm.rank()] as usize);
+        let own = all.map(|arc| arc.wrapping_sub(first));
+        let (mut edges, mut stubs) = (Vec::new(), Vec::new());
+        for arc in own.filter(|&arc| arc < slice.tails.len()) {
+            let (tail, head) = (slice.tails[arc], slice.heads[arc]);
+            let capacity = slice.capacities[arc].to_u128() as f32;
+            let stub = |node, is_from_a_source| Stub {
+                node,
+                is_from_a_source,
+                capacity,
+            };
+            match [tail, head].map(|end| slice.is_terminal(end)) {
+                [false, false] => edges.push(Edge {
+                    low: tail.min(head),
+                    high: tail.max(head),
+                    capacity,
+                }),
+                [true, false] => stubs.push(stub(head, 1)),
+                [false, true] => stubs.push(stub(tail, 0)),
+                [true, true] => {}
+            }
+        }
+        let edges = comm.all_gather_joined(&edges);
+        Self {
+            terminal_share: (count - edges.len()) as f64 / count.max(1) as f64,
+            stubs: comm.all_gather_joined(&stubs),
+            edges,
+        }
+    }
+
+    /// The mean degree of an arc's end over that of one of `nodes` nodes, from how often two
+    /// sampled ends are the same node.
+    pub fn degree_skew(&self, nodes: u32) -> f64 {
+        let mut seen = FxHashMap::<u32, u32>::default();
+        seen.reserve(2 * self.edges.len());
+        let mut meetings = 0.0;
+        for end in self.edges.iter().flat_map(|it| [it.low, it.high]) {
+            let count = seen.entry(end).or_default();
+            meetings += f64::from(*count);
+            *count += 1;
+        }
+        let pairs = 2.0 * (self.edges.len().max(1) as f64).powi(2);
+        meetings * f64::from(nodes) / pairs
+    }
+
+    /// The greatest distance between the ids of an inner arc's ends.
+    pub fn longest(&self) -> u32 {
+        self.edges
+            .iter()
+            .map(|it| it.high - it.low)
+            .fold(0, u32::max)
+    }
+}

@@ -1,0 +1,181 @@
+//! A breadth-first search through the inner nodes, with direction ignored, for levels and cells.
+//!
+//! Each rank looks after a range of ids and learns their neighbours. While rank 0 holds all arcs,
+//! it looks after all ids and searches alone: a round of messages costs more than a level.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Result;
+use crate::comm::Comm;
+use crate::model::amount::Amount;
+use crate::regions::groups::{Groups, Seats};
+use crate::regions::layout::{Layout, Positions};
+use crate::regions::look_up::Directory;
+use crate::regions::map::{Owners, parts};
+use crate::regions::slice::Ends;
+use crate::regions::{Route, Slice};
+use crate::support::adjacency::Adjacency;
+use crate::support::{memory, sampling};
+
+pub(super) const UNREACHED: u32 = u32::MAX;
+/// Far enough ahead to hide a cache miss, and inside the next level of even a narrow network.
+const LOOKAHEAD_NODES: usize = 8;
+
+/// Nodes count from the start of this rank's ids.
+pub(super) struct Search {
+    ids: Vec<Range<u32>>,
+    own: Range<u32>,
+    is_on_root: bool,
+    adjacency: Adjacency,
+    /// The nodes that share an arc with a source.
+    pub fed: Vec<u32>,
+    /// The nodes that share an arc with a sink.
+    pub drained: Vec<u32>,
+    /// The level or the cell of each node.
+    pub groups: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Visit {
+    node: u32,
+    group: u32,
+}
+
+impl Search {
+    /// Collective.
+    pub fn new<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Result<Self> {
+        let (is_on_root, mut ends) = (slice.is_on_root(), slice.ends());
+        let mut ids = parts(slice.nodes, if is_on_root { 1 } else { comm.size() });
+        ids.resize(comm.size(), 0..0);
+        if !is_on_root {
+            let route = Route::new(comm, &ends, &ids)?;
+            (ends.tails, ends.heads) = (
+                route.carry(comm, &ends.tails),
+                route.carry(comm, &ends.heads),
+            );
+        }
+        let own = ids[comm.rank()].clone();
+        let (mut fed, mut drained) = (Vec::new(), Vec::new());
+        half_arcs(&ends, &own).for_each(|(near, far)| match far {
+            _ if far == ends.source => fed.push(near),
+            _ if far == ends.sink => drained.push(near),
+            _ => {}
+        });
+        let inner = half_arcs(&ends, &own).filter(|&(_, far)| ends.is_inner(far));
+        Ok(Self {
+            adjacency: Adjacency::new(own.len(), inner),
+            groups: memory::filled(own.len(), UNREACHED),
+            ids,
+            own,
+            is_on_root,
+            fed,
+            drained,
+        })
+    }
+
+    /// Gives each node the group of the nearest of `seeds`, plus `step` for each arc on the way.
+    /// Returns the number of levels. Collective.
+    pub fn spread(
+        &mut self,
+        comm: &Comm,
+        seeds: impl Iterator<Item = (u32, u32)>,
+        step: u32,
+    ) -> usize {
+        let alone = Comm::alone();
+        let searchers = if self.is_on_root { &alone } else { comm };
+        let (owners, own, groups) = (Owners::new(&self.ids), &self.own, &mut self.groups[..]);
+        let mut queue = memory::with_capacity(own.len());
+        let visit = |groups: &mut [u32], queue: &mut Vec<u32>, node: u32, group: u32| {
+            if groups[node as usize] == UNREACHED {
+                groups[node as usize] = group;
+                queue.push(node);
+            }
+        };
+        seeds.for_each(|(node, group)| visit(groups, &mut queue, node, group));
+        let (mut level, mut levels) = (0..queue.len(), 0);
+        let mut outboxes = vec![Vec::new(); searchers.size()];
+        while searchers.any(!level.is_empty()) {
+            for place in level.clone() {
+                if let Some(&later) = queue.get(place + 2 * LOOKAHEAD_NODES) {
+                    self.adjacency
+                        .prefetch(queue[place + LOOKAHEAD_NODES], later);
+                }
+                let group = groups[queue[place] as usize] + step;
+                for &node in self.adjacency.of(queue[place]) {
+                    if own.contains(&node) {
+                        visit(groups, &mut queue, node - own.start, group);
+                    } else if let Some(owner) = owners.of(node) {
+                        outboxes[owner].push(Visit { node, group });
+                    }
+                }
+            }
+            for (_, message) in searchers.deliver(&outboxes) {
+                for it in message.items::<Visit>() {
+                    visit(groups, &mut queue, it.node - own.start, it.group);
+                }
+            }
+            outboxes.iter_mut().for_each(Vec::clear);
+            (level, levels) = (level.end..queue.len(), levels + 1);
+        }
+        comm.broadcast(&[levels])[0]
+    }
+
+    /// Puts each node that no seed has reached into the group that `fallback` names, and weighs the
+    /// `count` groups by their arcs. Collective.
+    pub fn weigh(&mut self, comm: &Comm, count: usize, fallback: impl Fn(u32) -> u32) -> Groups {
+        for (node, group) in self.own.clone().zip(&mut self.groups) {
+            *group = if *group == UNREACHED {
+                fallback(node)
+            } else {
+                *group
+            };
+        }
+        let nodes = (0..).zip(&self.groups);
+        Groups::count(
+            comm,
+            count,
+            nodes.map(|(node, &it)| (it, self.adjacency.of(node).len() + 1)),
+        )
+    }
+
+    /// Seats each node with its group.
+    pub fn into_positions(mut self, mut seats: Seats) -> Positions {
+        self.groups.iter_mut().for_each(|it| *it = seats.next(*it));
+        Positions::Listed(Directory {
+            ids: self.ids,
+            own: self.groups,
+        })
+    }
+}
+
+/// Each inner end in `own`, counted from its start, with the other end of its arc.
+fn half_arcs<'a>(
+    ends: &'a Ends,
+    own: &'a Range<u32>,
+) -> impl Iterator<Item = (u32, u32)> + Clone + 'a {
+    let both_ways = ends
+        .iter()
+        .flat_map(|(tail, head)| [(tail, head), (head, tail)]);
+    let from_own = both_ways.filter(|&(near, _)| own.contains(&near) & ends.is_inner(near));
+    from_own.map(|(near, far)| (near - own.start, far))
+}
+
+/// Grows `count` cells from evenly spread seeds, and deals them to the ranks. Collective.
+pub(crate) fn cells<C: Amount>(comm: &Comm, slice: &Slice<C>, count: usize) -> Result<Layout> {
+    let mut search = Search::new(comm, slice)?;
+    let own = search.own.clone();
+    let seeds = sampling::spread(slice.nodes as usize, count).map(|node| node as u32);
+    let seeds = seeds.zip(0..).filter(|(node, _)| own.contains(node));
+    search.spread(comm, seeds.map(|(node, cell)| (node - own.start, cell)), 0);
+    // What no seed reaches is many small pieces, whose ids are the best guess at what belongs together.
+    let by_id = |node| (u64::from(node) * count as u64 / u64::from(slice.nodes)) as u32;
+    let (ranges, seats) = search.weigh(comm, count, by_id).deal(comm.size());
+    Ok(Layout {
+        ranges,
+        is_chain: false,
+        positions: search.into_positions(seats),
+    })
+}

@@ -1,0 +1,128 @@
+//! The arcs that one rank holds before they are placed.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::comm::Comm;
+use crate::flow::problem::{Problem, Role, roles};
+use crate::model::amount::Amount;
+use crate::support::memory;
+
+/// Consecutive arcs. The slices of all ranks, in rank order, are the arcs of a [`Problem`].
+pub(crate) struct Slice<'a, C: Amount> {
+    pub nodes: u32,
+    pub tails: Cow<'a, [u32]>,
+    pub heads: Cow<'a, [u32]>,
+    pub capacities: Cow<'a, [C]>,
+    /// Sorted, and the same on every rank.
+    pub sources: &'a [u32],
+    pub sinks: &'a [u32],
+    pub coordinates: Option<&'a [[f64; 2]]>,
+    /// Where each rank's slice starts among all arcs, and where the last one ends.
+    pub starts: Vec<u64>,
+}
+
+/// The ends of some arcs, with one number for all sources and one for all sinks.
+pub(crate) struct Ends<'a> {
+    pub tails: Cow<'a, [u32]>,
+    pub heads: Cow<'a, [u32]>,
+    pub source: u32,
+    pub sink: u32,
+}
+
+impl Ends<'_> {
+    pub fn iter(&self) -> impl Iterator<Item = (u32, u32)> + Clone + '_ {
+        self.tails.iter().copied().zip(self.heads.iter().copied())
+    }
+
+    #[inline(always)]
+    pub fn is_inner(&self, node: u32) -> bool {
+        (node != self.source) & (node != self.sink)
+    }
+}
+
+impl<C: Amount> Slice<'_, C> {
+    /// The number of arcs on all ranks.
+    pub fn arc_count(&self) -> u64 {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// Whether the other slices are empty.
+    pub fn is_on_root(&self) -> bool {
+        self.starts[1] == self.arc_count()
+    }
+
+    pub fn is_terminal(&self, node: u32) -> bool {
+        self.sources.binary_search(&node).is_ok() || self.sinks.binary_search(&node).is_ok()
+    }
+
+    /// The ids from the first inner node to the last.
+    pub fn inner_ids(&self) -> Range<u32> {
+        let mut inner = (0..self.nodes).filter(|&node| !self.is_terminal(node));
+        let first = inner.next();
+        first.map_or(0..0, |first| first..inner.next_back().unwrap_or(first) + 1)
+    }
+
+    /// The network, if this rank holds all of it.
+    pub fn problem(&self) -> Problem<'_, C> {
+        Problem {
+            nodes: self.nodes as usize,
+            tails: &self.tails,
+            heads: &self.heads,
+            capacities: Cow::Borrowed(&self.capacities),
+            sources: self.sources,
+            sinks: self.sinks,
+            coordinates: self.coordinates,
+        }
+    }
+
+    /// The first source stands for all, and the first sink.
+    pub fn ends(&self) -> Ends<'_> {
+        let (source, sink) = (self.sources[0], self.sinks[0]);
+        let mut ends = [&self.tails, &self.heads].map(|it| Cow::Borrowed(&it[..]));
+        if self.sources.len() + self.sinks.len() > 2 && !self.tails.is_empty() {
+            let roles = roles(self.nodes as usize, self.sources, self.sinks);
+            let merged = |&node: &u32| match roles[node as usize] {
+                Role::Inner => node,
+                Role::Source => source,
+                Role::Sink => sink,
+            };
+            ends = ends.map(|ends| memory::collect(ends.iter().map(merged)).into());
+        }
+        let [tails, heads] = ends;
+        Ends {
+            tails,
+            heads,
+            source,
+            sink,
+        }
+    }
+
+    /// Moves all arcs to rank 0. Collective.
+    pub fn join(&mut self, comm: &Comm) {
+        let (arcs, ranks) = (self.arc_count(), 0..=comm.size() as u64);
+        self.divide_anew(comm, ranks.map(|rank| arcs * rank.min(1)).collect());
+    }
+
+    /// Shares out the arcs, if rank 0 holds all. Collective.
+    pub fn deal(&mut self, comm: &Comm) {
+        if self.is_on_root() {
+            let (arcs, ranks) = (self.arc_count(), comm.size() as u64);
+            self.divide_anew(comm, (0..=ranks).map(|rank| arcs * rank / ranks).collect());
+        }
+    }
+
+    /// Frees the arcs, once only the value is still wanted.
+    pub fn release(&mut self) {
+        (self.tails, self.heads, self.capacities) = Default::default();
+    }
+
+    fn divide_anew(&mut self, comm: &Comm, starts: Vec<u64>) {
+        use std::mem::take;
+        let old = &self.starts;
+        self.tails = comm.divide_anew(take(&mut self.tails), old, &starts);
+        self.heads = comm.divide_anew(take(&mut self.heads), old, &starts);
+        self.capacities = comm.divide_anew(take(&mut self.capacities), old, &starts);
+        self.starts = starts;
+    }
+}

@@ -1,0 +1,81 @@
+//! What `auto` would do on several ranks, without solving.
+
+use std::borrow::Cow;
+
+use super::plan::Method;
+use super::prepare::{Width, check_terminals};
+use super::survey::Surveyor;
+use super::{slice_of, without_node_limits};
+use crate::comm::Comm;
+use crate::flow::{planar, sequential};
+use crate::model::amount::Amount;
+use crate::regions::Slice;
+use crate::regions::divide::Levels;
+use crate::run::Run;
+use crate::{Algorithm, Network, Options, Result};
+
+/// The rank counts that are tried for the most that help. Few lattices make more than 64 good blocks.
+const RANK_COUNTS: [usize; 7] = [u16::MAX as usize, 64, 32, 16, 8, 4, 2];
+
+pub(crate) struct Advice {
+    /// The number of levels, by distance from the sink with direction ignored.
+    pub levels: usize,
+    /// How many ranks `auto` can keep busy; 1 if it keeps to one core.
+    pub useful_ranks: usize,
+    /// What `auto` starts with, if a number of ranks was given.
+    pub algorithm: Option<Algorithm>,
+    /// Why it does that on the given ranks, or else on the useful ones.
+    pub reason: String,
+}
+
+/// Fails if the network has no terminals.
+pub(crate) fn advice(network: &Network, ranks: Option<usize>) -> Result<Advice> {
+    let (comm, options) = (Comm::alone(), Options::default());
+    let run = Run::start(&comm, &options);
+    let network = without_node_limits(network)?;
+    check_terminals(&network)?;
+    let width = Width::of(&comm, &network, true)?;
+    let mut part = Cow::Borrowed(&*network);
+    match width.bits {
+        32 => of(&run, slice_of::<u32>(&comm, &mut part, width), ranks),
+        64 => of(&run, slice_of::<u64>(&comm, &mut part, width), ranks),
+        128 => of(&run, slice_of::<u128>(&comm, &mut part, width), ranks),
+        _ => Ok(Advice {
+            levels: 0,
+            useful_ranks: 1,
+            algorithm: ranks.map(|_| Algorithm::HPrf),
+            reason: "a path of infinite arcs makes the flow unbounded".into(),
+        }),
+    }
+}
+
+fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result<Advice> {
+    let mut surveyor = Surveyor::new(run, &slice);
+    let (mut useful_ranks, mut reason) = (1, None);
+    for count in RANK_COUNTS {
+        let plan = surveyor.plan(run, &mut slice, count)?;
+        let is_credible = |method| method == Method::TwoStage || count < RANK_COUNTS[0];
+        if let Some(team) = plan.teamwork.filter(|team| is_credible(team.method)) {
+            (useful_ranks, reason) = (team.regions, plan.reason);
+            break;
+        }
+        reason = plan.reason.filter(|_| count >= 16).or(reason);
+    }
+    let mut algorithm = None;
+    if let Some(ranks) = ranks {
+        let plan = surveyor.plan(run, &mut slice, ranks)?;
+        let (problem, tuning) = (slice.problem(), &run.options.tuning.one_core);
+        algorithm = Some(match plan.teamwork {
+            Some(team) => team.method.algorithm(),
+            None if planar::is_promising(&problem, tuning) => Algorithm::Planar,
+            None => sequential::first_choice(&problem, tuning).0,
+        });
+        reason = plan.reason.or(reason);
+    }
+    Ok(Advice {
+        levels: Levels::by_search(run.comm, &slice)?.count,
+        useful_ranks,
+        algorithm,
+        reason: reason.unwrap_or_default(),
+    })
+}

@@ -1,0 +1,252 @@
+//! The one path of every solve: survey, plan, place, solve the regions, collect.
+//!
+//! Settling leaves a kernel, which is a network in slices again and takes the last three steps anew.
+
+use std::borrow::Cow;
+
+use super::plan::{self, Method, Plan, Remainder};
+use super::survey::Surveyor;
+use crate::flow::problem::{Answer, Problem};
+use crate::flow::{planar, sequential};
+use crate::model::amount::Amount;
+use crate::model::statistics::Phase;
+use crate::parallel::two_stage::{self, Ending};
+use crate::parallel::{self, Outcome, edmonds_karp, pulse, settle};
+use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Slice};
+use crate::run::Run;
+use crate::{Algorithm, Result};
+
+/// What one rank knows at the end.
+pub(super) struct Found<C> {
+    pub value: u128,
+    /// One for each arc of its slice.
+    pub flows: Option<Vec<C>>,
+    pub source_side: Option<NodeSet>,
+}
+
+/// Collective.
+pub(super) fn solve<C: Amount>(run: &mut Run, mut slice: Slice<C>) -> Result<Found<C>> {
+    let starts = slice.starts.clone();
+    let mut surveyor = Surveyor::new(run, &slice);
+    let Plan { teamwork, reason } = surveyor.plan(run, &mut slice, run.comm.size())?;
+    let found = match teamwork {
+        Some(team) => {
+            if run.options.algorithm == Algorithm::Auto {
+                (run.statistics.algorithm, run.statistics.reason) =
+                    (team.method.algorithm(), reason);
+            }
+            let layout = surveyor.layout(run, &mut slice, team)?;
+            run.detail("regions", layout.region_count());
+            let mut driver = Driver {
+                kernel_shares: Vec::new(),
+                run,
+            };
+            driver.in_regions(&mut slice, layout, team.method)?
+        }
+        None => {
+            drop(surveyor);
+            let found = on_root(run, &mut slice, None, on_one_core)?;
+            if let (Some(why), Some(reason)) = (reason, &mut run.statistics.reason) {
+                *reason = format!("one core is faster, as {why}; {reason}");
+            }
+            found
+        }
+    };
+    Ok(found.returned(run, &slice, &starts))
+}
+
+impl<C: Amount> Found<C> {
+    /// Sends the flows to the ranks that held their arcs at `starts`. Collective.
+    fn returned(mut self, run: &Run, slice: &Slice<C>, starts: &[u64]) -> Self {
+        let send = |flows| {
+            run.comm
+                .divide_anew(Cow::Owned(flows), &slice.starts, starts)
+        };
+        self.flows = self.flows.map(|flows| send(flows).into_owned());
+        self
+    }
+}
+
+fn on_one_core<C: Amount>(
+    run: &mut Run,
+    problem: &Problem<C>,
+    _: Option<&[C]>,
+) -> Result<Answer<C>> {
+    let engine = match run.options.algorithm {
+        Algorithm::Planar | Algorithm::PlanarNaive => return planar::solve(run, problem),
+        Algorithm::Tsdpa => {
+            run.detail("regions", 1);
+            run.detail("head_start", "skipped");
+            Algorithm::Auto
+        }
+        Algorithm::Auto if planar::is_promising(problem, &run.options.tuning.one_core) => {
+            match planar::attempt(run, problem) {
+                Some(answer) => return Ok(answer),
+                None => Algorithm::Auto,
+            }
+        }
+        engine => engine,
+    };
+    Ok(sequential::solve(run, problem, engine, None))
+}
+
+fn stage2<C: Amount>(
+    run: &mut Run,
+    problem: &Problem<C>,
+    start: Option<&[C]>,
+) -> Result<Answer<C>> {
+    run.enter(Phase::Stage2);
+    let engine = two_stage::stage2_engine(run.options.algorithm);
+    Ok(sequential::solve(run, problem, engine, start))
+}
+
+/// Gathers the arcs and the `start` flows on them, and lets rank 0 `solve`. Collective.
+fn on_root<C: Amount>(
+    run: &mut Run,
+    slice: &mut Slice<C>,
+    start: Option<Vec<C>>,
+    solve: impl FnOnce(&mut Run, &Problem<C>, Option<&[C]>) -> Result<Answer<C>>,
+) -> Result<Found<C>> {
+    let (comm, options) = (run.comm, run.options);
+    if start.is_some() || !slice.is_on_root() {
+        run.enter(Phase::Gather);
+    }
+    let starts = slice.starts.clone();
+    slice.join(comm);
+    let start = start.map(|flows| comm.divide_anew(Cow::Owned(flows), &starts, &slice.starts));
+    if !comm.is_root() {
+        run.enter(Phase::Stage2);
+    }
+    let answer = comm.on_root(|| solve(run, &slice.problem(), start.as_deref()))?;
+    let answer = answer.unwrap_or_default();
+    let marks = answer.source_side.unwrap_or_default();
+    Ok(Found {
+        value: comm.broadcast(&[answer.value])[0],
+        flows: options.flows.then(|| answer.flows.unwrap_or_default()),
+        source_side: (options.cut).map(|_| NodeSet::join(comm, slice.nodes, 0, &marks)),
+    })
+}
+
+/// The work of several ranks on a network, and on its kernels. All its methods are collective.
+struct Driver<'a, 'b> {
+    run: &'a mut Run<'b>,
+    /// The share of the network that each round of settling has left.
+    kernel_shares: Vec<f64>,
+}
+
+impl Driver<'_, '_> {
+    fn in_regions<C: Amount>(
+        &mut self,
+        slice: &mut Slice<C>,
+        layout: Layout,
+        method: Method,
+    ) -> Result<Found<C>> {
+        let (comm, options) = (self.run.comm, self.run.options);
+        let tuning = &options.tuning.ranks;
+        self.run.enter(Phase::Distribute);
+        let (route, region) = Route::place(comm, slice, &layout, tuning)?;
+        let layout = options.cut.map(|_| layout);
+        let direct = route.direct(comm, slice);
+        if !self.run.is_in_a_kernel {
+            self.run.statistics.boundary_arcs = comm.sum(region.outgoing_count());
+        }
+        if !options.flows && (self.run.keeps_spread || method != Method::TwoStage) {
+            slice.release();
+        }
+
+        self.run.delivered += direct as i128;
+        let run = &mut *self.run;
+        let ending = match method {
+            Method::TwoStage => two_stage::until_stage2(run, &region)?,
+            Method::Settle => Ending::Solved(self.settle(&region)?),
+            Method::Pulses => Ending::Solved(pulse::solve(run, &region, None, tuning.region_pace)?),
+            Method::Tiles => Ending::Solved(pulse::solve(run, &region, None, tuning.tile_pace)?),
+            Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region)?),
+        };
+        drop(region);
+        if let Ending::Solved(outcome) = &ending
+            && method != Method::Settle
+        {
+            self.run.end_stage1(outcome.value);
+        }
+        self.run.delivered -= direct as i128;
+
+        let outcome = match ending {
+            Ending::Solved(outcome) => outcome,
+            Ending::Leftover(flows) => {
+                self.run.enter(Phase::Gather);
+                let start = route.return_flows(comm, slice, &flows);
+                drop((flows, route));
+                return on_root(self.run, slice, Some(start), stage2);
+            }
+        };
+        if options.flows || options.cut.is_some() {
+            self.run.enter(Phase::Gather);
+        }
+        let source_side = layout.zip(outcome.source_side).map(|(layout, marks)| {
+            let mut side = layout.marked(comm, slice.nodes, &marks, tuning);
+            slice.sources.iter().for_each(|&node| side.set(node, true));
+            slice.sinks.iter().for_each(|&node| side.set(node, false));
+            side
+        });
+        Ok(Found {
+            value: outcome.value + direct,
+            flows: (outcome.flows).map(|flows| route.return_flows(comm, slice, &flows)),
+            source_side,
+        })
+    }
+
+    /// Settles the regions, and solves their kernel in the way that its size suggests.
+    fn settle<C: Amount>(&mut self, region: &Region<C>) -> Result<Outcome<C>> {
+        let (comm, options) = (self.run.comm, self.run.options);
+        let mut graph = RegionGraph::new(region, None, options.flows);
+        self.run.enter(Phase::Stage1);
+        let sides = settle::settle(self.run, &mut graph);
+        let delivered = graph.delivered(comm, region);
+        let [whole, open] = Kernel::sizes(comm, &graph, &sides);
+        let share_before = self.kernel_shares.last().copied().unwrap_or(1.0);
+        let left = Remainder {
+            rounds: self.kernel_shares.len() + 1,
+            share_before,
+            share: share_before * open as f64 / whole.max(1) as f64,
+            keeps_spread: self.run.keeps_spread,
+        };
+        self.kernel_shares.push(left.share);
+        self.run.statistics.rounds += 1;
+        self.run.detail("kernel_shares", self.kernel_shares.clone());
+        let (seating, method) = plan::after_settling(left, &options.tuning.ranks, comm.size());
+
+        self.run.enter(if method.is_some() {
+            Phase::Partition
+        } else {
+            Phase::Gather
+        });
+        let (layout, mut kernel) = Kernel::new(comm, &graph, &sides, seating);
+        let terminals = kernel.terminals();
+        let mut slice = kernel.slice(comm, &graph, &terminals, options.flows);
+        let graph = options.flows.then_some(graph);
+        let starts = slice.starts.clone();
+        let was_in_a_kernel = std::mem::replace(&mut self.run.is_in_a_kernel, true);
+        self.run.delivered += delivered;
+        self.run.end_stage1(0);
+        let found = match method {
+            Some(method) => self.in_regions(&mut slice, layout, method)?,
+            None => on_root(self.run, &mut slice, None, stage2)?,
+        };
+        self.run.delivered -= delivered;
+        self.run.is_in_a_kernel = was_in_a_kernel;
+
+        let found = found.returned(self.run, &slice, &starts);
+        drop(slice);
+        let own_sides = &sides[..region.node_count()];
+        let flows = graph.zip(found.flows).map(|(mut graph, flows)| {
+            kernel.add_flows(comm, &mut graph, &flows);
+            parallel::finished_flows(self.run, region, graph)
+        });
+        Ok(Outcome {
+            value: (delivered + found.value as i128) as u128,
+            source_side: (found.source_side).map(|side| kernel.source_side(own_sides, &side)),
+            flows: flows.transpose()?.flatten(),
+        })
+    }
+}

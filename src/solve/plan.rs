@@ -1,0 +1,366 @@
+//! Chooses the method. These functions are pure: they see figures, and every threshold is in [`Ranks`].
+
+use super::survey::{Measure, Sampled, Survey};
+use crate::model::tuning::{OneCore, Ranks};
+use crate::regions::Seating;
+use crate::{Algorithm, Options, Partitioner};
+
+/// What the ranks do with their regions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    TwoStage,
+    Settle,
+    Pulses,
+    Tiles,
+    EdmondsKarp,
+}
+
+/// How the regions are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Division {
+    SlabsByIds,
+    /// Slabs of the levels that a search finds. For the head start, the outer two hold all terminal arcs.
+    SlabsBySearch {
+        spares_terminals: bool,
+    },
+    Blocks,
+    Cells,
+    Metis,
+}
+
+/// The work of several ranks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Teamwork {
+    pub method: Method,
+    pub division: Division,
+    /// At most this many ranks get a region.
+    pub regions: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Plan {
+    /// `None` if rank 0 solves alone.
+    pub teamwork: Option<Teamwork>,
+    /// Why `auto` chose so, if it had a choice.
+    pub reason: Option<String>,
+}
+
+/// The plan, or the measurement that it needs first.
+pub(super) type Planned<T = Plan> = Result<T, Measure>;
+
+impl Method {
+    pub fn algorithm(self) -> Algorithm {
+        match self {
+            Self::TwoStage => Algorithm::Tsdpa,
+            Self::Settle => Algorithm::Settle,
+            Self::Pulses => Algorithm::Pulse,
+            Self::Tiles => Algorithm::Tiles,
+            Self::EdmondsKarp => Algorithm::EdmondsKarp,
+        }
+    }
+
+    /// The boxes or cells of each region.
+    pub fn pieces(self, tuning: &Ranks) -> usize {
+        match self {
+            Self::Tiles => tuning.tiles_for_each_rank,
+            _ => 1,
+        }
+    }
+}
+
+pub(super) fn plan(survey: &Survey, options: &Options, ranks: usize) -> Planned {
+    use Algorithm::*;
+    let planner = Planner {
+        survey,
+        tuning: &options.tuning.ranks,
+        one_core: &options.tuning.one_core,
+        ranks,
+    };
+    let method = match options.algorithm {
+        Auto | Tsdpa if ranks == 1 => None,
+        Auto => return planner.auto(options.partition),
+        Tsdpa | TsdpaM | TsdpaS | TsdpaMh | TsdpaSh => Some(Method::TwoStage),
+        Settle => Some(Method::Settle),
+        Pulse => Some(Method::Pulses),
+        Tiles => Some(Method::Tiles),
+        EdmondsKarp => Some(Method::EdmondsKarp),
+        HPrf | QPrf | Mdp | Sdp | Dinic | Pseudoflow | Planar | PlanarNaive => None,
+    };
+    Ok(Plan {
+        teamwork: method.map(|it| planner.named(it, options)).transpose()?,
+        reason: None,
+    })
+}
+
+/// What a round of settling left.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Remainder {
+    /// The rounds so far.
+    pub rounds: usize,
+    /// The shares of the network that this round began with, and that its kernel is.
+    pub share_before: f64,
+    pub share: f64,
+    pub keeps_spread: bool,
+}
+
+/// Where a kernel's nodes go, and what the ranks do with them; `None` if it is gathered.
+pub(super) fn after_settling(
+    left: Remainder,
+    tuning: &Ranks,
+    ranks: usize,
+) -> (Seating, Option<Method>) {
+    let gathered = if left.keeps_spread {
+        1.0
+    } else {
+        tuning.gathered_regions
+    };
+    let is_small = left.share * ranks as f64 <= gathered;
+    let has_shrunk = left.share <= tuning.most_share_to_settle_again * left.share_before;
+    if is_small || ranks == 1 {
+        (Seating::Together, None)
+    } else if has_shrunk && left.rounds < tuning.most_rounds {
+        (Seating::AroundBorders, Some(Method::Settle))
+    } else if left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles {
+        (
+            Seating::Tiles(tuning.tiles_for_each_rank),
+            Some(Method::Tiles),
+        )
+    } else {
+        (Seating::Together, None)
+    }
+}
+
+struct Planner<'a> {
+    survey: &'a Survey,
+    tuning: &'a Ranks,
+    one_core: &'a OneCore,
+    ranks: usize,
+}
+
+/// A choice and its reason, or the reason against it.
+type Verdict = Result<(Teamwork, String), String>;
+
+impl Planner<'_> {
+    /// The regions for a method that the user named.
+    fn named(&self, method: Method, options: &Options) -> Planned<Teamwork> {
+        let (survey, regions) = (self.survey, self.ranks);
+        let division = match (options.partition, method) {
+            (Some(Partitioner::Metis), _) => Division::Metis,
+            (Some(Partitioner::Blocks), _) => Division::Blocks,
+            (Some(Partitioner::Cells), _) => Division::Cells,
+            _ if options.algorithm == Algorithm::Tsdpa => return self.thick_slabs(),
+            (Some(Partitioner::Lnd), _) | (None, Method::TwoStage) => Division::SlabsBySearch {
+                spares_terminals: false,
+            },
+            (None, Method::Pulses) if survey.may_use_metis => Division::Metis,
+            (None, _) => self.compact_division(regions)?,
+        };
+        Ok(Teamwork {
+            method,
+            division,
+            regions,
+        })
+    }
+
+    /// Blocks where the ids show where nodes lie, and cells elsewhere.
+    fn compact_division(&self, regions: usize) -> Planned<Division> {
+        let is_local =
+            self.survey.blocks(regions)?.crossing_share <= self.tuning.most_crossing_share;
+        Ok(if is_local {
+            Division::Blocks
+        } else {
+            Division::Cells
+        })
+    }
+
+    /// Slabs that suit the head start, or else the paper's.
+    fn thick_slabs(&self) -> Planned<Teamwork> {
+        let (levels, division) = match self.survey.levels_by_ids()? {
+            levels @ 2.. => (levels, Division::SlabsByIds),
+            _ => {
+                let levels = self.survey.levels_by_search()?;
+                let spares_terminals = levels > 0;
+                (levels, Division::SlabsBySearch { spares_terminals })
+            }
+        };
+        let most = (levels / self.tuning.fewest_levels_in_a_slab).max(2);
+        Ok(Teamwork {
+            method: Method::TwoStage,
+            division,
+            regions: if levels == 0 {
+                self.ranks
+            } else {
+                most.min(self.ranks)
+            },
+        })
+    }
+
+    fn auto(&self, partition: Option<Partitioner>) -> Planned {
+        let survey = self.survey;
+        let most = (survey.arcs / self.tuning.fewest_arcs_in_a_region) as usize;
+        let regions = if survey.keeps_spread {
+            self.ranks
+        } else {
+            most.min(self.ranks)
+        };
+        let team = |method, division| Teamwork {
+            method,
+            division,
+            regions: self.ranks,
+        };
+        let verdict = match partition {
+            Some(Partitioner::Metis) => {
+                let reason = "METIS's regions form no chain, which suits pulses";
+                Ok((team(Method::Pulses, Division::Metis), reason.into()))
+            }
+            Some(named @ (Partitioner::Blocks | Partitioner::Cells)) => {
+                let is_blocks = named == Partitioner::Blocks;
+                let division = if is_blocks {
+                    Division::Blocks
+                } else {
+                    Division::Cells
+                };
+                let reason = "compact regions form no chain, which suits settling";
+                Ok((team(Method::Settle, division), reason.into()))
+            }
+            Some(Partitioner::Lnd) if survey.keeps_spread => {
+                Ok((self.thick_slabs()?, "slabs suit the head start".into()))
+            }
+            _ if regions < 2 => Err("the network is too small to share out".into()),
+            _ => self.by_shape(regions)?,
+        };
+        Ok(match verdict {
+            Ok((teamwork, reason)) => Plan {
+                teamwork: Some(teamwork),
+                reason: Some(reason),
+            },
+            Err(reason) if survey.keeps_spread => Plan {
+                teamwork: Some(team(Method::Pulses, self.compact_division(regions)?)),
+                reason: Some(format!("each rank keeps its share, and {reason}")),
+            },
+            Err(reason) => Plan {
+                teamwork: None,
+                reason: Some(reason),
+            },
+        })
+    }
+
+    fn by_shape(&self, regions: usize) -> Planned<Verdict> {
+        let (survey, tuning) = (self.survey, self.tuning);
+        let sampled = survey.sampled()?;
+        let may_be_banded =
+            survey.nodes >= tuning.fewest_levels as u64 * u64::from(sampled.longest_arc);
+        let by_ids = if may_be_banded {
+            survey.levels_by_ids()?
+        } else {
+            0
+        };
+        let terminal_arcs = sampled.terminal_share * survey.arcs as f64;
+        let is_rich = terminal_arcs >= tuning.rich_terminal_arcs * survey.nodes as f64;
+        match is_rich && by_ids < tuning.fewest_levels {
+            true => self.local_work(regions, sampled),
+            false => self.head_start(regions, by_ids),
+        }
+    }
+
+    /// Where most flow ends near where it starts, compact regions do most of the work alone.
+    fn local_work(&self, regions: usize, sampled: Sampled) -> Planned<Verdict> {
+        let tuning = self.tuning;
+        let (blocks, can_tile) = (
+            self.survey.blocks(regions)?,
+            regions >= tuning.fewest_ranks_for_tiles,
+        );
+        let crossing = format!(
+            "{:.1}% of the arcs join {regions} blocks",
+            100.0 * blocks.crossing_share
+        );
+        let are_ids_local = blocks.crossing_share <= tuning.most_crossing_share;
+        let is_border_light = blocks.border_weight <= tuning.most_border_weight;
+        let is_paired = blocks.paired_share >= tuning.least_paired_share;
+        let (method, division, reason) = match (are_ids_local, can_tile) {
+            (true, _) if is_border_light && (is_paired || can_tile) => {
+                (Method::Settle, Division::Blocks, format!("only {crossing}"))
+            }
+            (true, true) => (
+                Method::Tiles,
+                Division::Blocks,
+                "much flow must cross any border".into(),
+            ),
+            (true, false) => {
+                return Ok(Err(format!(
+                    "much flow must cross between {regions} blocks"
+                )));
+            }
+            (false, _) if sampled.degree_skew > tuning.most_degree_skew => {
+                return Ok(Err("hubs leave the network no narrow borders".into()));
+            }
+            (false, true) => (Method::Tiles, Division::Cells, "few are hubs".into()),
+            (false, false) => return Ok(Err(crossing)),
+        };
+        let teamwork = Teamwork {
+            method,
+            division,
+            regions,
+        };
+        Ok(Ok((
+            teamwork,
+            format!("many nodes have terminal arcs, and {reason}"),
+        )))
+    }
+
+    /// A broad flow through a planar network has many cuts that are nearly minimum, so the head
+    /// start leaves work over, and does no better than the planar solver on one core.
+    fn suits_the_planar_solver(&self, levels_by_ids: usize) -> Planned<bool> {
+        let (survey, tuning) = (self.survey, self.one_core);
+        let rim = survey.nodes.isqrt() * tuning.narrowest_planar_percent as u64 / 100;
+        Ok(!survey.keeps_spread
+            && survey.nodes >= tuning.fewest_planar_nodes as u64
+            && survey.arcs < 6 * survey.nodes
+            && levels_by_ids as u64 * rim <= 2 * survey.nodes
+            && survey.terminal_arcs()? >= 2 * rim
+            && survey.may_be_planar()?)
+    }
+
+    /// Where all flow passes through a long chain of levels, every slab can work at once.
+    fn head_start(&self, regions: usize, by_ids: usize) -> Planned<Verdict> {
+        let (survey, tuning) = (self.survey, self.tuning);
+        let fewest = tuning.fewest_levels as u64;
+        if self.suits_the_planar_solver(by_ids)? {
+            return Ok(Err(
+                "the network is at least about as wide as it is long".into()
+            ));
+        }
+        let (levels, division) = if by_ids >= tuning.fewest_levels {
+            (by_ids, Division::SlabsByIds)
+        } else if survey.nodes < 2 * survey.arcs / survey.nodes * fewest {
+            // A level seldom has fewer nodes than a node has neighbours.
+            return Ok(Err("the network is too dense to be long".into()));
+        } else if !survey.keeps_spread
+            && let Some(arcs) = survey.short_distance()?
+        {
+            return Ok(Err(format!(
+                "source and sink are at most {arcs} arcs apart"
+            )));
+        } else {
+            let spares_terminals = true;
+            (
+                survey.levels_by_search()?,
+                Division::SlabsBySearch { spares_terminals },
+            )
+        };
+        let reason = format!("{levels} levels lie between source and sink");
+        let regions = regions.min(levels / tuning.fewest_levels_in_a_slab);
+        if regions < 2 || levels < tuning.fewest_levels {
+            return Ok(Err(format!("only {reason}")));
+        }
+        let teamwork = Teamwork {
+            method: Method::TwoStage,
+            division,
+            regions,
+        };
+        Ok(Ok((
+            teamwork,
+            format!("{reason}, so {regions} regions work at once"),
+        )))
+    }
+}

@@ -1,0 +1,206 @@
+use super::settling::image;
+use super::slices::{check, shuffled};
+use crate::generate::generate;
+use crate::model::tuning::Ranks;
+use crate::regions::Seating;
+use crate::solve::plan::{Division, Method, Remainder, after_settling, plan};
+use crate::solve::survey::{Boundary, Measure, Sampled, Survey};
+use crate::{Algorithm, CutSide, Network, Options, Partitioner, solve};
+
+/// A network of a million nodes that is fully measured for `ranks`: a photograph, unless changed.
+fn survey(ranks: usize, change: impl Fn(&mut Survey, &mut Sampled, &mut Boundary)) -> Survey {
+    let mut sampled = Sampled {
+        terminal_share: 0.2,
+        longest_arc: 1000,
+        degree_skew: 1.0,
+    };
+    let mut blocks = Boundary {
+        blocks: ranks,
+        crossing_share: 0.01,
+        border_weight: 0.1,
+        paired_share: 0.8,
+    };
+    let mut survey = Survey {
+        nodes: 1_000_000,
+        arcs: 5_000_000,
+        levels_by_ids: Some(0),
+        levels_by_search: Some(30),
+        short_distance: Some(None),
+        terminal_arcs: Some(2000),
+        may_be_planar: Some(false),
+        ..Survey::default()
+    };
+    change(&mut survey, &mut sampled, &mut blocks);
+    (survey.sampled, survey.blocks) = (Some(sampled), Some(blocks));
+    survey
+}
+
+#[test]
+fn each_survey_gets_its_plan() {
+    use Division::*;
+    use Method::*;
+    type Change = fn(&mut Survey, &mut Sampled, &mut Boundary);
+    let photograph: Change = |_, _, _| {};
+    let tiny: Change = |it, _, _| it.arcs = 30_000;
+    let mine: Change = |_, _, blocks| blocks.border_weight = 1e4;
+    let roads: Change = |_, _, blocks| blocks.paired_share = 0.1;
+    let mesh: Change = |_, _, blocks| blocks.crossing_share = 0.7;
+    let social: Change = |_, it, blocks| (it.degree_skew, blocks.crossing_share) = (9.0, 0.9);
+    let huge_social: Change = |survey, it, blocks| {
+        (survey.keeps_spread, it.degree_skew, blocks.crossing_share) = (true, 9.0, 0.9);
+    };
+    let long: Change = |survey, it, _| (survey.levels_by_ids, it.terminal_share) = (Some(160), 0.0);
+    let long_and_fed_widely: Change = |survey, _, _| survey.levels_by_ids = Some(500);
+    let long_and_shuffled: Change = |survey, it, _| {
+        (survey.levels_by_search, it.terminal_share, it.longest_arc) = (Some(999), 0.0, 999_000);
+    };
+    let short: Change = |_, it, _| it.terminal_share = 0.0;
+    let planar: Change = |survey, it, _| {
+        (survey.levels_by_ids, survey.may_be_planar) = (Some(999), Some(true));
+        it.terminal_share = 0.0;
+    };
+    let searched = SlabsBySearch {
+        spares_terminals: true,
+    };
+    for (change, ranks, expected, reason) in [
+        (photograph, 1, None, ""),
+        (
+            photograph,
+            2,
+            Some((Settle, Blocks, 2)),
+            "only 1.0% of the arcs",
+        ),
+        (photograph, 64, Some((Settle, Blocks, 64)), "terminal arcs"),
+        (tiny, 16, None, "too small"),
+        (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
+        (mine, 4, None, "much flow must cross"),
+        (roads, 16, Some((Settle, Blocks, 16)), "terminal arcs"),
+        (roads, 2, None, "much flow must cross"),
+        (mesh, 16, Some((Tiles, Cells, 16)), "few are hubs"),
+        (mesh, 2, None, "70.0% of the arcs"),
+        (social, 16, None, "hubs"),
+        (
+            huge_social,
+            16,
+            Some((Pulses, Cells, 16)),
+            "keeps its share",
+        ),
+        (long, 4, Some((TwoStage, SlabsByIds, 4)), "160 levels"),
+        (long, 64, Some((TwoStage, SlabsByIds, 10)), "10 regions"),
+        (
+            long_and_fed_widely,
+            4,
+            Some((TwoStage, SlabsByIds, 4)),
+            "500 levels",
+        ),
+        (
+            long_and_shuffled,
+            4,
+            Some((TwoStage, searched, 4)),
+            "999 levels",
+        ),
+        (short, 4, None, "only 30 levels"),
+        (planar, 4, None, "as wide as it is long"),
+    ] {
+        let plan = plan(&survey(ranks, change), &Options::default(), ranks).unwrap();
+        let teamwork = plan.teamwork.map(|it| (it.method, it.division, it.regions));
+        assert_eq!(teamwork, expected, "{plan:?}");
+        assert!(
+            plan.reason.clone().unwrap_or_default().contains(reason),
+            "{plan:?}"
+        );
+    }
+}
+
+#[test]
+fn a_plan_asks_only_for_what_it_needs() {
+    let unmeasured = Survey {
+        nodes: 1_000_000,
+        arcs: 5_000_000,
+        ..Survey::default()
+    };
+    for (algorithm, partition, ranks, wanted) in [
+        (Algorithm::Auto, None, 1, None),
+        (Algorithm::Tsdpa, None, 1, None),
+        (Algorithm::HPrf, None, 8, None),
+        (Algorithm::TsdpaM, None, 8, None),
+        (Algorithm::Auto, Some(Partitioner::Metis), 8, None),
+        (Algorithm::Auto, None, 8, Some(Measure::Sample)),
+        (Algorithm::Tsdpa, None, 8, Some(Measure::LevelsByIds)),
+        (Algorithm::Settle, None, 8, Some(Measure::Blocks(8))),
+    ] {
+        let options = Options {
+            algorithm,
+            partition,
+            ..Options::default()
+        };
+        assert_eq!(
+            plan(&unmeasured, &options, ranks).err(),
+            wanted,
+            "{algorithm}"
+        );
+    }
+}
+
+#[test]
+fn the_size_of_a_kernel_decides_what_follows() {
+    let tiles = (
+        Seating::Tiles(Ranks::default().tiles_for_each_rank),
+        Some(Method::Tiles),
+    );
+    let (gathered, again) = (
+        (Seating::Together, None),
+        (Seating::AroundBorders, Some(Method::Settle)),
+    );
+    for (share, rounds, ranks, keeps_spread, expected) in [
+        (0.03, 1, 16, false, gathered),
+        (0.2, 1, 64, false, again),
+        (0.2, 4, 64, false, tiles),
+        (0.6, 1, 16, false, tiles),
+        (0.6, 1, 4, false, gathered),
+        (0.6, 1, 4, true, tiles),
+    ] {
+        let left = Remainder {
+            rounds,
+            share_before: 1.0,
+            share,
+            keeps_spread,
+        };
+        assert_eq!(
+            after_settling(left, &Ranks::default(), ranks),
+            expected,
+            "{left:?}"
+        );
+    }
+}
+
+#[test]
+fn the_real_thresholds_reach_each_method_and_advice_agrees() {
+    let long = generate("rlg", &[("rows", 16), ("columns", 1000)], 1).unwrap();
+    let photograph = image(1, &[100, 100], 60);
+    let wide = image(2, &[190, 190], 60);
+    let cases: [(&Network, usize, Algorithm); 4] = [
+        (&long, 2, Algorithm::Tsdpa),
+        (&shuffled(&long, 1), 2, Algorithm::Tsdpa),
+        (&photograph, 2, Algorithm::Settle),
+        (&shuffled(&wide, 1), 8, Algorithm::Tiles),
+    ];
+    for (network, threads, algorithm) in cases {
+        let options = |threads| Options {
+            threads,
+            flows: true,
+            cut: Some(CutSide::Sink),
+            ..Options::default()
+        };
+        let [alone, together] = [1, threads].map(|it| solve(network, &options(it)).unwrap());
+        assert_eq!(together.statistics.algorithm, algorithm);
+        assert_eq!(together.cut.as_ref().unwrap().arcs, alone.cut.unwrap().arcs);
+        crate::verify::verify(network, &together).unwrap();
+        assert_eq!(
+            solve::advice(network, Some(threads)).unwrap().algorithm,
+            Some(algorithm)
+        );
+    }
+    let small = check(&image(3, &[9, 9], 60), &Options::default(), 4, false);
+    assert!(small.reason.unwrap().starts_with("one core is faster"));
+}
