@@ -56,10 +56,15 @@ pub(super) fn mirroring_pays<C: Amount>(
     if excess.nodes.max(deficit.nodes) < nodes.isqrt() && difference < lesser {
         return false;
     }
-    if difference <= lesser / tuning.trial.level_ratio
+    let is_level = difference <= lesser / tuning.trial.level_ratio;
+    // Nothing climbs in Dinic's phases, so a small difference does not repay turning the graph.
+    let is_matching = |(engine, _)| engine == Engine::Dinic;
+    if is_level && from_sample(&Graph::new(graph), distances, tuning).is_some_and(is_matching) {
+        return false;
+    }
+    if is_level
         && excess.nodes.min(deficit.nodes) * tuning.nodes_per_deficit > nodes
         && graph.arcs().len() >= tuning.trial.fewest_graph_arcs
-        && from_sample(&Graph::new(graph), distances, tuning).is_none_or(|it| it.0 != Engine::Dinic)
     {
         let [forward, mirrored] = try_windows(graph, tuning.trial.windows, tuning);
         *steps += forward + mirrored;
