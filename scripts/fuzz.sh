@@ -12,9 +12,12 @@ targets=("$@")
 failed=()
 for target in "${targets[@]}"; do
     mkdir -p "fuzz/corpus/$target"
+    seeds=(tests/formats fuzz/seeds)
+    # HDF5 from other programs has no checksums, so it would only find the crashes of that library.
+    [[ $target == hdf5 ]] || seeds+=(tests/cases/saved)
     # A sanitizer would need a nightly compiler.
     cargo fuzz run --release --sanitizer none --codegen-units 16 "$target" \
-        "fuzz/corpus/$target" tests/formats tests/cases/saved fuzz/seeds -- \
+        "fuzz/corpus/$target" "${seeds[@]}" -- \
         -max_total_time="${FUZZ_SECONDS:-300}" -timeout=30 -dict=fuzz/words.dict ||
         failed+=("$target")
 done

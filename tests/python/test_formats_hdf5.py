@@ -213,3 +213,10 @@ def test_a_file_in_a_newer_format_is_not_called_damaged(layout):
     done = run("new.h5")
     is_explained = layout == "latest" and 'libver=("v110", "v110")' in done.stderr
     assert "\ns 5.5\n" in done.stdout or (done.returncode == 2 and is_explained), done.stderr
+
+
+@WHOLE_AND_IN_SLICES
+def test_damage_that_crashes_the_library_is_a_refusal_that_leaves_no_output(load):
+    done = run(ROOT / "tests/damaged/attribute.h5", "-o", "flow.txt", *load)
+    assert done.returncode == 2 and "attribute.h5: " in done.stderr and "damaged" in done.stderr
+    assert os.listdir() == ["net.h5"]

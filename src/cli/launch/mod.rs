@@ -1,6 +1,8 @@
 //! Decides where a command's ranks run (under MPI, as threads, simulated, or alone), and sees to
 //! it that a failed job prints one message and exits with one code.
 
+#[cfg(feature = "hdf5")]
+mod crash;
 mod join;
 mod launcher;
 mod same_command;
@@ -72,6 +74,8 @@ pub(super) fn main<Cli>(
     RANK.store(launcher.map_or(0, |launcher| launcher.task), Relaxed);
     progress::keep_notes();
     stop::watch();
+    #[cfg(feature = "hdf5")]
+    crash::watch();
     let result = match arguments {
         Ok(cli) => catch_unwind(AssertUnwindSafe(|| command(&cli)))
             .unwrap_or(Err(Error::OtherRank { bad_input: false })),

@@ -1,11 +1,38 @@
 //! An open file, and the library's errors in a user's words.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 
 use crate::io::formats::output_file::Temporary;
 use crate::io::formats::source::{Source, unreadable};
 use crate::{Error, Result};
+
+thread_local! {
+    /// The name of the file that this thread has the library reading.
+    static OPEN: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// Calls `tell` with the name of the file that this thread is reading, if any. It takes no lock.
+pub(crate) fn with_open_file(tell: impl FnOnce(&str)) {
+    _ = OPEN.try_with(|open| open.try_borrow().ok()?.as_deref().map(tell));
+}
+
+/// Keeps a name in [`OPEN`] while it lives.
+struct Notice;
+
+impl Notice {
+    fn of(name: &str) -> Self {
+        OPEN.set(Some(name.into()));
+        Self
+    }
+}
+
+impl Drop for Notice {
+    fn drop(&mut self) {
+        OPEN.set(None);
+    }
+}
 
 pub(super) struct OpenFile {
     pub name: String,
@@ -14,6 +41,8 @@ pub(super) struct OpenFile {
     pub raw: File,
     /// The library must seek, so a stream is copied here first.
     _copy: Option<Temporary>,
+    /// Last, so that it outlives the closing of the file.
+    _notice: Notice,
 }
 
 impl OpenFile {
@@ -24,6 +53,7 @@ impl OpenFile {
             None => copy_of(source).map(|copy| (copy.0.to_path_buf(), Some(copy)))?,
         };
         let raw = File::open(&path).map_err(|error| unreadable(&name, &error))?;
+        let notice = Notice::of(&name);
         // Locking fails on NFS, Lustre and read-only mounts.
         let file = hdf5::File::with_options()
             .with_fapl(|access| access.file_locking(false))
@@ -34,6 +64,7 @@ impl OpenFile {
             root,
             raw,
             _copy: copy,
+            _notice: notice,
         })
     }
 

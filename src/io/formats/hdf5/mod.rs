@@ -8,6 +8,7 @@ mod network;
 mod reader;
 mod writer;
 
+pub(crate) use file::with_open_file;
 pub(super) use network::{probe, read_network, read_slice, write_network};
 pub(super) use reader::Reader;
 pub(super) use writer::{Column, Writer, set, set_fixed};

@@ -203,6 +203,10 @@ fn mutated_files_never_panic() {
         .into_iter()
         .flat_map(files);
     let mut samples: Vec<_> = samples.map(|entry| entry.unwrap().path()).collect();
+    // These have no checksums, and only the command survives a crash of the HDF5 library.
+    samples.retain(|it| {
+        it.extension().is_none_or(|it| it != "h5") || !it.parent().unwrap().ends_with("saved")
+    });
     samples.sort();
     for (seed, path) in (0..).zip(samples) {
         let (sample, rng) = (std::fs::read(&path).unwrap(), &mut rng(seed));
