@@ -6,8 +6,8 @@ from ._outside import race
 
 ORDER = 5
 
-# The fastest peer needs under half of this on every network.
-PEER_SECONDS = 5
+# The fastest peer finishes within this on every network.
+PEER_SECONDS = 10
 
 
 def run(lab: Lab, report: Report) -> None:

@@ -13,6 +13,9 @@ use super::{Arc, Residual};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
+/// The places of an arc are fetched this many arcs early, which covers a miss to memory.
+const LOOKAHEAD: usize = 16;
+
 impl<C: Amount> Residual<C> {
     /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
     ///
@@ -103,7 +106,7 @@ pub(super) type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
 #[inline(never)]
 fn place_singly<C: Amount>(
     degrees: Vec<[u32; 2]>,
-    given: impl Iterator<Item = (u32, u32, C, C)>,
+    given: impl Iterator<Item = (u32, u32, C, C)> + Clone,
     tracked: usize,
 ) -> Placed<C> {
     // The places of each node that are still free: it fills them from both ends.
@@ -118,7 +121,16 @@ fn place_singly<C: Amount>(
     }));
     let mut arcs = memory::zeroed(end as usize);
     let mut slots = memory::with_capacity(tracked);
+    let mut ahead = given.clone();
+    ahead.nth(LOOKAHEAD);
     for (tail, head, capacity, flow) in given {
+        // An arc that cannot carry flow may name a node that is not there.
+        if let Some((tail, head, ..)) = ahead.next()
+            && let (Some(out), Some(back)) = (free.get(tail as usize), free.get(head as usize))
+        {
+            memory::prefetch(&arcs, out[0] as usize);
+            memory::prefetch(&arcs, back[1].wrapping_sub(1) as usize);
+        }
         let mut slot = NO_SLOT;
         if can_carry(tail, head, capacity) {
             slot = free[tail as usize][0];
