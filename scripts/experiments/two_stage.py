@@ -126,6 +126,8 @@ def times_against_ranks(report: Report, data: Data) -> None:
             plot.line(panel, data.ranks, data.curve(network, algorithm), algorithm)
         alone = data.time(network, "h-prf").value
         panel.plot(data.ranks, [alone] * len(data.ranks), "k:", label="h-prf on one core")
+        best = least(data.time(network, engine) for engine in SEQUENTIAL).value
+        panel.plot(data.ranks, [best] * len(data.ranks), "k--", label="our best on one core")
         panel.set_title(network)
         plot.rank_axis(panel, data.ranks)
         plot.log_axis(panel, "seconds")
@@ -142,7 +144,7 @@ def maximum_speedups(report: Report, data: Data) -> None:
     series = {it: [data.speedup(network, it) for network in NETWORKS] for it in VARIANTS}
     by_network(report, {**series, "the paper": [str(it) for it in PAPER.values()]})
     canvas, panel = bar_chart({**series, "the paper": [Figure(it) for it in PAPER.values()]})
-    panel.set_ylabel("maximum speedup")
+    panel.set_ylabel("speedup over sequential MDP or SDP")
     report.plot(canvas, "speedups", "maximum speedups")
 
 

@@ -184,7 +184,8 @@ class Lab:
             if outcome.code is None:
                 return Sample()
             result: Json = json.loads(outcome.output())
-            result.pop("flows", None)
+            for key in ("flows", "cut"):
+                result.pop(key, None)
             result.setdefault("seconds", {})["wall"] = outcome.seconds
             return Sample([result], mode == "simulate")
 
