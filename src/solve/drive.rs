@@ -209,6 +209,7 @@ impl Driver<'_, '_> {
             rounds: self.kernel_shares.len() + 1,
             share_before,
             share: share_before * open as f64 / whole.max(1) as f64,
+            boundary_arcs: self.run.statistics.boundary_arcs,
             keeps_spread: self.run.keeps_spread,
         };
         self.kernel_shares.push(left.share);

@@ -100,6 +100,8 @@ pub(super) struct Remainder {
     /// The shares of the network that this round began with, and that its kernel is.
     pub share_before: f64,
     pub share: f64,
+    /// Between the first regions.
+    pub boundary_arcs: u64,
     pub keeps_spread: bool,
 }
 
@@ -116,11 +118,12 @@ pub(super) fn after_settling(
     };
     let is_small = left.share * ranks as f64 <= gathered;
     let has_shrunk = left.share <= tuning.most_share_to_settle_again * left.share_before;
+    let is_thin = left.boundary_arcs < ranks as u64 * u64::from(tuning.thinnest_border);
     if is_small || ranks == 1 {
         (Seating::Together, None)
     } else if has_shrunk && left.rounds < tuning.most_rounds {
         (Seating::AroundBorders, Some(Method::Settle))
-    } else if left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles {
+    } else if left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles && !is_thin {
         (
             Seating::Tiles(tuning.tiles_for_each_rank),
             Some(Method::Tiles),
@@ -136,6 +139,8 @@ struct Planner<'a> {
     one_core: &'a OneCore,
     ranks: usize,
 }
+
+const HUBS: &str = "hubs leave the network no narrow borders";
 
 /// A choice and its reason, or the reason against it.
 type Verdict = Result<(Teamwork, String), String>;
@@ -259,7 +264,7 @@ impl Planner<'_> {
         let is_rich = terminal_arcs >= tuning.rich_terminal_arcs * survey.nodes as f64;
         match is_rich && by_ids < tuning.fewest_levels {
             true => self.local_work(regions, sampled),
-            false => self.head_start(regions, by_ids),
+            false => self.head_start(regions, by_ids, sampled),
         }
     }
 
@@ -276,7 +281,8 @@ impl Planner<'_> {
         );
         let are_ids_local = blocks.crossing_share <= tuning.most_crossing_share;
         let is_border_light = blocks.border_weight <= tuning.most_border_weight;
-        let is_paired = blocks.paired_share >= tuning.least_paired_share;
+        let is_thin = sampled.longest_arc < tuning.thinnest_border;
+        let is_paired = blocks.paired_share >= tuning.least_paired_share && !is_thin;
         let (method, division, reason) = match (are_ids_local, can_tile) {
             (true, _) if is_border_light && (is_paired || can_tile) => {
                 (Method::Settle, Division::Blocks, format!("only {crossing}"))
@@ -292,7 +298,7 @@ impl Planner<'_> {
                 )));
             }
             (false, _) if sampled.degree_skew > tuning.most_degree_skew => {
-                return Ok(Err("hubs leave the network no narrow borders".into()));
+                return Ok(Err(HUBS.into()));
             }
             (false, true) => (Method::Tiles, Division::Cells, "few are hubs".into()),
             (false, false) => return Ok(Err(crossing)),
@@ -322,7 +328,7 @@ impl Planner<'_> {
     }
 
     /// Where all flow passes through a long chain of levels, every slab can work at once.
-    fn head_start(&self, regions: usize, by_ids: usize) -> Planned<Verdict> {
+    fn head_start(&self, regions: usize, by_ids: usize, sampled: Sampled) -> Planned<Verdict> {
         let (survey, tuning) = (self.survey, self.tuning);
         let fewest = tuning.fewest_levels as u64;
         if self.suits_the_planar_solver(by_ids)? {
@@ -332,6 +338,8 @@ impl Planner<'_> {
         }
         let (levels, division) = if by_ids >= tuning.fewest_levels {
             (by_ids, Division::SlabsByIds)
+        } else if sampled.degree_skew > tuning.most_degree_skew {
+            return Ok(Err(HUBS.into()));
         } else if survey.nodes < 2 * survey.arcs / survey.nodes * fewest {
             // A level seldom has fewer nodes than a node has neighbours.
             return Ok(Err("the network is too dense to be long".into()));

@@ -86,7 +86,6 @@ pub(crate) fn solve<C: Amount>(
 }
 
 /// The engine that [`solve`] starts with under `Auto`, and the reason, to follow "because".
-#[allow(dead_code)]
 pub(crate) fn first_choice<C: Amount>(
     problem: &Problem<C>,
     tuning: &OneCore,
@@ -160,8 +159,12 @@ fn drain_and_explain<C: Amount>(
     (watchdog.work, Some((last.into(), reason)))
 }
 
-/// Runs `engine` to the end on the graph as it is.
-fn drain_alone<C: Amount>(graph: &mut Residual<C>, engine: Algorithm, tuning: &OneCore) -> Work {
+/// Runs `engine` to the end on the graph as it is. Push-relabel then moves no deficit.
+pub(crate) fn drain_alone<C: Amount>(
+    graph: &mut Residual<C>,
+    engine: Algorithm,
+    tuning: &OneCore,
+) -> Work {
     let steps = match engine {
         Algorithm::Mdp | Algorithm::Sdp => sweep::drain(graph, engine == Algorithm::Mdp),
         Algorithm::QPrf => fifo::drain(Graph::new(graph), tuning),

@@ -99,16 +99,20 @@ fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format
     if !options.columns.is_empty() && network.columns.is_none() {
         log::warn!("{name} is read as {format}, on which --columns has no effect");
     }
-    let is_one = |units| units == 1 && network.decimals == 0;
-    if network.unit_capacities.is_none()
-        && network.arc_count() > 1
-        && network.capacities.iter().all(is_one)
-    {
-        log::info!(
-            "{name}: every capacity in the file is 1, so a flow counts paths that share no arc"
-        );
+    if network.arc_count() > 1 && has_only_ones(&network) {
+        say_only_ones(&name);
     }
     Ok((network, format))
+}
+
+/// Whether the file itself gave each arc the capacity 1.
+pub(super) fn has_only_ones(network: &Network) -> bool {
+    let is_one = |units| units == 1 && network.decimals == 0;
+    network.unit_capacities.is_none() && network.capacities.iter().all(is_one)
+}
+
+pub(super) fn say_only_ones(name: &str) {
+    log::info!("{name}: every capacity in the file is 1, so a flow counts paths that share no arc");
 }
 
 fn parse(source: Source, options: &ReadOptions) -> Result<(Parsed, Format)> {

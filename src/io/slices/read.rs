@@ -8,8 +8,8 @@ use std::path::Path;
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Comm;
-use crate::io::formats::name_of;
 use crate::io::formats::slices::{Slice, Sliceable};
+use crate::io::formats::{has_only_ones, name_of, say_only_ones};
 use crate::model::network::{NodeIds, sorted_set};
 use crate::{Error, Network, Result};
 
@@ -77,6 +77,9 @@ pub(crate) fn read(comm: &Comm, file: &Sliceable, path: &Path) -> Result<Network
     }
     (part.sources, part.sinks) = (sources, sinks);
     comm.agree(part.rescale(column(|it| it.decimals).max().unwrap_or(0) as u32))?;
+    if !comm.any(!has_only_ones(&part)) && file.arcs > 1 && comm.is_root() {
+        say_only_ones(&name_of(path));
+    }
     Ok(part)
 }
 

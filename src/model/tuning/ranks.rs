@@ -29,14 +29,17 @@ pub(crate) struct Ranks {
     /// do. Smaller ones seldom give the flow room to change lanes.
     pub first_window: usize,
 
-    /// Settling assumes that boundary arcs are full. If they can carry more than this share of what
-    /// the terminal arcs can, it proves little, and leaves a harder network than it found.
+    /// Settling assumes that boundary arcs are full. If they can carry this many times as much as
+    /// the terminal arcs, it proves little, and leaves a harder network than it found.
     pub most_border_weight: f64,
     /// If fewer terminal arcs have one of the other kind in their block, the flow crosses the blocks,
     /// and the kernel holds all the work.
     pub least_paired_share: f64,
     /// With a greater share of boundary arcs, few nodes are far enough from them to be settled.
     pub most_crossing_share: f64,
+    /// A network that is fewer arcs across than this is a thread, along which flow goes far. Pulses
+    /// would carry it a few nodes at a time.
+    pub thinnest_border: u32,
     /// A kernel with at most this many regions' worth of arcs is gathered.
     pub gathered_regions: f64,
     /// A round that leaves a greater share of the arcs is not followed by another.
@@ -70,9 +73,10 @@ impl Default for Ranks {
             fewest_levels: 96,
             fewest_levels_in_a_slab: 16,
             first_window: 2,
-            most_border_weight: 1.0,
+            most_border_weight: 4.0,
             least_paired_share: 0.5,
             most_crossing_share: 0.1,
+            thinnest_border: 16,
             gathered_regions: 2.0,
             most_share_to_settle_again: 0.3,
             most_rounds: 4,
@@ -106,6 +110,7 @@ impl Ranks {
             fewest_levels_in_a_slab: 1,
             first_window: 1,
             most_crossing_share: 0.7,
+            thinnest_border: 2,
             gathered_regions: 0.5,
             most_share_to_settle_again: 0.9,
             fewest_ranks_for_tiles: 5,

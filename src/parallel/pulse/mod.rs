@@ -69,10 +69,39 @@ pub(crate) fn solve<C: Amount>(
 /// Returns excess to the sources and deficits to the sinks, once no excess reaches a deficit.
 /// Neither can pass a minimum cut, so the value stays. Collective.
 pub(super) fn conserve<C: Amount>(run: &mut Run, region: &Region<C>, graph: &mut RegionGraph<C>) {
-    let mut pulses = Pulses::new(run, region, run.options.tuning.ranks.region_pace);
     for terminal_arcs in [&region.source_arcs, &region.sink_arcs] {
-        pulses.return_excess(graph, terminal_arcs);
+        return_excess(run, region, graph, terminal_arcs);
         graph.residual.mirror();
+    }
+}
+
+/// Moves excess until each node has no more than its `terminal_arcs` can take back.
+fn return_excess<C: Amount>(
+    run: &mut Run,
+    region: &Region<C>,
+    graph: &mut RegionGraph<C>,
+    terminal_arcs: &[TerminalArc<C>],
+) {
+    let deficits = graph.residual.excess.iter().map(|&it| it.min(Number::ZERO));
+    let mut set_aside = memory::collect(deficits);
+    for arc in terminal_arcs {
+        set_aside[arc.node as usize] += arc.capacity.widen();
+    }
+    for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
+        *excess -= aside;
+    }
+    let has_excess = |graph: &RegionGraph<C>| graph.residual.excess_nodes().next().is_some();
+    let tuning = &run.options.tuning;
+    if has_excess(graph) && !terminal_arcs.is_empty() {
+        // The room of a terminal arc must stay where it is, so no engine may move deficits.
+        let drain = |it: &mut _| sequential::drain_alone(it, Algorithm::HPrf, &tuning.one_core);
+        run.work += graph.in_isolation(drain);
+    }
+    if run.comm.any(has_excess(graph)) {
+        Pulses::new(run, region, tuning.ranks.region_pace).drain(graph);
+    }
+    for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
+        *excess += aside;
     }
 }
 
@@ -138,31 +167,6 @@ impl<'a> Pulses<'a> {
                 let spent = check.most_pushes + PULSES_IN_A_CHECK * PUSHES_IN_A_PULSE;
                 pushes_left = pushes_left.saturating_sub(spent);
             }
-        }
-    }
-
-    /// Moves excess until each node has no more than its `terminal_arcs` can take back.
-    fn return_excess<C: Amount>(
-        &mut self,
-        graph: &mut RegionGraph<C>,
-        terminal_arcs: &[TerminalArc<C>],
-    ) {
-        let deficits = graph.residual.excess.iter().map(|&it| it.min(Number::ZERO));
-        let mut set_aside = memory::collect(deficits);
-        for arc in terminal_arcs {
-            set_aside[arc.node as usize] += arc.capacity.widen();
-        }
-        for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
-            *excess -= aside;
-        }
-        if self
-            .comm
-            .any(graph.residual.excess_nodes().next().is_some())
-        {
-            self.drain(graph);
-        }
-        for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
-            *excess += aside;
         }
     }
 }

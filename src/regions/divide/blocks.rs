@@ -66,12 +66,8 @@ impl Blocks {
         let lattice = lattice_ids(common, edges.len(), &ids);
         let is_inside = |it: &&Edge| lattice.contains(&it.low) && lattice.contains(&it.high);
 
-        let mut capacities = Vec::from_iter(edges.iter().map(|it| it.capacity.to_bits()));
-        let median = match capacities.len() {
-            0 => 1.0,
-            count => f32::from_bits(*capacities.select_nth_unstable(count / 2).1).max(1.0),
-        };
-        let weight = |edge: &Edge| f64::from((edge.capacity / median).clamp(1.0, HEAVIEST));
+        let usual = median(edges.iter()).max(1.0);
+        let weight = |edge: &Edge| f64::from((edge.capacity / usual).clamp(1.0, HEAVIEST));
         let stride = |group: &[Edge]| Stride {
             distance: distance(&group[0]),
             weight: group.iter().map(weight).sum(),
@@ -83,11 +79,12 @@ impl Blocks {
         strides.extend(rare.chunks(rare.len() / RARE_DISTANCES + 1).map(stride));
 
         let periods = nested_periods(suggested, &strides, lattice.len() as u32);
-        let cuts = share_out(&periods, &strides, boxes as u32);
+        let mut cuts = share_out(&periods, &strides, boxes as u32);
+        cuts.extend(grain(&cuts, &strides[..common.len()]));
         let grid = Grid::new(lattice.clone(), &cuts);
         let crosses = |it: &&Edge| grid.locate(it.low).0 != grid.locate(it.high).0;
         let crossing = edges.iter().filter(is_inside).filter(crosses);
-        let border_capacity: f64 = crossing.clone().map(|it| f64::from(it.capacity)).sum();
+        let border_capacity = crossing.clone().count() as f64 * f64::from(median(crossing.clone()));
         let terminal_capacity: f64 = sample.stubs.iter().map(|it| f64::from(it.capacity)).sum();
         let crossing = crossing.count();
         // An extra node keeps about half of its arcs inside the box that it joins.
@@ -147,6 +144,29 @@ impl Blocks {
             positions: Positions::Computed { grid, extras },
         }
     }
+}
+
+/// The median capacity, which a few infinite arcs do not move.
+fn median<'a>(edges: impl Iterator<Item = &'a Edge>) -> f32 {
+    let mut capacities = Vec::from_iter(edges.map(|it| it.capacity.to_bits()));
+    match capacities.len() {
+        0 => 0.0,
+        count => f32::from_bits(*capacities.select_nth_unstable(count / 2).1),
+    }
+}
+
+/// An axis that is faster than those of `cuts`, and that their boxes must not end inside.
+fn grain(cuts: &[Cut], common: &[Stride]) -> Option<Cut> {
+    /// With fewer runs of the axis in a box, the boxes would differ much in size.
+    const FEWEST_RUNS: u32 = 4;
+    let last = cuts[1..].last()?;
+    let fits = |&period: &u32| {
+        period > 1
+            && last.period.is_multiple_of(period)
+            && last.period / period >= FEWEST_RUNS * last.boxes
+    };
+    let period = common.iter().map(|it| it.distance).filter(fits).max()?;
+    Some(Cut { period, boxes: 1 })
 }
 
 fn paired_share(sample: &Sample, grid: &Grid) -> f64 {

@@ -55,6 +55,8 @@ fn each_survey_gets_its_plan() {
         (survey.levels_by_search, it.terminal_share, it.longest_arc) = (Some(999), 0.0, 999_000);
     };
     let short: Change = |_, it, _| it.terminal_share = 0.0;
+    let funnel: Change = |_, it, _| (it.terminal_share, it.degree_skew) = (0.0, 1e4);
+    let thread: Change = |_, it, _| it.longest_arc = 2;
     let planar: Change = |survey, it, _| {
         (survey.levels_by_ids, survey.may_be_planar) = (Some(999), Some(true));
         it.terminal_share = 0.0;
@@ -99,6 +101,8 @@ fn each_survey_gets_its_plan() {
             Some((TwoStage, searched, 4)),
             "999 levels",
         ),
+        (funnel, 4, None, "hubs"),
+        (thread, 2, None, "much flow must cross"),
         (short, 4, None, "only 30 levels"),
         (planar, 4, None, "as wide as it is long"),
     ] {
@@ -152,18 +156,20 @@ fn the_size_of_a_kernel_decides_what_follows() {
         (Seating::Together, None),
         (Seating::AroundBorders, Some(Method::Settle)),
     );
-    for (share, rounds, ranks, keeps_spread, expected) in [
-        (0.03, 1, 16, false, gathered),
-        (0.2, 1, 64, false, again),
-        (0.2, 4, 64, false, tiles),
-        (0.6, 1, 16, false, tiles),
-        (0.6, 1, 4, false, gathered),
-        (0.6, 1, 4, true, tiles),
+    for (share, boundary_arcs, rounds, ranks, keeps_spread, expected) in [
+        (0.03, 9000, 1, 16, false, gathered),
+        (0.2, 9000, 1, 64, false, again),
+        (0.2, 9000, 4, 64, false, tiles),
+        (0.6, 9000, 1, 16, false, tiles),
+        (0.6, 30, 1, 16, false, gathered),
+        (0.6, 9000, 1, 4, false, gathered),
+        (0.6, 9000, 1, 4, true, tiles),
     ] {
         let left = Remainder {
             rounds,
             share_before: 1.0,
             share,
+            boundary_arcs,
             keeps_spread,
         };
         assert_eq!(

@@ -77,3 +77,33 @@ fn strong_terminal_arcs_leave_a_small_kernel() {
     let kernel = statistics.details["kernel_shares"][0].as_f64().unwrap();
     assert!(kernel < 0.05, "{kernel}");
 }
+
+#[test]
+fn blocks_keep_whole_the_columns_along_which_flow_runs() {
+    let (labels, side) = (7, 30);
+    let nodes = labels * side * side;
+    let mut arcs = Vec::new();
+    for node in 0..nodes {
+        match node % labels {
+            0 => arcs.push((nodes, node, 5)),
+            _ => arcs.extend([(node - 1, node, 5), (node, node - 1, 1 << 30)]),
+        }
+        arcs.extend((node % labels == labels - 1).then_some((node, nodes + 1, 5)));
+        for stride in [labels, labels * side]
+            .into_iter()
+            .filter(|it| node / it % side > 0)
+        {
+            arcs.extend([(node, node - stride, 2), (node - stride, node, 2)]);
+        }
+    }
+    let network = Network::from_arcs(nodes as usize + 2, &arcs, &[nodes], &[nodes + 1]);
+    let options = Options {
+        threads: 16,
+        ..options(Algorithm::Settle, 0)
+    };
+    let statistics = crate::solve(&network, &options).unwrap().statistics;
+    assert_eq!(
+        statistics.boundary_arcs,
+        u64::from(2 * 3 * 2 * side * labels)
+    );
+}
