@@ -66,7 +66,9 @@ pub(super) fn mirroring_pays<C: Amount>(
         && excess.nodes.min(deficit.nodes) * tuning.nodes_per_deficit > nodes
         && graph.arcs().len() >= tuning.trial.fewest_graph_arcs
     {
-        let [forward, mirrored] = try_windows(graph, tuning.trial.windows, tuning);
+        // The first of a sample is node 0, which tends to lie in a corner.
+        let centres = sampling::spread(nodes, tuning.trial.windows + 1).skip(1);
+        let [forward, mirrored] = try_windows(graph, centres.map(|it| it as u32), tuning);
         *steps += forward + mirrored;
         if 100 * forward.max(mirrored) > tuning.trial.clear_percent * forward.min(mirrored) {
             return mirrored < forward;
@@ -88,11 +90,8 @@ pub(crate) fn mirroring_pays_in_parts<C: Amount>(
     if excess.abs_diff(deficit) <= excess.min(deficit) / tuning.trial.level_ratio
         && fed.min(drained) * tuning.nodes_per_deficit as u128 > sum(nodes as u128)
     {
-        let steps = if nodes > 0 {
-            try_windows(graph, 1, tuning)
-        } else {
-            [0; 2]
-        };
+        let centre = graph.excess_nodes().nth(totals[0].nodes / 2);
+        let steps = try_windows(graph, centre.into_iter(), tuning);
         let [forward, mirrored] = steps.map(|own| sum(own.into()));
         let clear_percent = u128::from(tuning.trial.clear_percent);
         if 100 * forward.max(mirrored) > clear_percent * forward.min(mirrored) {
@@ -103,13 +102,16 @@ pub(crate) fn mirroring_pays_in_parts<C: Amount>(
 }
 
 /// The steps that pseudoflow takes on some windows, as they are and mirrored.
-fn try_windows<C: Amount>(graph: &Residual<C>, windows: usize, tuning: &OneCore) -> [u64; 2] {
+fn try_windows<C: Amount>(
+    graph: &Residual<C>,
+    centres: impl Iterator<Item = u32>,
+    tuning: &OneCore,
+) -> [u64; 2] {
     let trial = &tuning.trial;
     let size = (graph.arcs().len() / trial.arcs_per_window_arc).max(trial.fewest_window_arcs);
     let mut steps = [0; 2];
-    // The first of a sample is node 0, which tends to lie in a corner.
-    for centre in sampling::spread(graph.node_count(), windows + 1).skip(1) {
-        let forward = graph.window(centre as u32, size);
+    for centre in centres {
+        let forward = graph.window(centre, size);
         let mut mirrored = forward.clone();
         mirrored.mirror();
         for (steps, mut window) in steps.iter_mut().zip([forward, mirrored]) {

@@ -98,7 +98,7 @@ fn return_excess<C: Amount>(
         run.work += graph.in_isolation(drain);
     }
     if run.comm.any(has_excess(graph)) {
-        Pulses::new(run, region, tuning.ranks.region_pace).drain(graph);
+        Pulses::new(run, region, tuning.ranks.tile_pace).drain(graph);
     }
     for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
         *excess += aside;
