@@ -50,13 +50,14 @@ else
 	@scripts/sample.sh "$(RANKS)" "$(chosen_binary)" inputs/generated/sample.max "$(SAMPLE)" $(ARGS)
 endif
 
-test: mpi-bindings tools-test ## Run the Rust and Python tests
+test: mpi-bindings tools-test test-package ## Run the Rust and Python tests
 	$(CARGO) test $(cargo_options)
 	TSDPA="$$(realpath "$(DEBUG)")" $(PYTHON) -m pytest -q
 
 lint: mpi-bindings tools-lint ## Check the format, the lints and the types
-	$(CARGO) fmt --check
+	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(cargo_options) --all-targets -- -D warnings
+	PYO3_PYTHON="$(abspath $(PYTHON))" $(CARGO) clippy --locked -p tsdpa-python -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(cargo_options) --no-deps --lib
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m ruff check .
@@ -64,7 +65,7 @@ lint: mpi-bindings tools-lint ## Check the format, the lints and the types
 	shellcheck -x $(shell_scripts)
 
 format: tools-build tools-lint ## Format the Rust and Python sources
-	$(CARGO) fmt
+	$(CARGO) fmt --all
 	$(PYTHON) -m ruff format .
 
 corpus: $(chosen_build) tools-python ## Check CORPUS/answers.tsv and CORPUS/saved.tsv at 1, 2 and 5 ranks
@@ -73,13 +74,13 @@ corpus: $(chosen_build) tools-python ## Check CORPUS/answers.tsv and CORPUS/save
 fuzz: mpi-bindings tools-fuzz ## Fuzz every reader, or ONLY some, for FUZZ_SECONDS each
 	scripts/fuzz.sh $(ONLY)
 
-bench: build tools-bench ## Measure against the peers and the targets, into results/bench/
+bench: build package-release tools-bench ## Measure against the peers and the targets, into results/bench/
 	$(PYTHON) scripts/bench.py $(script_options) --binary "$(RELEASE)"
 
 reproduce: build tools-python ## Repeat the papers' experiments, into results/reproduce/
 	$(PYTHON) scripts/reproduce.py $(script_options) --binary "$(RELEASE)"
 
-quick: debug tools-bench ## Try every experiment and benchmark on tiny networks
+quick: debug package-debug tools-bench ## Try every experiment and benchmark on tiny networks
 	$(PYTHON) scripts/reproduce.py --quick --no-resume --binary "$(DEBUG)"
 	$(PYTHON) scripts/bench.py --quick --binary "$(DEBUG)"
 

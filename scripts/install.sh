@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a job needs and this machine lacks, or says what to install or load.
 #
-#   install.sh build|test|lint|bench|python|fuzz...
+#   install.sh build|test|lint|bench|python|package|fuzz...
 #   install.sh apt PACKAGE...
 #
 # Tools are judged by using them, so those from a module or from any package manager count, and
@@ -93,16 +93,20 @@ install_rust() {
     works has_rust || fail "$advice"
 }
 
+compiler_checks() {
+    check has_compiler "a C compiler: module load gcc" build-essential
+    works has_rust || has rustup || has curl || need "Rust: module load rust" curl ca-certificates
+}
+
 build_checks() {
     local mpi=(openmpi-bin libopenmpi-dev) module=openmpi
     [[ ${MPICC:-} != *mpich* ]] || mpi=(mpich libmpich-dev) module=mpich
-    check has_compiler "a C compiler: module load gcc" build-essential
+    compiler_checks
     check has_pkg_config "pkg-config: module load pkgconf" pkg-config
     check has_launcher "an MPI launcher: module load $module, or set MPIRUN" "${mpi[0]}"
     check has_mpi "MPI with its headers: module load $module, or set MPICC" "${mpi[1]}"
     check has_libclang "libclang: module load llvm, or set LIBCLANG_PATH" libclang-dev
     check has_hdf5 "HDF5: module load hdf5 and set HDF5_DIR, or make FEATURES=metis" libhdf5-dev
-    works has_rust || has rustup || has curl || need "Rust: module load rust" curl ca-certificates
 }
 
 for_build() {
@@ -123,6 +127,12 @@ for_python() {
     "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile \
         --requirement "$root/scripts/requirements.txt"
     cp "$root/scripts/requirements.txt" "$venv/requirements.txt"
+}
+
+for_package() {
+    provide compiler_checks
+    install_rust
+    for_python
 }
 
 has_browser() {
@@ -174,7 +184,7 @@ for_apt() {
     install_packages
 }
 
-usage="usage: install.sh build|test|lint|bench|python|fuzz... or install.sh apt PACKAGE..."
+usage="usage: install.sh build|test|lint|bench|python|package|fuzz... or install.sh apt PACKAGE..."
 (($#)) || fail "$usage"
 if [[ $1 == apt ]]; then
     for_apt "${@:2}"
@@ -187,6 +197,7 @@ for job in "$@"; do
     lint) for_lint ;;
     bench) for_bench ;;
     python) for_python ;;
+    package) for_package ;;
     fuzz) for_fuzz ;;
     *) fail "$usage" ;;
     esac

@@ -1,6 +1,7 @@
 #![doc = include_str!("../docs/library.md")]
 
 mod apps;
+#[cfg(not(python))]
 mod cli;
 mod comm;
 mod flow;
@@ -8,6 +9,9 @@ mod generate;
 mod io;
 mod model;
 mod parallel;
+#[cfg(python)]
+#[path = "../python/binding/mod.rs"]
+mod python;
 mod regions;
 mod run;
 mod solve;
@@ -17,8 +21,10 @@ mod testing;
 mod verify;
 
 pub use apps::whatif::api::*;
+#[cfg(not(python))]
 #[doc(hidden)]
 pub use cli::{Allocator, run_command_line};
+#[cfg(not(python))]
 pub use comm::mpi_api::*;
 pub use io::formats::api::*;
 pub use model::error::{Error, Result};
@@ -27,5 +33,7 @@ pub use model::options::{Algorithm, CutSide, Options, Partitioner};
 pub use model::quantity::Quantity;
 pub use model::solution::Solution;
 pub use model::statistics::{Seconds, Statistics};
-pub use solve::{solve, solve_on};
+pub use solve::solve;
+#[cfg(not(python))]
+pub use solve::solve_on;
 pub use verify::api::*;

@@ -200,7 +200,13 @@ class Lab:
         return Job(label, key, once, check, repeats, leader, race, known)
 
     def peering(
-        self, name: str, network: Path, *, limit: float | None = None, race: str | None = None
+        self,
+        name: str,
+        network: Path,
+        *,
+        limit: float | None = None,
+        race: str | None = None,
+        worker: Sequence[Path] = (peers.WORKER,),
     ) -> Job:
         """The job of a peer in `peers.TITLES`, or of a user's solver, on a plain DIMACS file.
 
@@ -215,10 +221,12 @@ class Lab:
                 return peers.run_command(command, network, seconds)
             if name == "lemon":
                 return peers.run_lemon(network, seconds)
-            return peers.run_library(name, network, self.file(f"{network.name}.npz"), seconds)
+            arrays = self.file(f"{network.name}.npz")
+            return peers.run_library(name, network, arrays, seconds, worker)
 
         label = f"{name} {network.name}"
         key: list[Word] = [command or name, _identity(network), seconds]
+        key += [] if peers.WORKER in worker else [self._build]
         return Job(
             label, key, once, lambda it: self._check_value(network, (), it, label), race=race
         )

@@ -5,6 +5,7 @@ import re
 import shlex
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from . import process
@@ -27,9 +28,11 @@ def _sample(value: int, solve: float, wall: float) -> Sample:
     return Sample([{"value": value, "seconds": {"solve": solve, "wall": wall}}])
 
 
-def run_library(name: str, network: Path, arrays: Path, limit: float) -> Sample:
-    """A solver from PyPI, timed from arcs in memory to the value."""
-    words: list[process.Word] = [sys.executable, WORKER, name, network, arrays, limit]
+def run_library(
+    name: str, network: Path, arrays: Path, limit: float, worker: Sequence[Path] = (WORKER,)
+) -> Sample:
+    """A solver that `worker` calls from Python, timed from arcs in memory to the value."""
+    words: list[process.Word] = [sys.executable, *worker, name, network, arrays, limit]
     outcome = process.run(words, SECONDS_TO_LOAD + limit)
     if outcome.code == -signal.SIGALRM:
         return Sample(stopped_after=limit)

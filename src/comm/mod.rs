@@ -6,6 +6,7 @@
 mod collective;
 mod local;
 mod message;
+#[cfg(not(python))]
 pub(crate) mod mpi;
 mod spread;
 #[cfg(test)]
@@ -19,11 +20,12 @@ use bytemuck::Pod;
 pub(crate) use self::collective::first_cause;
 pub(crate) use self::local::{Link, run_simulated, run_threads};
 pub(crate) use self::message::Message;
+#[cfg(not(python))]
 pub(crate) use self::mpi::{Communicator, api as mpi_api, run_on};
 pub(crate) use self::spread::split;
 
 /// What a back end provides.
-trait Transport {
+pub(crate) trait Transport {
     /// Sends `bytes`. It may wait until `to` receives them.
     fn send(&self, to: usize, bytes: &[u8]);
     /// Sends a copy of `bytes` without waiting for `to`.
@@ -52,7 +54,7 @@ pub(crate) struct Comm<'a> {
 }
 
 impl<'a> Comm<'a> {
-    fn new(transport: Option<&'a dyn Transport>, rank: usize, size: usize) -> Self {
+    pub fn new(transport: Option<&'a dyn Transport>, rank: usize, size: usize) -> Self {
         Self {
             transport,
             rank,
@@ -114,12 +116,14 @@ impl<'a> Comm<'a> {
 
     /// Waits for the next message from another rank.
     pub fn receive(&self, from: usize) -> Message {
+        crate::support::interrupt::check();
         self.link_to(from).receive(from)
     }
 
     /// Sends each of `sends` to its rank and fills each of `places` from its rank, which may be this
     /// one. Both ends know the length, so nothing is copied on the way, and nothing empty is sent.
     pub fn swap<T: Pod>(&self, sends: &[(usize, &[T])], places: Vec<(usize, &mut [T])>) {
+        crate::support::interrupt::check();
         let (mut own, mut outgoing, mut incoming) = (&[][..], Vec::new(), Vec::new());
         for &(to, items) in sends {
             if to == self.rank {

@@ -60,6 +60,7 @@ impl<'a> Run<'a> {
 
     /// Charges the time so far to the current phase, and starts `phase`.
     pub fn enter(&mut self, phase: Phase) {
+        crate::support::interrupt::check();
         let now = self.comm.now();
         let seconds = &mut self.statistics.seconds;
         seconds.charge(self.phase, now - self.phase_start);

@@ -20,7 +20,7 @@ pub(crate) use prepare::{Prepared, prepare};
 pub(crate) use split::{restore, without_node_limits};
 
 use self::prepare::Width;
-use crate::comm::{self, Comm, Communicator};
+use crate::comm::{self, Comm};
 use crate::flow::planar;
 use crate::flow::problem::{Answer, Problem};
 use crate::io::slices::Lists;
@@ -44,8 +44,9 @@ pub fn solve(network: &Network, options: &Options) -> Result<Solution> {
 /// Every rank calls this with the same options. Rank 0 passes the network and gets the solution;
 /// the others pass `None` and get `None`. If one rank fails, all do. Messages travel on a private
 /// copy of the communicator, and a panic aborts the MPI job rather than leave ranks waiting.
+#[cfg(not(python))]
 pub fn solve_on(
-    communicator: &impl Communicator,
+    communicator: &impl comm::Communicator,
     network: Option<&Network>,
     options: &Options,
 ) -> Result<Option<Solution>> {

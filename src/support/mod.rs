@@ -2,6 +2,7 @@
 
 pub(crate) mod adjacency;
 pub(crate) mod cpu;
+pub(crate) mod interrupt;
 pub(crate) mod memory;
 pub(crate) mod sampling;
 pub(crate) mod signals;

@@ -81,6 +81,7 @@ pub(super) fn by_pivots<'a, W: Slack, T: SpanningTree<'a, W>>(
     }
     let mut tree = T::new(graph, to_parent, source, slacks);
     loop {
+        crate::support::interrupt::check();
         let (dart, amount) = tree.saturate();
         outcome.value += amount.to_u128();
         outcome.pivots += 1;

@@ -46,6 +46,7 @@ impl Meter {
 
     #[inline(always)]
     pub fn is_spent(&self) -> bool {
+        crate::support::interrupt::check();
         self.spent > self.limit
     }
 

@@ -24,6 +24,7 @@ pub(super) fn drain<C: Amount>(graph: &mut Residual<C>, multi_directional: bool)
     let mut sweeper = Sweeper::default();
     let mut deficits: Vec<u32> = graph.deficit_nodes().collect();
     loop {
+        crate::support::interrupt::check();
         sweeper.reset(graph.node_count());
         if !sweeper.search(graph, deficits.iter().copied()) {
             return steps;

@@ -122,6 +122,7 @@ pub(super) fn run<C: Amount>(
     let delivered_at = |left: u128| supply.saturating_sub(excess - (deficit - left));
     let mut history = vec![deficit];
     loop {
+        crate::support::interrupt::check();
         let is_active = stage.classify_and_discharge(method.multi_directional);
         let is_in_flight = stage.exchange(run);
         let [busy, left] =

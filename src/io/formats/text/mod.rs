@@ -235,6 +235,7 @@ impl Lines {
 
     /// Reads until the buffer is full, and doubles it first if one line fills it.
     fn fill(&mut self) -> Result<()> {
+        crate::support::interrupt::check();
         self.buffer.copy_within(self.start..self.end, 0);
         self.dropped += self.start as u64;
         (self.start, self.end) = (0, self.end - self.start);

@@ -1,0 +1,31 @@
+//! The extension module `tsdpa._native`, which `python/tsdpa/_native.pyi` describes.
+//!
+//! The Python sources turn the caller's graph into arrays, and its names into nodes counted from 0.
+//! This half turns the arrays into a [`Network`](crate::Network), and takes the command's path
+//! from there.
+
+#![warn(unused)]
+
+mod arrays;
+mod errors;
+mod incremental;
+mod link;
+mod logging;
+mod network;
+mod solution;
+mod worker;
+
+use pyo3::prelude::*;
+
+pub(crate) use self::worker::stop_if_asked;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    logging::start();
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<incremental::PyIncremental>()?;
+    module.add_class::<network::PyNetwork>()?;
+    module.add_class::<solution::PyOptions>()?;
+    module.add_class::<solution::PySolution>()?;
+    module.add_function(wrap_pyfunction!(link::solve_on, module)?)
+}

@@ -1,0 +1,170 @@
+//! A network that Python holds.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use super::solution::{PyOptions, PySolution};
+use super::{arrays, worker};
+use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds, sorted_set, too_many};
+use crate::{Capacity, Error, Network, ReadOptions, Result};
+
+/// Shared with the jobs that work on it, which may outlive an interrupted call.
+#[pyclass(name = "Network", module = "tsdpa._native")]
+pub(super) struct PyNetwork(pub Arc<Network>);
+
+#[pymethods]
+impl PyNetwork {
+    /// Arcs without capacities among at least `nodes` nodes. None if an end is not below `limit`.
+    #[staticmethod]
+    fn join(
+        tails: &Bound<PyAny>,
+        heads: &Bound<PyAny>,
+        nodes: usize,
+        limit: usize,
+    ) -> PyResult<Option<Self>> {
+        for (count, things) in [(nodes, "nodes"), (tails.len()?, "arcs")] {
+            require(count <= MAX_NODES_OR_ARCS, &too_many(things))?;
+        }
+        require(tails.len()? == heads.len()?, "the lengths differ")?;
+        let limit = limit.min(MAX_NODES_OR_ARCS);
+        let ends = arrays::nodes(tails, limit)?.zip(arrays::nodes(heads, limit)?);
+        Ok(ends.map(|((tails, tail_count), (heads, head_count))| {
+            let count = nodes.max(tail_count).max(head_count);
+            Self(Arc::new(Network {
+                ids: NodeIds::Range { first: 0, count },
+                tails,
+                heads,
+                ..Network::default()
+            }))
+        }))
+    }
+
+    #[staticmethod]
+    fn read(
+        py: Python,
+        path: PathBuf,
+        columns: Vec<String>,
+        is_unit: bool,
+        undirected: bool,
+        round: Option<u32>,
+    ) -> PyResult<Self> {
+        let options = ReadOptions {
+            capacity: is_unit.then_some(Capacity::Unit),
+            columns,
+            undirected,
+            round,
+            ..ReadOptions::default()
+        };
+        let read = move || {
+            let network = Network::read_with(&path, &options)?;
+            network.log_columns();
+            if let Some(why) = network.unit_capacities.filter(|_| !is_unit) {
+                log::warn!("{}: every capacity is 1: {why}", path.display());
+            }
+            Ok(Self(Arc::new(network)))
+        };
+        worker::run(py, usize::MAX, read)
+    }
+
+    /// Completes a network from `join`. If it is `undirected`, each arc is followed by its opposite.
+    fn set_capacities(
+        &mut self,
+        parts: Vec<Bound<PyAny>>,
+        round: Option<u32>,
+        undirected: bool,
+    ) -> PyResult<()> {
+        let column = arrays::capacities(&parts, round)?;
+        let network = Arc::make_mut(&mut self.0);
+        require(
+            column.amounts.len() == network.arc_count(),
+            "the lengths differ",
+        )?;
+        (network.capacities, network.decimals) = (column.amounts, column.decimals);
+        if undirected {
+            network.add_opposite_arcs()?;
+        }
+        Ok(())
+    }
+
+    fn set_terminals(&mut self, sources: Vec<u32>, sinks: Vec<u32>) -> PyResult<()> {
+        let network = Arc::make_mut(&mut self.0);
+        let is_node = |&node: &u32| (node as usize) < network.node_count();
+        require(sources.iter().chain(&sinks).all(is_node), "no such node")?;
+        (network.sources, network.sinks) = (sorted_set(sources), sorted_set(sinks));
+        Ok(())
+    }
+
+    fn terminals(&self) -> (Vec<u32>, Vec<u32>) {
+        (self.0.sources.clone(), self.0.sinks.clone())
+    }
+
+    #[getter]
+    fn node_count(&self) -> usize {
+        self.0.node_count()
+    }
+
+    #[getter]
+    fn decimals(&self) -> u32 {
+        self.0.decimals
+    }
+
+    /// Whether some arc starts or ends at `node`.
+    fn touches(&self, node: u32) -> bool {
+        let (tails, heads) = (self.0.tails.chunks(4096), self.0.heads.chunks(4096));
+        let holds =
+            |(tails, heads): (&[u32], &[u32])| tails.contains(&node) || heads.contains(&node);
+        // The arcs of terminals tend to come first or last.
+        let mut blocks = tails.zip(heads);
+        while let Some(first) = blocks.next() {
+            if holds(first) || blocks.next_back().is_some_and(holds) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The tails and the heads, in 32 bits.
+    fn ends<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyByteArray>; 2]> {
+        let bytes = |nodes: &[u32]| arrays::bytes_of(py, nodes.iter().copied());
+        Ok([bytes(&self.0.tails)?, bytes(&self.0.heads)?])
+    }
+
+    /// The id of each node: a list of names, or else the bytes of 64-bit numbers.
+    fn ids<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        if let NodeIds::Names(names) = &self.0.ids {
+            return names.into_pyobject(py);
+        }
+        let number = |node| self.0.ids.number_or_name(node).unwrap_or_default();
+        let nodes = 0..self.0.node_count() as u32;
+        Ok(arrays::bytes_of(py, nodes.map(number))?.into_any())
+    }
+
+    /// The node that a file calls by each of `names`, by its id or else by its second name.
+    fn find(&self, names: Vec<String>) -> Vec<Option<u32>> {
+        let (index, aliases) = (self.0.ids.index(), &self.0.aliases.names);
+        let alias = |name: &String| aliases.iter().find(|it| it.0 == *name).map(|it| it.1);
+        let find = |name: &String| index.find(name).or_else(|| alias(name));
+        names.iter().map(find).collect()
+    }
+
+    fn solve(&self, py: Python, options: &PyOptions) -> PyResult<PySolution> {
+        let (network, options) = (self.finished()?, options.0.clone());
+        let job = move || crate::solve(&network, &options);
+        worker::run(py, self.0.arc_count(), job).map(PySolution)
+    }
+}
+
+impl PyNetwork {
+    /// The network, if it has its capacities. Solvers trust that it does.
+    pub fn finished(&self) -> Result<Arc<Network>> {
+        let is_finished = self.0.capacities.len() == self.0.arc_count();
+        require(is_finished, "the network has no capacities").map(|()| self.0.clone())
+    }
+}
+
+pub(super) fn require(holds: bool, otherwise: &str) -> Result<()> {
+    (holds.then_some(())).ok_or_else(|| Error::Invalid(otherwise.into()))
+}

@@ -1,0 +1,25 @@
+"""Exact maximum flows and minimum cuts.
+
+>>> maximum_flow(([0, 0, 1], [1, 2, 2], [8, 2, 5]), 0, 2).value
+7
+"""
+
+from ._errors import Error, InputError, SolverError
+from ._grid import grid_cut
+from ._incremental import Incremental
+from ._native import __version__
+from ._networkx import flow_func
+from ._result import Result
+from ._solve import maximum_flow
+
+__all__ = [
+    "Error",
+    "Incremental",
+    "InputError",
+    "Result",
+    "SolverError",
+    "__version__",
+    "flow_func",
+    "grid_cut",
+    "maximum_flow",
+]

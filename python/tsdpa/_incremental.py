@@ -1,0 +1,78 @@
+"""`Incremental`."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from . import _native
+from ._errors import BadCapacity, InputError
+from ._graphs import USUAL_CAPACITY, load
+from ._nodes import Used, plain, require
+from ._numbers import Number, blame, number, part_of, places, wider
+from ._result import Result
+from ._solve import Side, options
+
+
+class Incremental:
+    """A solved graph whose capacities can change. The arguments are those of `maximum_flow`.
+
+    Each new value is found by repairing the flow near the changes. The caller's graph is not
+    touched.
+    """
+
+    __module__ = "tsdpa"
+
+    def __init__(
+        self,
+        graph: Any,
+        source: Any = None,
+        sink: Any = None,
+        capacity: Hashable | None = USUAL_CAPACITY,
+        *,
+        round: int | None = None,
+        undirected: bool = False,
+        columns: Sequence[Hashable] | None = None,
+    ) -> None:
+        self._graph = load(graph, source, sink, capacity, round, undirected, columns)
+        self._round, self._kind = places(round), self._graph.kind
+        self._is_two_way = self._graph.is_paired or bool(undirected)
+        if isinstance(self._graph.nodes, Used):
+            self._graph.nodes.mark()
+        self._state = _native.Incremental(self._graph.network)
+
+    def set_capacity(self, tail: Any, head: Any, capacity: Any) -> None:
+        """Sets the total capacity from `tail` to `head`, and back too in an undirected graph.
+
+        Of parallel arcs the first gets all of it. A pair without an arc gets a new one.
+        """
+        one, other = require(self._graph.nodes, [tail, head])
+        part, kind = part_of([capacity])
+        pairs = [(one, other), (other, one)] if self._is_two_way else [(one, other)]
+        if self._is_two_way and one == other:
+            raise InputError(f"an edge from {plain(tail)!r} to itself carries no flow")
+        try:
+            for pair in pairs:
+                self._state.set_capacity(*pair, part, self._round)
+        except BadCapacity as fault:
+            error = blame(fault, [[capacity]], lambda _: f"{plain(tail)!r} -> {plain(head)!r}")
+            raise InputError(str(error)) from None
+        self._kind = wider(self._kind, kind)
+
+    def fail_node(self, node: Any) -> None:
+        """Sets the capacity of every arc into and out of `node` to 0."""
+        self._state.fail_node(*require(self._graph.nodes, [node]))
+
+    def reset(self) -> None:
+        """Takes back every change."""
+        self._state.reset()
+        self._kind = self._graph.kind
+
+    def value(self) -> Number:
+        """The value of the maximum flow, with every change so far."""
+        solution = self._state.value()
+        return number(solution.value, solution.decimals, self._kind)
+
+    def solve(self, flows: bool = False, *, cut: Side | None = "source") -> Result:
+        """A whole result, which reads every arc. Arcs keep their indices, and new ones follow."""
+        network, solution = self._state.solve(options("auto", 1, flows, cut))
+        return Result(replace(self._graph, network=network, kind=self._kind), solution)

@@ -1,0 +1,89 @@
+"""`flow_func`, which follows the conventions of networkx's own flow functions."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from ._nodes import Named
+from ._solve import maximum_flow
+
+
+def flow_func(
+    G: Any,
+    s: Hashable,
+    t: Hashable,
+    capacity: Hashable = "capacity",
+    residual: Any = None,
+    value_only: bool = False,
+    cutoff: float | None = None,
+    *,
+    algorithm: str = "auto",
+    threads: int = 1,
+    round: int | None = None,
+) -> Any:
+    """Returns the residual network of a maximum flow, for networkx's `flow_func=`.
+
+    The flow is at most `cutoff`. It is complete even with `value_only`, since networkx reads a
+    minimum cut from it. The last three arguments are those of `maximum_flow`.
+    """
+    import networkx
+
+    for node in (s, t):
+        if node not in G:
+            raise networkx.NetworkXError(f"node {node} not in graph")
+    if s == t:
+        raise networkx.NetworkXError("source and sink are the same node")
+    if residual is None:
+        _refuse_bad_capacities(G, capacity)
+        residual = networkx.algorithms.flow.build_residual_network(G, capacity)
+
+    rows = dict(residual.adjacency())
+    nodes, no_limit = Named(list(rows)), residual.graph["inf"]
+    ends = [(tail, head) for tail, row in rows.items() for head in row]
+    arcs = [arc for row in rows.values() for arc in row.values()]
+    tails, heads = ([nodes.index[pair[end]] for pair in ends] for end in (0, 1))
+    limits = [math.inf if arc["capacity"] == no_limit else arc["capacity"] for arc in arcs]
+    # One more arc, from a new source, enforces the cutoff. A loop keeps a lone sink in the graph.
+    source, sink = len(rows), nodes.index[t]
+    tails += [source, sink]
+    heads += [nodes.index[s], sink]
+    limits += [math.inf if cutoff is None else max(cutoff, 0), 0]
+    try:
+        graph = np.array(tails), np.array(heads), limits
+        result = maximum_flow(
+            graph, source, sink, "capacity", True, algorithm, threads, round, cut="sink"
+        )
+    except InputError as error:
+        if error.arc is None:
+            raise
+        where = "edge {!r} -> {!r}".format(*ends[error.arc]) if error.arc < len(ends) else "cutoff"
+        raise InputError(f"{where}: {str(error).partition(': ')[2]}") from None
+    if result.flows is None or result.cut_arcs is None:
+        raise networkx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.")
+
+    for arc in arcs:
+        arc["flow"] = 0
+    flows = result.flows[: len(arcs)]
+    used = np.flatnonzero(flows)
+    by_arc = dict(zip(used.tolist(), flows[used].tolist(), strict=True))
+    # networkx finds the cut by comparing flows with capacities, so these must not be rounded.
+    for index in result.cut_arcs.tolist():
+        if index < len(arcs) and arcs[index]["capacity"]:
+            by_arc[index] = arcs[index]["capacity"]
+    for index, flow in by_arc.items():
+        tail, head = ends[index]
+        arcs[index]["flow"], rows[head][tail]["flow"] = flow, -flow
+    residual.graph.update(flow_value=result.value, algorithm="tsdpa")
+    return residual
+
+
+def _refuse_bad_capacities(graph: Any, capacity: Hashable) -> None:
+    """networkx would drop these edges without a word."""
+    for tail, head, limit in graph.edges(data=capacity, default=0):
+        if limit != limit:
+            raise InputError(f"edge {tail!r} -> {head!r}: the capacity {limit} is not a number")
+        if limit is not None and limit < 0:
+            raise InputError(f"edge {tail!r} -> {head!r}: the capacity {limit} is negative")

@@ -1,0 +1,10 @@
+//! Lets the Python package stop a solve that its user has interrupted.
+
+/// Unwinds if this thread has been asked to stop. Long loops call it often.
+///
+/// It costs one load in the Python extension, and is empty in the library and the command.
+#[inline(always)]
+pub(crate) fn check() {
+    #[cfg(python)]
+    crate::python::stop_if_asked();
+}
