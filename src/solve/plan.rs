@@ -253,19 +253,32 @@ impl Planner<'_> {
     fn by_shape(&self, regions: usize) -> Planned<Verdict> {
         let (survey, tuning) = (self.survey, self.tuning);
         let sampled = survey.sampled()?;
-        let may_be_banded =
-            survey.nodes >= tuning.fewest_levels as u64 * u64::from(sampled.longest_arc);
-        let by_ids = if may_be_banded {
-            survey.levels_by_ids()?
-        } else {
-            0
+        // A pass over the arcs tells, and is spared if the sample rules out that many levels.
+        let by_ids = |wanted: usize| match wanted as u64 * u64::from(sampled.longest_arc) {
+            span if span <= survey.nodes => survey.levels_by_ids(),
+            _ => Ok(0),
         };
         let terminal_arcs = sampled.terminal_share * survey.arcs as f64;
         let is_rich = terminal_arcs >= tuning.rich_terminal_arcs * survey.nodes as f64;
-        match is_rich && by_ids < tuning.fewest_levels {
-            true => self.local_work(regions, sampled),
-            false => self.head_start(regions, by_ids, sampled),
+        if is_rich && by_ids(tuning.fewest_levels)? < tuning.fewest_levels {
+            return self.local_work(regions, sampled);
         }
+        let verdict = self.head_start(regions, by_ids(2)?, sampled)?;
+        if let Err(reason) = &verdict
+            && regions >= tuning.fewest_ranks_for_wide_flow
+            && self.compact_division(regions)? == Division::Blocks
+        {
+            let teamwork = Teamwork {
+                method: Method::Tiles,
+                division: Division::Blocks,
+                regions,
+            };
+            return Ok(Ok((
+                teamwork,
+                format!("{reason}, and its ids form blocks for {regions} ranks"),
+            )));
+        }
+        Ok(verdict)
     }
 
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
@@ -336,7 +349,8 @@ impl Planner<'_> {
                 "the network is at least about as wide as it is long".into()
             ));
         }
-        let (levels, division) = if by_ids >= tuning.fewest_levels {
+        // Ids that lead from source to sink at all follow the flow, and a search finds little more.
+        let (levels, division) = if by_ids >= 2 {
             (by_ids, Division::SlabsByIds)
         } else if sampled.degree_skew > tuning.most_degree_skew {
             return Ok(Err(HUBS.into()));

@@ -77,7 +77,8 @@ pub(super) fn mirroring_pays<C: Amount>(
     excess.amount > deficit.amount
 }
 
-/// [`mirroring_pays`] for a graph of which this is one part. `sum` adds over all parts.
+/// [`mirroring_pays`] for a graph of which this is one part. `sum` adds over all parts. Each tries
+/// one window, and together they are enough that any difference decides.
 pub(crate) fn mirroring_pays_in_parts<C: Amount>(
     graph: &Residual<C>,
     tuning: &OneCore,
@@ -93,10 +94,7 @@ pub(crate) fn mirroring_pays_in_parts<C: Amount>(
         let centre = graph.excess_nodes().nth(totals[0].nodes / 2);
         let steps = try_windows(graph, centre.into_iter(), tuning);
         let [forward, mirrored] = steps.map(|own| sum(own.into()));
-        let clear_percent = u128::from(tuning.trial.clear_percent);
-        if 100 * forward.max(mirrored) > clear_percent * forward.min(mirrored) {
-            return mirrored < forward;
-        }
+        return mirrored < forward;
     }
     excess > deficit
 }

@@ -49,6 +49,8 @@ pub(crate) struct Ranks {
 
     /// Pulses do several times the work of one core, which fewer ranks do not win back.
     pub fewest_ranks_for_tiles: usize,
+    /// Where all flow must cross a wide lattice, pulses do more work still.
+    pub fewest_ranks_for_wide_flow: usize,
     /// Where an arc's end has this many times the degree of an average node, hubs put every node
     /// near every other, and most arcs cross any border.
     pub most_degree_skew: f64,
@@ -81,6 +83,7 @@ impl Default for Ranks {
             most_share_to_settle_again: 0.3,
             most_rounds: 4,
             fewest_ranks_for_tiles: 8,
+            fewest_ranks_for_wide_flow: 32,
             most_degree_skew: 4.0,
             tiles_for_each_rank: 6,
             region_pace: Pace {

@@ -103,6 +103,7 @@ fn each_survey_gets_its_plan() {
         ),
         (funnel, 4, None, "hubs"),
         (thread, 2, None, "much flow must cross"),
+        (short, 32, Some((Tiles, Blocks, 32)), "only 30 levels"),
         (short, 4, None, "only 30 levels"),
         (planar, 4, None, "as wide as it is long"),
     ] {
