@@ -234,3 +234,35 @@ fn the_solvers_report_what_they_did() {
     }
     tsdpa([&network, "--relabel-every", "0"]).failure(2);
 }
+
+#[test]
+fn a_large_file_is_read_in_slices_unasked_and_info_names_the_same_plan() {
+    let scratch = Scratch::new();
+    for (family, algorithm) in [
+        ("rlg --rows 32 --columns 2200", "tsdpa"),
+        ("segmentation --side 33", "settle"),
+    ] {
+        let network = scratch.generate(family);
+        let solution = scratch.path("solution.json");
+        mpirun(2, [&network, "--flows", "--cut", "-o", &solution]).ok();
+        tsdpa(["verify", &network, &solution]).ok();
+        let solved = tsdpa([&network, "--threads", "2", "--json"]).json();
+        assert_eq!(solved["load"], "distributed");
+        assert_eq!(solved["algorithm"], algorithm);
+        let info = tsdpa(["info", &network, "--ranks", "2", "--json"]).json();
+        assert_eq!(info["algorithm"], algorithm);
+    }
+}
+
+#[test]
+fn info_names_the_engine_that_one_core_starts_with() {
+    let scratch = Scratch::new();
+    for family in [LONG, "grid --rows 20 --columns 20", "lognormal --nodes 200"] {
+        let network = scratch.generate(family);
+        let info = tsdpa(["info", &network, "--ranks", "1", "--json"]).json();
+        assert_eq!(
+            info["algorithm"],
+            tsdpa([&network, "--json"]).json()["algorithm"]
+        );
+    }
+}

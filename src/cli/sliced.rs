@@ -78,12 +78,23 @@ pub(super) fn run_if_chosen(
         return Ok(false);
     };
 
-    let output = comm.on_root(|| output.open())?;
+    let early_output = must_slice
+        .then(|| comm.on_root(|| output.open()))
+        .transpose()?;
     if comm.is_root() {
         progress::phase("read");
     }
-    let mut part = slices::read(comm, &file, &input.network)?;
-    comm.agree(set_terminals(input, &mut part))?;
+    let part = slices::read(comm, &file, &input.network);
+    let with_terminals = |mut part| comm.agree(set_terminals(input, &mut part).map(|()| part));
+    let mut part = match part.and_then(with_terminals) {
+        // Rank 0's reader sees the whole file, so it may know better what is wrong, or that nothing is.
+        Err(_) if !must_slice => return Ok(false),
+        part => part?,
+    };
+    let output = match early_output {
+        Some(output) => output,
+        None => comm.on_root(|| output.open())?,
+    };
     let read = comm.now() - start;
     let mut run = Run::start(comm, options);
     run.keeps_spread = must_slice;
@@ -98,6 +109,9 @@ pub(super) fn run_if_chosen(
     };
     let solved = solve::on_slices(&mut run, arcs_to_solve)?;
     let (value, lists) = (solved.value, solved.into_lists(comm, &part));
+    if value == 0 && comm.is_root() {
+        log::info!("the value is 0: no path leads from a source to a sink; --load root says why");
+    }
     let is_joined = !run.statistics.details.contains_key("regions");
     run.detail(
         "load",
