@@ -47,6 +47,7 @@ struct Description {
     capacity: &'static str,
     capacity_reason: Option<&'static str>,
     capacities: Capacities,
+    columns: Option<String>,
     planar: bool,
     levels: Option<usize>,
     more_ranks_help: Option<bool>,
@@ -128,6 +129,7 @@ impl Description {
             },
             capacity_reason: network.unit_capacities,
             capacities: Capacities::of(network),
+            columns: network.columns.clone(),
             planar: planar::is_planar(network),
             levels: advice.as_ref().map(|advice| advice.levels),
             more_ranks_help: advice.as_ref().map(|advice| advice.useful_ranks > 1),
@@ -174,7 +176,9 @@ impl Description {
             ),
             ("more ranks", format!("{ranks}: {}", self.reason)),
         ];
-        rows.iter()
+        let optional = [("auto runs", &self.algorithm), ("columns", &self.columns)];
+        let known = (optional.into_iter()).filter_map(|(name, text)| Some((name, text.clone()?)));
+        (rows.into_iter().chain(known))
             .try_for_each(|(name, text)| writeln!(out, "{name:<12}{text}"))
     }
 }
