@@ -97,7 +97,7 @@ def curves(lab: Lab, report: Report) -> None:
 def messages(lab: Lab, report: Report) -> None:
     counts = [4] if lab.quick else CROWDS
     rows: list[list[Cell]] = []
-    for name, algorithm in lab.each([("segmentation", "settle"), ("rlg-long-shuffled", "tsdpa")]):
+    for name, algorithm in lab.each([("segmentation", "settle"), ("rlg-long", "tsdpa")]):
         row: list[Cell] = [name, algorithm]
         for ranks in counts:
             options = ["--cut", "--load", "distributed"]

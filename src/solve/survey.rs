@@ -217,7 +217,7 @@ impl Surveyor {
     }
 
     fn sample<C: Amount>(&mut self, run: &Run, slice: &Slice<C>) -> &Sample {
-        (self.sample).get_or_insert_with(|| Sample::of(run.comm, slice, run.comm.size()))
+        (self.sample).get_or_insert_with(|| Sample::of(run.comm, slice))
     }
 
     fn take_blocks<C: Amount>(&mut self, run: &Run, slice: &Slice<C>, count: usize) -> Blocks {
@@ -230,7 +230,7 @@ impl Surveyor {
 
     fn take_levels_by_ids<C: Amount>(&mut self, run: &Run, slice: &Slice<C>) -> Levels {
         let known = self.by_ids.take();
-        known.unwrap_or_else(|| Levels::by_ids(run.comm, slice, self.sample(run, slice)))
+        known.unwrap_or_else(|| Levels::by_ids(run.comm, slice))
     }
 
     /// A search with many levels is faster on one rank than with a wait after each.

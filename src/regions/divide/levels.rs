@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::extent::Extent;
-use super::sample::Sample;
+use super::sample::{SAMPLED_ARCS, own_arcs};
 use super::search::Search;
 use crate::Result;
 use crate::comm::Comm;
@@ -17,6 +17,9 @@ use crate::regions::layout::{Layout, Positions};
 
 /// More levels than this would divide a network no better, and every rank holds a list of them.
 const MOST_LEVELS_BY_IDS: u32 = 1 << 16;
+
+/// A sample with this many arcs for each rank balances slabs to about a tenth.
+const ARCS_FOR_EACH_RANK: usize = 64;
 
 /// A network's nodes in levels, the sink's end first.
 pub(crate) struct Levels {
@@ -55,7 +58,7 @@ impl Levels {
     }
 
     /// Levels of consecutive ids. Collective.
-    pub fn by_ids<C: Amount>(comm: &Comm, slice: &Slice<C>, sample: &Sample) -> Self {
+    pub fn by_ids<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Self {
         let (nodes, ends) = (slice.nodes, slice.ends());
         let chunks = Extent::of_chunks(&ends).map(|(_, extent)| extent);
         let Extent {
@@ -69,10 +72,19 @@ impl Levels {
         let level_of = |node: u32| ((node / width) as usize).min(count - 1);
         let mut starts: Vec<u32> = (0..nodes).step_by(width as usize).chain([nodes]).collect();
         let mut weights = vec![0; count];
-        sample
-            .edges
+        let sampled = own_arcs(
+            comm,
+            slice,
+            SAMPLED_ARCS.max(ARCS_FOR_EACH_RANK * comm.size()),
+        );
+        let arcs = sampled
             .iter()
-            .for_each(|it| weights[level_of(it.low)] += 1);
+            .map(|&arc| (ends.tails[arc], ends.heads[arc]));
+        let inner = arcs.filter(|&(tail, head)| ends.is_inner(tail) && ends.is_inner(head));
+        let lows = Vec::from_iter(inner.map(|(tail, head)| tail.min(head)));
+        for low in comm.all_gather_joined(&lows) {
+            weights[level_of(low)] += 1;
+        }
         let (last_drained, first_fed) = if fed.greatest < drained.least {
             starts.reverse();
             weights.reverse();

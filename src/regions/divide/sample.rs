@@ -9,9 +9,7 @@ use crate::regions::Slice;
 use crate::support::sampling;
 
 /// Enough to tell a boundary of one arc in a hundred from one of two.
-const SAMPLED_ARCS: usize = 8192;
-/// Enough to balance slabs to a few percent.
-const ARCS_FOR_EACH_RANK: usize = 64;
+pub(super) const SAMPLED_ARCS: usize = 8192;
 
 /// An arc between inner nodes, with direction ignored.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -39,14 +37,11 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    /// A sample for a division among `ranks`. Collective.
-    pub fn of<C: Amount>(comm: &Comm, slice: &Slice<C>, ranks: usize) -> Self {
-        let count = SAMPLED_ARCS.max(ARCS_FOR_EACH_RANK * ranks);
-        let all = sampling::spread(slice.arc_count() as usize, count);
-        let (count, first) = (all.len(), slice.starts[comm.rank()] as usize);
-        let own = all.map(|arc| arc.wrapping_sub(first));
+    /// Collective.
+    pub fn of<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Self {
+        let count = sampling::spread(slice.arc_count() as usize, SAMPLED_ARCS).len();
         let (mut edges, mut stubs) = (Vec::new(), Vec::new());
-        for arc in own.filter(|&arc| arc < slice.tails.len()) {
+        for arc in own_arcs(comm, slice, SAMPLED_ARCS) {
             let (tail, head) = (slice.tails[arc], slice.heads[arc]);
             let capacity = slice.capacities[arc].to_u128() as f32;
             let stub = |node, is_from_a_source| Stub {
@@ -95,4 +90,12 @@ impl Sample {
             .map(|it| it.high - it.low)
             .fold(0, u32::max)
     }
+}
+
+/// Those of `count` evenly spread arcs that lie in this rank's slice.
+pub(super) fn own_arcs<C: Amount>(comm: &Comm, slice: &Slice<C>, count: usize) -> Vec<usize> {
+    let first = slice.starts[comm.rank()] as usize;
+    let all = sampling::spread(slice.arc_count() as usize, count);
+    let own = all.map(|arc| arc.wrapping_sub(first));
+    own.filter(|&arc| arc < slice.tails.len()).collect()
 }
