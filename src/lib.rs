@@ -20,6 +20,9 @@ mod support;
 mod testing;
 mod verify;
 
+pub use apps::bottlenecks::api::*;
+pub use apps::cuts::api::*;
+pub use apps::feasible::api::*;
 pub use apps::whatif::api::*;
 #[cfg(not(python))]
 #[doc(hidden)]

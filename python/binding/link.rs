@@ -84,6 +84,10 @@ impl Transport for Link {
         self.take(from, Message::copy_of)
     }
 
+    fn has_arrived(&self, from: usize) -> bool {
+        self.with(|link| link.call_method1("has_arrived", (from,))?.extract())
+    }
+
     fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>) {
         for &(to, bytes) in sends {
             self.start(to, bytes, true);

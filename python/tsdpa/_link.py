@@ -47,6 +47,9 @@ class Link:
             message += piece
         return message
 
+    def has_arrived(self, sender: int) -> bool:
+        return bool(self._comm.Iprobe(sender))
+
     def _piece(self, sender: int) -> bytearray:
         status = self._mpi.Status()
         probed = self._comm.Mprobe(sender, status=status)

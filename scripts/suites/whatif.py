@@ -16,7 +16,7 @@ Row = tuple[str, str, int]
 
 FLOW, CUT, RAISE = "an arc with flow fails", "an arc of the cut fails", "an arc of the cut doubles"
 SCENARIOS = {FLOW: 1000, CUT: 1000, RAISE: 5}
-TARGETS = {FLOW: 100, CUT: 10}
+TARGETS = {FLOW: 100, CUT: 10, RAISE: 1}
 # Of each kind, so many answers are compared with those of --method scratch.
 CHECKED = 1
 
@@ -75,8 +75,8 @@ def run(lab: Lab, report: Report) -> None:
         "`tsdpa whatif --changes` on one rank, each scenario with a different random arc. "
         "*Start* is paid once: the first solve with its flows, and preparing for changes. "
         "*Scenario* is the mean of `seconds.scenarios`, which includes undoing the change. "
-        "*Fresh* is `seconds.solve` of `auto` for the value alone. An increase in the cut has no "
-        "target: its flow must cross the whole network."
+        "*Fresh* is `seconds.solve` of `auto` for the value alone. An increase in the cut must "
+        "cross the whole network, and so takes about a fresh solve."
     )
     headers = ["network", "change", "scenarios", "start (s)", "scenario (ms)", "fresh (ms)"]
     report.table([*headers, "speedup"], rows)

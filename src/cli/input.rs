@@ -132,6 +132,7 @@ impl InputArgs {
             header: self.header,
             multiply_by: self.multiply_by.clone(),
             node_names: self.node_names,
+            reads_bounds: false,
         }
     }
 
@@ -197,6 +198,20 @@ impl InputArgs {
             .0)
     }
 
+    /// Reads the network for a command that has no use for terminals, and drops them.
+    pub fn load_without_terminals(&self, reads_bounds: bool) -> Result<Network> {
+        let options = ReadOptions {
+            reads_bounds,
+            ..self.read_options()
+        };
+        let mut network = self.read(&options)?.0;
+        if self.source.is_some() || self.sink.is_some() {
+            log::warn!("--source and --sink have no effect on this command");
+        }
+        (network.sources, network.sinks) = Default::default();
+        Ok(network)
+    }
+
     fn read(&self, options: &ReadOptions) -> Result<(Network, Format)> {
         let (mut network, format) = formats::read_network(&self.network, options)?;
         let (nodes, arcs) = (network.node_count(), network.arc_count());
@@ -229,7 +244,8 @@ impl InputArgs {
         }
     }
 
-    fn select(&self, flag: &str, form: &str, network: &Network) -> Result<Vec<u32>> {
+    /// The nodes that `form`, the value of `flag`, selects. Fails if there are none.
+    pub fn select(&self, flag: &str, form: &str, network: &Network) -> Result<Vec<u32>> {
         match select::select(form, network, &self.read_options()) {
             Ok(nodes) if nodes.is_empty() => {
                 Err(self.error(format!("{flag} {form} selects no node")))
@@ -239,7 +255,8 @@ impl InputArgs {
         }
     }
 
-    fn error(&self, cause: impl Into<String>) -> Error {
+    /// An error that blames the network's file.
+    pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::input(formats::name_of(&self.network), None, cause)
     }
 }

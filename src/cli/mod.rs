@@ -1,6 +1,7 @@
 //! The command line: one file for each command.
 
 mod convert;
+mod cuts;
 mod generate;
 mod hints;
 mod info;
@@ -12,6 +13,7 @@ mod output;
 mod sensors;
 mod sliced;
 mod solve;
+mod table;
 mod verify;
 mod warm_start;
 mod whatif;
@@ -57,6 +59,14 @@ enum Command {
     Sensors(sensors::Args),
     /// Find the maximum flow after failures and other changes
     Whatif(whatif::Args),
+    /// Find the maximum flow between each of many pairs of nodes
+    Pairs(cuts::pairs::Args),
+    /// Find a tree that holds a minimum cut for every pair of nodes (Gomory-Hu)
+    CutTree(cuts::Args),
+    /// Find the least cut over all pairs of nodes
+    GlobalCut(cuts::global::Args),
+    /// Say whether supplies can meet demands, with lower bounds on arcs
+    Feasible(cuts::feasible::Args),
     /// Write the man pages and shell completions
     #[command(hide = true)]
     Manual(manual::Args),
@@ -82,6 +92,10 @@ fn run(cli: &Cli) -> Result<()> {
         Command::Info(args) => launch::once(|| info::run(args)),
         Command::Sensors(args) => sensors::run(args),
         Command::Whatif(args) => whatif::run(args),
+        Command::Pairs(args) => cuts::pairs::run(args),
+        Command::CutTree(args) => cuts::tree::run(args),
+        Command::GlobalCut(args) => cuts::global::run(args),
+        Command::Feasible(args) => cuts::feasible::run(args),
         Command::Manual(args) => launch::once(|| manual::run(args, Cli::command())),
     }
 }

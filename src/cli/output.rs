@@ -4,7 +4,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
-use crate::io::formats::solution::{self, Rows, SolutionFormat, SolutionWriter, Summary};
+use crate::apps::bottlenecks;
+use crate::io::formats::solution::{self, Piece, Rows, SolutionFormat, SolutionWriter, Summary};
 use crate::io::formats::{self, Format, OutputFile};
 use crate::model::network::why_no_flow;
 use crate::support::memory;
@@ -22,10 +23,13 @@ pub(super) struct OutputArgs {
     /// Give the flow as paths from source to sink
     #[arg(long, help_heading = "Output")]
     pub paths: bool,
+    /// Give the arcs that lie in every minimum cut, and those that lie in only some
+    #[arg(long, help_heading = "Output")]
+    pub bottlenecks: bool,
     /// Write one JSON object instead of text
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Write the flows, the cut or the paths as a table
+    /// Write the flows, the cut, the paths or the bottlenecks as a table
     #[arg(long, conflicts_with = "json", help_heading = "Output")]
     csv: bool,
     /// Write to this file; .json, .csv and .h5 choose the format
@@ -39,6 +43,7 @@ pub(super) struct Output {
     format: SolutionFormat,
     flows: bool,
     paths: bool,
+    bottlenecks: bool,
 }
 
 /// Fails if writing `output` would replace one of `inputs`, under whatever name.
@@ -86,7 +91,7 @@ impl OutputArgs {
 
     /// Whether the solver must find flows.
     pub fn needs_flows(&self) -> bool {
-        self.flows || self.paths
+        self.flows || self.paths || self.bottlenecks
     }
 
     pub fn cut(&self) -> Option<CutSide> {
@@ -95,13 +100,14 @@ impl OutputArgs {
 
     /// The one list that a table is to hold.
     fn rows(&self) -> Result<Rows> {
-        match (self.flows, self.cut.is_some(), self.paths) {
-            (true, false, false) => Ok(Rows::Flows),
-            (false, true, false) => Ok(Rows::Cut),
-            (false, false, true) => Ok(Rows::Paths),
+        match (self.flows, self.cut.is_some(), self.paths, self.bottlenecks) {
+            (true, false, false, false) => Ok(Rows::Flows),
+            (false, true, false, false) => Ok(Rows::Cut),
+            (false, false, true, false) => Ok(Rows::Paths),
+            (false, false, false, true) => Ok(Rows::Bottlenecks),
             _ => Err(Error::Invalid(
-                "a table holds one list: give one of --flows, --cut and --paths, or write the whole \
-                 solution as text (.txt), .json or .h5".into(),
+                "a table holds one list: give one of --flows, --cut, --paths and --bottlenecks, or \
+                 write the whole solution as text (.txt), .json or .h5".into(),
             )),
         }
     }
@@ -111,8 +117,12 @@ impl OutputArgs {
         let file = OutputFile::create(self.output.as_deref())?;
         let format = match (file.extension().as_str(), self.json) {
             _ if formats::format_for(&file) == Some(Format::Hdf5) => {
-                if self.json || self.csv {
-                    let flag = if self.json { "--json" } else { "--csv" };
+                let flags = [
+                    ("--json", self.json),
+                    ("--csv", self.csv),
+                    ("--bottlenecks", self.bottlenecks),
+                ];
+                if let Some((flag, _)) = flags.iter().find(|flag| flag.1) {
                     return Err(Error::Invalid(format!(
                         "{flag} cannot go to a file that is named as HDF5"
                     )));
@@ -136,6 +146,7 @@ impl OutputArgs {
             format,
             flows: self.flows,
             paths: self.paths,
+            bottlenecks: self.bottlenecks,
         })
     }
 }
@@ -161,8 +172,24 @@ impl Output {
         if solution.value == 0 && log::log_enabled!(log::Level::Info) {
             log::info!("the value is 0: {}", why_no_flow(network));
         }
+        let start = now();
+        let found = self
+            .bottlenecks
+            .then(|| bottlenecks::of(network, solution))
+            .transpose()?;
+        if found.is_some() {
+            let (seconds, more) = (&mut solution.statistics.seconds, now() - start);
+            (seconds.solve, seconds.stage2) = (seconds.solve + more, seconds.stage2 + more);
+        }
         let mut writer = self.begin(Summary::of(network, solution), &solution.statistics)?;
         solution::write_pieces(&mut *writer, network, solution, flows, paths)?;
+        if let Some(found) = found {
+            let lists = [
+                ("always", &found.always[..]),
+                ("sometimes", &found.sometimes),
+            ];
+            writer.write(Piece::Bottlenecks(network, lists))?;
+        }
         let statistics = &mut solution.statistics;
         statistics.seconds.total = now();
         if let Some(own) = statistics.peak_rss_bytes.first_mut() {

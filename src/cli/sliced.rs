@@ -158,6 +158,7 @@ fn obstacle(input: &InputArgs, output: &OutputArgs, options: &Options) -> Option
         .needs_whole_network()
         .or(metis)
         .or(paths)
+        .or(output.bottlenecks.then_some("--bottlenecks"))
         .map(Into::into)
 }
 

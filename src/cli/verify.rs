@@ -3,23 +3,31 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::cuts;
 use super::input::InputArgs;
+use crate::apps::feasible::{Proof, Task, check, saved};
 use crate::io::formats::{self, OutputFile};
-use crate::{Error, Result, verify};
+use crate::{Error, Quantity, Result, verify};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// What `tsdpa solve --flows` wrote, as text, JSON or HDF5, or - for standard input
+    /// What `tsdpa solve --flows` or `tsdpa feasible` wrote, as text, JSON or HDF5, or - for standard input
     #[arg(help_heading = None)]
     solution: PathBuf,
+    /// The supplies, to check what `tsdpa feasible` wrote
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    supplies: Option<PathBuf>,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     if args.solution == Path::new("-") && args.input.network == args.solution {
         let cause = "the network and the solution cannot both come from standard input";
         return Err(Error::Invalid(cause.into()));
+    }
+    if args.supplies.is_some() || saved::is_answer(&args.solution) {
+        return verify_feasibility(args);
     }
     let network = args.input.load_with_terminals()?;
     let solution = formats::read_solution(&args.solution, &network)?;
@@ -35,4 +43,28 @@ pub(super) fn run(args: &Args) -> Result<()> {
         .map_or("", |_| ", and the cut is minimum");
     let value = solution.value();
     OutputFile::create(None)?.fill(|out| writeln!(out, "correct: the maximum flow is {value}{cut}"))
+}
+
+fn verify_feasibility(args: &Args) -> Result<()> {
+    let mut network = cuts::feasible::load(&args.input, args.supplies.as_deref())?;
+    let checked = saved::read(&args.solution, &mut network)
+        .and_then(|proof| check(&Task::of(&network)?, &proof).map(|()| proof));
+    let verdict = match checked {
+        Ok(Proof::Flows(_)) => "feasible, by a flow that meets every demand and bound".into(),
+        Ok(Proof::Set(set)) => {
+            let shortfall = Quantity::scaled(set.shortfall, network.decimals);
+            format!(
+                "infeasible, since its nodes {}",
+                set.kind.in_words(shortfall)
+            )
+        }
+        Err(Error::Wrong(cause)) => {
+            return Err(Error::Wrong(format!(
+                "{}: {cause}",
+                formats::name_of(&args.solution)
+            )));
+        }
+        Err(other) => return Err(other),
+    };
+    OutputFile::create(None)?.fill(|out| writeln!(out, "correct: {verdict}"))
 }

@@ -268,6 +268,18 @@ impl Transport for Local<'_> {
         }
     }
 
+    fn has_arrived(&self, from: usize) -> bool {
+        let inbox = || lock(&self.world.mailboxes[self.rank].inbox);
+        let Some(now) = self.virtual_seconds() else {
+            return inbox().queues.get(&from).is_some_and(|it| !it.is_empty());
+        };
+        let letter = self.wait_for(from);
+        let has_arrived = letter.1 <= now;
+        inbox().queues.entry(from).or_default().push_front(letter);
+        self.set_clock(now);
+        has_arrived
+    }
+
     fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>) {
         sends.iter().for_each(|&(to, bytes)| self.send(to, bytes));
         for (from, place) in places {

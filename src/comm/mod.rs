@@ -32,6 +32,8 @@ pub(crate) trait Transport {
     fn post(&self, to: usize, bytes: &[u8]);
     /// Waits for the next message from `from`.
     fn receive(&self, from: usize) -> Message;
+    /// Whether the next message from `from` is here.
+    fn has_arrived(&self, from: usize) -> bool;
     /// Sends each of `sends` to its rank and fills each of `places` from its rank, all at once.
     fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>);
     /// This rank's virtual clock, if it has one.
@@ -118,6 +120,14 @@ impl<'a> Comm<'a> {
     pub fn receive(&self, from: usize) -> Message {
         crate::support::interrupt::check();
         self.link_to(from).receive(from)
+    }
+
+    /// Whether the next message from another rank is here. That rank must be bound to send one
+    /// without hearing more from this one, because a simulation lets it run until it has.
+    ///
+    /// The answer depends on timing, so it may decide who does some work, but never a result.
+    pub fn has_arrived(&self, from: usize) -> bool {
+        self.link_to(from).has_arrived(from)
     }
 
     /// Sends each of `sends` to its rank and fills each of `places` from its rank, which may be this

@@ -16,8 +16,8 @@ use std::borrow::Cow;
 use std::mem::take;
 
 pub(crate) use advice::advice;
-pub(crate) use prepare::{Prepared, prepare};
-pub(crate) use split::{restore, without_node_limits};
+pub(crate) use prepare::{Prepared, prepare, too_wide};
+pub(crate) use split::{restore, split_limited_nodes, without_node_limits};
 
 use self::prepare::Width;
 use crate::comm::{self, Comm};
@@ -221,7 +221,7 @@ pub(crate) fn solution_of<C: Amount>(problem: &Problem<C>, answer: Answer<C>) ->
     }
 }
 
-fn cut_of(tails: &[u32], heads: &[u32], source_side: Vec<bool>) -> Cut {
+pub(crate) fn cut_of(tails: &[u32], heads: &[u32], source_side: Vec<bool>) -> Cut {
     Cut {
         arcs: leaving(tails, heads, |node| source_side[node as usize]),
         source_side,

@@ -123,7 +123,7 @@ impl Width {
 }
 
 /// The error for capacities that sum to [`MAX_TOTAL`] or more.
-fn too_wide(decimals: u32) -> Error {
+pub(crate) fn too_wide(decimals: u32) -> Error {
     Error::Invalid(match decimals {
         0 => {
             "the capacities sum to more than 126 bits; write inf for an arc without a limit".into()

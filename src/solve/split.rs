@@ -12,6 +12,11 @@ use crate::{Error, Network, Result, Solution};
 /// applies, in the order of the limits.
 pub(crate) fn without_node_limits(network: &Network) -> Result<Cow<'_, Network>> {
     super::prepare::check_terminals(network)?;
+    split_limited_nodes(network)
+}
+
+/// [`without_node_limits`], for a network that need have no terminals.
+pub(crate) fn split_limited_nodes(network: &Network) -> Result<Cow<'_, Network>> {
     let added = limits(network).count();
     if added == 0 {
         return Ok(Cow::Borrowed(network));

@@ -52,6 +52,34 @@ pub(crate) fn random_network(seed: u64) -> Network {
     Network::from_arcs(nodes as usize, &arcs, &sources, &sinks)
 }
 
+/// A network whose cuts can all be listed, with many ties among them.
+pub(crate) fn tiny_network(seed: u64) -> Network {
+    let rng = &mut rng(seed);
+    let (nodes, top) = (rng.random_range(2..9u32), rng.random_range(1..5));
+    let arcs = (0..rng.random_range(nodes..5 * nodes)).map(|_| {
+        let [tail, head] = [(); 2].map(|()| rng.random_range(0..nodes));
+        let finite = rng.random_range(0..=top);
+        (
+            tail,
+            head,
+            if rng.random_bool(0.05) {
+                INFINITE
+            } else {
+                finite
+            },
+        )
+    });
+    Network::from_arcs(nodes as usize, &Vec::from_iter(arcs), &[0], &[nodes - 1])
+}
+
+/// The capacity of the arcs that leave a side.
+pub(crate) fn cut_capacity(network: &Network, is_inside: impl Fn(u32) -> bool) -> u128 {
+    let leaving = network
+        .indexed_arcs()
+        .filter(|arc| is_inside(arc.0) && !is_inside(arc.1));
+    leaving.map(|arc| arc.2).fold(0, u128::saturating_add)
+}
+
 /// Solves `network` for the value alone, then for flows and each cut, and checks all of it.
 pub(crate) fn check_algorithm(network: &Network, algorithm: Algorithm, threads: usize) {
     let options = Options {

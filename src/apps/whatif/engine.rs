@@ -115,20 +115,25 @@ impl Engine {
 
     /// The maximum flow with every change so far.
     pub(super) fn value(&mut self) -> Result<u128> {
+        self.find_value(true)
+    }
+
+    /// Unless the changes `will_stay`, the flow that is kept may be left unfinished.
+    fn find_value(&mut self, will_stay: bool) -> Result<u128> {
         let (graph, account) = (&self.graph, &mut self.account);
         account.answered += 1;
         let capped_value = match &mut self.solver {
             Solver::Warm(warm) => {
-                let (capped_value, work) = warm.repair(graph);
+                let (capped_value, work) = warm.repair(graph, will_stay);
                 account.links_searched += work;
-                if capped_value.is_none() {
+                if capped_value.is_none() && will_stay {
                     account.solved_afresh += 1;
                     let baseline = Baseline::find(graph.network(), self.algorithm)?;
                     let value = baseline.value;
                     warm.adopt(graph, baseline);
                     return Ok(value);
                 }
-                account.without_search += u64::from(work == 0);
+                account.without_search += u64::from(work == 0 && capped_value.is_some());
                 capped_value
             }
             Solver::Art(art) => {
@@ -156,7 +161,7 @@ impl Engine {
     /// The maximum flow with `changes`, which it then takes back.
     pub(super) fn value_with(&mut self, changes: &[Change]) -> Result<u128> {
         let applied = changes.iter().try_for_each(|&change| self.apply(change));
-        let value = applied.and_then(|()| self.value());
+        let value = applied.and_then(|()| self.find_value(false));
         self.reset();
         value
     }

@@ -102,7 +102,7 @@ pub(super) fn is_sequential(algorithm: Algorithm) -> bool {
 }
 
 /// Extends `flows` to the arcs that `plain` has in place of node limits.
-pub(super) fn through_limits(plain: &Network, mut flows: Amounts) -> Amounts {
+pub(crate) fn through_limits(plain: &Network, mut flows: Amounts) -> Amounts {
     if flows.len() < plain.arc_count() {
         let mut entering = vec![0u128; plain.node_count()];
         for (&head, flow) in plain.heads.iter().zip(flows.iter()) {

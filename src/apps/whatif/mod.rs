@@ -22,9 +22,9 @@ mod warm;
 
 pub(crate) use changes::{Scenario, check_node_failure, read_scenarios};
 pub(crate) use engine::{Account, Method};
-pub(crate) use fresh::resume;
+pub(crate) use fresh::{resume, through_limits};
 pub use incremental::Incremental;
-pub(crate) use study::Study;
+pub(crate) use study::{Study, outline};
 
 /// This module's part of the public interface.
 pub(crate) mod api {

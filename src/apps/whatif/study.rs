@@ -1,24 +1,23 @@
 //! Independent scenarios on several ranks.
 //!
 //! All ranks solve the unchanged network together. Then each gets a copy of it and its flow, and
-//! they deal out the scenarios like cards. They meet between rounds, to report progress and to share
-//! the bound that prunes a ranking. No answer depends on the number of ranks.
+//! takes scenarios as it becomes free. A ranking that is pruned goes in rounds, between which the
+//! ranks share its bound. No answer depends on the number of ranks.
 
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use super::engine::{Account, Engine, Method};
 use super::fresh::{Baseline, resume, through_limits};
 use super::graph::Graph;
 use super::{CEILING, Change, Scenario};
+use crate::apps::batch::{Journal, deal, share_amounts, share_network};
 use crate::comm::Comm;
 use crate::model::amount::Amounts;
-use crate::model::network::NodeIds;
 use crate::run::progress;
 use crate::solve::without_node_limits;
 use crate::{Error, Network, Options, Result, Statistics};
 
-/// Each round waits for its slowest rank, and only then counts the others' progress.
+/// A round of a pruned ranking adds one part in this many to the arcs tried so far.
 const ROUNDS: usize = 8;
 
 /// One rank's copy of a solved network.
@@ -79,22 +78,39 @@ impl<'a> Study<'a> {
     }
 
     /// The value in each of rank 0's `scenarios`, on rank 0. Collective.
-    pub fn answer(&mut self, scenarios: &[Scenario]) -> Result<Vec<u128>> {
+    pub fn answer(&mut self, scenarios: &[Scenario], journal: &mut Journal) -> Result<Vec<u128>> {
         let changes = share_changes(self.comm, scenarios);
-        self.answer_all(changes.len(), |engine, index| {
-            engine
-                .value_with(&changes[index])
-                .map_err(|error| Error::Invalid(format!("scenario number {}: {error}", index + 1)))
-        })
+        let indices = Vec::from_iter(0..scenarios.len() as u64);
+        deal(
+            self.comm,
+            &indices,
+            journal,
+            progress_from(0, indices.len()),
+            |index| {
+                self.engine
+                    .value_with(&changes[index as usize])
+                    .map_err(|error| {
+                        Error::Invalid(format!("scenario number {}: {error}", index + 1))
+                    })
+            },
+        )
     }
 
     /// The value after the failure of each arc, as `(value, arc)` in ascending order, on rank 0;
     /// or only the first `top` of them. Collective.
-    pub fn rank_arcs(&mut self, top: Option<usize>) -> Result<Vec<(u128, u32)>> {
+    pub fn rank_arcs(
+        &mut self,
+        top: Option<usize>,
+        journal: &mut Journal,
+    ) -> Result<Vec<(u128, u32)>> {
         if let Some(top) = top {
-            return self.most_vital_arcs(top);
+            return self.most_vital_arcs(top, journal);
         }
-        let values = self.answer_all(self.user_arcs, |engine, arc| fail(engine, arc as u32))?;
+        let values = self.fail_each(
+            0..self.user_arcs as u32,
+            journal,
+            progress_from(0, self.user_arcs),
+        )?;
         let mut ranking: Vec<_> = values.into_iter().zip(0..).collect();
         ranking.sort_unstable();
         Ok(ranking)
@@ -107,7 +123,7 @@ impl<'a> Study<'a> {
 
     /// Tries the arcs in the order of the least that their failure could leave, until even that is
     /// more than the last of the best `top` leaves.
-    fn most_vital_arcs(&mut self, top: usize) -> Result<Vec<(u128, u32)>> {
+    fn most_vital_arcs(&mut self, top: usize, journal: &mut Journal) -> Result<Vec<(u128, u32)>> {
         let (value, flows) = (self.value, std::mem::take(&mut self.flows));
         let bound = |arc: u32| match value < CEILING {
             true => (value - flows.get(arc as usize), arc),
@@ -121,7 +137,11 @@ impl<'a> Study<'a> {
         while done < end {
             let length = (done / ROUNDS).max(top.saturating_sub(done));
             let round = done..end.min(done.saturating_add(length.max(self.comm.size())));
-            let values = self.deal(round.clone(), end, |engine, at| fail(engine, order[at]))?;
+            let values = self.fail_each(
+                order[round.clone()].iter().copied(),
+                journal,
+                progress_from(done, end),
+            )?;
             for entry in values.into_iter().zip(order[round.clone()].iter().copied()) {
                 best.push(entry);
                 if best.len() > top {
@@ -133,78 +153,43 @@ impl<'a> Study<'a> {
             }
             (done, end) = (round.end, self.comm.broadcast(&[end])[0]);
         }
-        self.report_progress(done, done);
+        if self.comm.is_root() {
+            progress_from(done, done)(0);
+        }
         self.flows = flows;
         Ok(best.into_sorted_vec())
     }
 
-    fn answer_all(
+    /// The value after the failure of each of `arcs`, on rank 0. Collective.
+    fn fail_each(
         &mut self,
-        count: usize,
-        answer: impl Fn(&mut Engine, usize) -> Result<u128>,
+        arcs: impl Iterator<Item = u32>,
+        journal: &mut Journal,
+        report: impl Fn(usize),
     ) -> Result<Vec<u128>> {
-        let length = count.div_ceil(ROUNDS).max(1);
-        let length = length.next_multiple_of(self.comm.size());
-        let mut values = Vec::new();
-        for first in (0..count).step_by(length) {
-            values.extend(self.deal(first..count.min(first + length), count, &answer)?);
-        }
-        self.report_progress(count, count);
-        Ok(values)
-    }
-
-    /// The answers to the scenarios of one round, in order, on rank 0.
-    fn deal(
-        &mut self,
-        round: Range<usize>,
-        total: usize,
-        answer: impl Fn(&mut Engine, usize) -> Result<u128>,
-    ) -> Result<Vec<u128>> {
-        let comm = self.comm;
-        let hand = |rank| (0..round.len()).skip(rank).step_by(comm.size());
-        let own = hand(comm.rank()).enumerate().map(|(done, offset)| {
-            self.report_progress(round.start + done, total);
-            answer(&mut self.engine, round.start + offset)
-        });
-        let own: Vec<u128> = comm.agree(own.collect())?;
-        let by_rank = comm.gather_joined(&own);
-        let mut values = vec![0; by_rank.len()];
-        for (value, offset) in by_rank.into_iter().zip((0..comm.size()).flat_map(hand)) {
-            values[offset] = value;
-        }
-        Ok(values)
-    }
-
-    fn report_progress(&self, done: usize, total: usize) {
-        if self.comm.is_root() {
-            progress::count("scenarios", done as u64, total as u64);
-        }
+        let arcs = Vec::from_iter(arcs.take_while(|_| self.comm.is_root()).map(u64::from));
+        deal(self.comm, &arcs, journal, report, |arc| {
+            let arc = arc as u32;
+            self.engine.value_with(&[Change::Arc { arc, capacity: 0 }])
+        })
     }
 }
 
-fn fail(engine: &mut Engine, arc: u32) -> Result<u128> {
-    engine.value_with(&[Change::Arc { arc, capacity: 0 }])
+/// Reports the scenarios that are done beyond the `first` of `total`.
+fn progress_from(first: usize, total: usize) -> impl Fn(usize) {
+    move |done| progress::count("scenarios", (first + done) as u64, total as u64)
 }
 
-/// Rank 0's network on every rank; elsewhere without its ids.
-fn share_network(comm: &Comm, network: Option<Network>) -> Network {
-    let mut network = network.unwrap_or_default();
-    if comm.size() > 1 {
-        let sizes = [network.node_count(), network.decimals as usize];
-        let sizes = comm.broadcast(&sizes);
-        if !comm.is_root() {
-            network.ids = NodeIds::counted_from_one(sizes[0]);
-            network.decimals = sizes[1] as u32;
+/// All that the answers to `scenarios` depend on besides the network, for a [`Journal`].
+pub(crate) fn outline(scenarios: &[Scenario]) -> Vec<u128> {
+    let mut numbers = Vec::new();
+    for scenario in scenarios {
+        numbers.push(scenario.changes.len() as u128);
+        for (place, capacity) in scenario.changes.iter().map(pack) {
+            numbers.extend(place.map(u128::from).into_iter().chain([capacity]));
         }
-        let ends = [&mut network.tails, &mut network.heads].into_iter();
-        for nodes in ends.chain([&mut network.sources, &mut network.sinks]) {
-            *nodes = comm.broadcast(nodes);
-        }
-        network.capacities = share_amounts(comm, network.capacities);
-        let coordinates = comm.broadcast(network.coordinates.as_deref().unwrap_or_default());
-        network.coordinates = Some(coordinates).filter(|it| !it.is_empty());
     }
-    network
+    numbers
 }
 
 fn share_baseline(comm: &Comm, baseline: Option<Baseline>) -> Baseline {
@@ -217,34 +202,8 @@ fn share_baseline(comm: &Comm, baseline: Option<Baseline>) -> Baseline {
     }
 }
 
-fn share_amounts(comm: &Comm, amounts: Amounts) -> Amounts {
-    let (mut narrow, mut middle, mut wide): (&[u32], &[u64], &[u128]) = (&[], &[], &[]);
-    match &amounts {
-        _ if comm.size() == 1 => return amounts,
-        Amounts::U32(values) => narrow = values,
-        Amounts::U64(values) => middle = values,
-        Amounts::U128(values) => wide = values,
-    }
-    let widths = [
-        Amounts::U32(comm.broadcast(narrow)),
-        Amounts::U64(comm.broadcast(middle)),
-        Amounts::U128(comm.broadcast(wide)),
-    ];
-    let used = widths.into_iter().find(|amounts| amounts.len() > 0);
-    used.unwrap_or_default()
-}
-
 /// The changes of each of rank 0's `scenarios`, on every rank.
 fn share_changes(comm: &Comm, scenarios: &[Scenario]) -> Vec<Vec<Change>> {
-    let pack = |change: &Change| match *change {
-        Change::Pair {
-            tail,
-            head,
-            capacity,
-        } => ([0, tail, head], capacity),
-        Change::Arc { arc, capacity } => ([1, arc, 0], capacity),
-        Change::FailNode(node) => ([2, node, 0], 0),
-    };
     let unpack = |(place, capacity): ([u32; 3], u128)| match place {
         [0, tail, head] => Change::Pair {
             tail,
@@ -263,4 +222,16 @@ fn share_changes(comm: &Comm, scenarios: &[Scenario]) -> Vec<Vec<Change>> {
     lengths
         .map(|length| changes.by_ref().take(length).collect())
         .collect()
+}
+
+fn pack(change: &Change) -> ([u32; 3], u128) {
+    match *change {
+        Change::Pair {
+            tail,
+            head,
+            capacity,
+        } => ([0, tail, head], capacity),
+        Change::Arc { arc, capacity } => ([1, arc, 0], capacity),
+        Change::FailNode(node) => ([2, node, 0], 0),
+    }
 }

@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::api::Incremental;
 use super::engine::{Engine, Solver};
 use super::{Change, Method, Scenario, Study, resume};
+use crate::apps::batch::Journal;
 use crate::comm::{self, Comm};
 use crate::model::amount::{Amounts, INFINITE};
 use crate::solve::without_node_limits;
@@ -167,6 +168,21 @@ fn each_stage_of_a_repair_goes_on_from_wherever_the_last_gave_up() {
 }
 
 #[test]
+fn a_wider_cut_that_no_short_search_settles_goes_straight_to_a_solve() {
+    let arcs = (0..999).map(|node| (node, node + 1, if node == 500 { 2 } else { 5 }));
+    let network = Network::from_arcs(1000, &Vec::from_iter(arcs), &[0], &[999]);
+    let mut engine = engine(&network, Method::Warm);
+    let mut value_with = |capacity| {
+        engine
+            .value_with(&[Change::Arc { arc: 500, capacity }])
+            .unwrap()
+    };
+    assert_eq!([4, 1, 9, 2].map(&mut value_with), [4, 1, 5, 2]);
+    assert_eq!(engine.account.solved_afresh, 2);
+    assert!(engine.account.links_searched < 1000);
+}
+
+#[test]
 fn art_and_scratch_follow_long_sequences_of_changes() {
     for (seed, network) in small_networks(0..250) {
         for method in [Method::Art, Method::Scratch] {
@@ -270,7 +286,10 @@ fn scenarios_come_out_in_order_on_any_number_of_ranks() {
         use Method::*;
         for (ranks, method) in [(1, Warm), (2, Art), (3, Scratch), (5, Warm)] {
             let answers = on_ranks(ranks, &network, method, |comm, mut study| {
-                study.answer(if comm.is_root() { &scenarios } else { &[] })
+                study.answer(
+                    if comm.is_root() { &scenarios } else { &[] },
+                    &mut Journal::default(),
+                )
             });
             assert_eq!(answers, values, "seed {seed}, {ranks} ranks");
         }
@@ -285,7 +304,9 @@ fn a_pruned_ranking_is_the_head_of_the_whole_one() {
         let mut ranking: Vec<_> = arcs.map(|arc| (failure(arc), arc)).collect();
         ranking.sort();
         for (ranks, top) in [(2, None), (1, Some(1)), (3, Some(4)), (1, Some(usize::MAX))] {
-            let ranked = on_ranks(ranks, &network, Method::Warm, |_, mut it| it.rank_arcs(top));
+            let ranked = on_ranks(ranks, &network, Method::Warm, |_, mut it| {
+                it.rank_arcs(top, &mut Journal::default())
+            });
             let length = top.unwrap_or(usize::MAX).min(ranking.len());
             assert_eq!(ranked, ranking[..length], "seed {seed}, top {top:?}");
         }
@@ -296,7 +317,7 @@ fn a_pruned_ranking_is_the_head_of_the_whole_one() {
 fn bounds_spare_most_arcs() {
     let network = grid(8, 3);
     let answered = on_ranks(1, &network, Method::Warm, |_, mut study| {
-        study.rank_arcs(Some(2))?;
+        study.rank_arcs(Some(2), &mut Journal::default())?;
         Ok(study.account().answered)
     });
     assert!(answered * 4 < network.arc_count() as u64, "{answered}");

@@ -6,8 +6,9 @@
 use std::io::{self, BufRead, Write};
 
 use super::Args;
-use super::report::{Columns, Layout};
+use super::report::{answer, columns, write_refusal};
 use crate::apps::whatif::{Incremental, check_node_failure};
+use crate::cli::table::Layout;
 use crate::io::formats::text::{decode, quoted};
 use crate::io::formats::{OutputFile, ReadOptions, table};
 use crate::{Error, Quantity, Result};
@@ -22,7 +23,7 @@ pub(super) fn answer_lines(
     layout: Layout,
     mut out: OutputFile,
 ) -> Result<()> {
-    let columns = Columns::new(layout, args.demand, &[]);
+    let columns = columns(layout, args.demand, &[]);
     if layout == Layout::Csv {
         let written = columns.write_line(columns.heading_cells(), &mut out);
         (written.and_then(|()| out.flush())).map_err(|error| out.error(error))?;
@@ -45,11 +46,11 @@ pub(super) fn answer_lines(
         };
         let changed = apply(&mut network, &fields, delimiter, &is_edge, &options);
         let written = match changed.and_then(|()| network.value()) {
-            Ok(value) => columns.write_line(columns.answer(&name, value), &mut out),
+            Ok(value) => columns.write_line(answer(&name, value, args.demand), &mut out),
             Err(error) if error.is_bad_input() => {
                 log::warn!("{INPUT}, line {number}: {error}");
                 refused.push(number);
-                columns.write_refusal(&name, error.to_string(), &mut out)
+                write_refusal(&columns, &name, error.to_string(), &mut out)
             }
             Err(error) => return Err(error),
         };

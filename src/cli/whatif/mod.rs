@@ -8,13 +8,14 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
 
-use self::report::{Answers, Layout, Report, Seconds};
+use self::report::{Answers, Report, Seconds};
 use super::input::InputArgs;
 use super::launch::{self, RankArgs};
-use super::output::spare;
 use super::solve::MethodArgs;
+use super::table::{Layout, TableArgs};
 use super::warm_start;
-use crate::apps::whatif::{Incremental, Method, Scenario, Study, read_scenarios};
+use crate::apps::batch::Journal;
+use crate::apps::whatif::{Incremental, Method, Scenario, Study, outline, read_scenarios};
 use crate::comm::Comm;
 use crate::io::formats::OutputFile;
 use crate::run::progress;
@@ -50,15 +51,16 @@ pub(super) struct Args {
     /// Start from the flows of a saved solution of this network
     #[arg(long, value_name = "SOLUTION", help_heading = "Method")]
     warm_start: Option<PathBuf>,
-    /// Write one JSON object instead of text; with --live, one for each line
-    #[arg(long, help_heading = "Output")]
-    json: bool,
-    /// Write CSV instead of text
-    #[arg(long, conflicts_with = "json", help_heading = "Output")]
-    csv: bool,
-    /// Write to this file; .json and .csv choose the format
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableArgs,
+    /// Go on from the answers that a stopped job kept beside its output file
+    #[arg(
+        long,
+        requires = "output",
+        conflicts_with = "live",
+        help_heading = "Output"
+    )]
+    resume: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -93,14 +95,19 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
         let inputs = read_inputs(args)?;
         let start = args.warm_start.as_ref();
         let start = start.map(|path| warm_start::read(path, &inputs.network));
-        Ok((inputs, start.transpose()?))
+        let start = start.transpose()?;
+        let kind = if args.each_arc { "arcs" } else { "scenarios" };
+        let (network, details) = (&inputs.network, outline(&inputs.scenarios));
+        let journal = Journal::beside(&inputs.output, args.resume, kind, network, &details)?;
+        Ok((inputs, (start, journal)))
     })?;
-    let (inputs, start) = loaded.unzip();
+    let (inputs, rest) = loaded.unzip();
+    let (start, mut journal) = rest.unwrap_or_default();
     let read = comm.now();
 
     let network = inputs.as_ref().map(|inputs| &inputs.network);
     let options = args.solver.options();
-    let mut study = Study::start(comm, network, start.flatten(), args.method, &options)?;
+    let mut study = Study::start(comm, network, start, args.method, &options)?;
     if args.live {
         return inputs.map_or(Ok(()), |inputs| {
             progress::phase("write");
@@ -121,8 +128,8 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
 
     let scenarios = inputs.as_ref().map_or(&[][..], |inputs| &inputs.scenarios);
     let answers = match args.each_arc {
-        true => Answers::Ranking(study.rank_arcs(args.top.map(NonZeroUsize::get))?),
-        false => Answers::Values(study.answer(scenarios)?),
+        true => Answers::Ranking(study.rank_arcs(args.top.map(NonZeroUsize::get), &mut journal)?),
+        false => Answers::Values(study.answer(scenarios, &mut journal)?),
     };
     let answered = comm.now();
     let account = study.account();
@@ -146,27 +153,15 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
             total: comm.now(),
         },
     };
-    inputs.output.fill(|out| report.write(inputs.layout, out))
+    inputs.output.fill(|out| report.write(inputs.layout, out))?;
+    journal.remove();
+    Ok(())
 }
 
 fn read_inputs(args: &Args) -> Result<Inputs> {
     let tables = [args.changes.as_deref(), args.warm_start.as_deref()];
-    spare(
-        args.output.as_deref(),
-        args.input.files().chain(tables.into_iter().flatten()),
-    )?;
-    let output = OutputFile::create(args.output.as_deref())?;
-    let layout = match output.extension().as_str() {
-        _ if args.json => Layout::Json,
-        _ if args.csv => Layout::Csv,
-        "json" => Layout::Json,
-        "csv" => Layout::Csv,
-        "h5" | "hdf5" | "tsv" => {
-            let cause = "whatif writes text, CSV or JSON, not HDF5 or TSV";
-            return Err(Error::Invalid(cause.into()));
-        }
-        _ => Layout::Text,
-    };
+    let files = args.input.files().chain(tables.into_iter().flatten());
+    let (output, layout) = args.table.open(files)?;
     progress::phase("read");
     let mut network = args.input.load_with_terminals()?;
     let scenarios = match &args.changes {

@@ -1,6 +1,5 @@
 //! The answers as text, CSV or JSON. All three show the same table, one row for each scenario.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use clap::ValueEnum;
@@ -8,22 +7,12 @@ use serde_json::{Value, json};
 
 use super::Args;
 use crate::apps::whatif::{Account, Method, Scenario, Study};
-use crate::io::formats::table;
+use crate::cli::table::{Columns, Layout, write_json};
 use crate::model::amount::INFINITE;
 use crate::{Network, Quantity};
 
 /// Of the JSON output.
 const VERSION: u64 = 1;
-/// One long name does not widen its whole column of the text table.
-const MAX_PADDING: usize = 40;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Layout {
-    Text,
-    Csv,
-    Json,
-}
-
 pub(super) enum Answers {
     /// One for each scenario.
     Values(Vec<u128>),
@@ -40,96 +29,38 @@ pub(super) struct Seconds {
     pub total: f64,
 }
 
-/// The columns of a table of answers, and how its lines are written.
-pub(super) struct Columns {
+/// The scenario, its value, whether that meets the `demand` if there is one, and `others`.
+pub(super) fn columns(
     layout: Layout,
     demand: Option<Quantity>,
-    headings: Vec<&'static str>,
-    /// Of the text layout.
-    widths: Vec<usize>,
+    others: &[&'static str],
+) -> Columns {
+    let mut headings = vec!["scenario", "value"];
+    headings.extend(demand.map(|_| "meets_demand"));
+    headings.extend(others);
+    Columns::new(layout, &headings)
 }
 
-impl Columns {
-    /// The scenario, its value, whether that meets the `demand` if there is one, and `others`.
-    pub fn new(layout: Layout, demand: Option<Quantity>, others: &[&'static str]) -> Self {
-        let mut headings = vec!["scenario", "value"];
-        headings.extend(demand.map(|_| "meets_demand"));
-        headings.extend(others);
-        Self {
-            layout,
-            demand,
-            widths: vec![0; headings.len()],
-            headings,
-        }
-    }
-
-    /// The cells that every row starts with.
-    pub fn answer(&self, scenario: &str, value: Quantity) -> Vec<Value> {
-        let mut cells = vec![scenario.into(), value.to_json()];
-        cells.extend(self.demand.map(|demand| (value >= demand).into()));
-        cells
-    }
-
-    /// The line for a scenario that has no answer, because of `cause`.
-    pub fn write_refusal(
-        &self,
-        scenario: &str,
-        cause: String,
-        out: &mut impl Write,
-    ) -> io::Result<()> {
-        if self.layout == Layout::Json {
-            return writeln!(out, "{}", json!({"scenario": scenario, "error": cause}));
-        }
-        let mut cells = vec![scenario.into(), "error".into()];
-        cells.resize(self.headings.len(), Value::Null);
-        self.write_line(cells, out)
-    }
-
-    pub fn heading_cells(&self) -> Vec<Value> {
-        self.headings.iter().map(|&it| it.into()).collect()
-    }
-
-    pub fn write_line(&self, cells: Vec<Value>, out: &mut impl Write) -> io::Result<()> {
-        writeln!(out, "{}", self.line(cells))
-    }
-
-    fn line(&self, cells: Vec<Value>) -> String {
-        match self.layout {
-            Layout::Json => {
-                let keys = self.headings.iter().map(|&key| key.to_string());
-                Value::Object(keys.zip(cells).collect()).to_string()
-            }
-            Layout::Csv => Vec::from_iter(cells.iter().map(csv_cell)).join(","),
-            Layout::Text => {
-                let cells = cells.iter().map(text_cell).zip(&self.widths);
-                let line: String = cells.map(|(it, width)| format!("{it:width$}  ")).collect();
-                line.trim_end().into()
-            }
-        }
-    }
-
-    fn widen_for(&mut self, cells: Vec<Value>) {
-        for (width, cell) in self.widths.iter_mut().zip(&cells) {
-            *width = text_cell(cell).chars().count().min(MAX_PADDING).max(*width);
-        }
-    }
+/// The cells that every row starts with.
+pub(super) fn answer(scenario: &str, value: Quantity, demand: Option<Quantity>) -> Vec<Value> {
+    let mut cells = vec![scenario.into(), value.to_json()];
+    cells.extend(demand.map(|demand| (value >= demand).into()));
+    cells
 }
 
-fn csv_cell(value: &Value) -> Cow<'_, str> {
-    match value {
-        Value::String(text) => table::cell(text),
-        Value::Null => "".into(),
-        other => other.to_string().into(),
+/// The line for a scenario that has no answer, because of `cause`.
+pub(super) fn write_refusal(
+    columns: &Columns,
+    scenario: &str,
+    cause: String,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    if columns.layout == Layout::Json {
+        return writeln!(out, "{}", json!({"scenario": scenario, "error": cause}));
     }
-}
-
-fn text_cell(value: &Value) -> Cow<'_, str> {
-    match value {
-        Value::String(text) if text.contains(char::is_control) => format!("{text:?}").into(),
-        Value::String(text) => text.into(),
-        Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
-        other => csv_cell(other),
-    }
+    let mut cells = vec![scenario.into(), "error".into()];
+    cells.resize(columns.heading_cells().len(), Value::Null);
+    columns.write_line(cells, out)
 }
 
 pub(super) struct Report<'a> {
@@ -150,34 +81,25 @@ impl Report<'_> {
                 (arcs.len(), &["loss", "arc", "tail", "head", "capacity"][..])
             }
         };
-        let mut columns = Columns::new(layout, self.args.demand, others);
-        if layout == Layout::Json {
-            // The rows may be millions, so they are streamed into the object's last key.
-            let summary = self.summary().to_string();
-            write!(out, "{},\"scenarios\":[", &summary[..summary.len() - 1])?;
-            for index in 0..count {
-                let comma = if index == 0 { "" } else { "," };
-                write!(out, "{comma}\n{}", columns.line(self.row(&columns, index)))?;
+        let columns = columns(layout, self.args.demand, others);
+        let rows = (0..count).map(|index| self.row(index));
+        match layout {
+            Layout::Json => {
+                let lines = rows.map(|row| columns.line(row));
+                return write_json(&self.summary(), "scenarios", lines, out);
             }
-            return writeln!(out, "]}}");
+            Layout::Text => self.write_comments(out)?,
+            Layout::Csv => self.network.log_columns(),
         }
-        if layout == Layout::Text {
-            self.write_comments(out)?;
-            columns.widen_for(columns.heading_cells());
-            (0..count).for_each(|index| columns.widen_for(self.row(&columns, index)));
-        }
-        if layout == Layout::Csv {
-            self.network.log_columns();
-        }
-        columns.write_line(columns.heading_cells(), out)?;
-        (0..count).try_for_each(|index| columns.write_line(self.row(&columns, index), out))
+        columns.write_table(rows, out)
     }
 
-    fn row(&self, columns: &Columns, index: usize) -> Vec<Value> {
+    fn row(&self, index: usize) -> Vec<Value> {
         let (value, arc) = match &self.answers {
             Answers::Ranking(ranking) => ranking[index],
             Answers::Values(values) => {
-                return columns.answer(&self.scenarios[index].name, self.amount(values[index]));
+                let name = &self.scenarios[index].name;
+                return answer(name, self.amount(values[index]), self.args.demand);
             }
         };
         let (network, arc) = (self.network, arc as usize);
@@ -187,7 +109,7 @@ impl Report<'_> {
             unchanged => unchanged - value,
         };
         let name = format!("{}->{}", ids.word(tail), ids.word(head));
-        let mut cells = columns.answer(&name, self.amount(value));
+        let mut cells = answer(&name, self.amount(value), self.args.demand);
         cells.extend([
             self.amount(loss).to_json(),
             (arc + 1).into(),

@@ -182,6 +182,12 @@ impl Transport for Mpi {
         message
     }
 
+    fn has_arrived(&self, from: usize) -> bool {
+        let process = self.world.process_at_rank(from as i32);
+        // A probe may look at the network only after it has given its answer.
+        (0..2).any(|_| process.immediate_probe().is_some())
+    }
+
     fn swap(&self, sends: &[(usize, &[u8])], places: Vec<(usize, &mut [u8])>) {
         mpi::request::scope(|scope| {
             let pieces = sends.iter().flat_map(|&(to, bytes)| {

@@ -3,6 +3,7 @@
 //! A reader gets decompressed bytes from `source` or lines from `text`, and returns the arcs as the
 //! file lists them. What all formats share happens here: unit capacities and undirected edges.
 
+mod bounds;
 mod columns;
 mod compressor;
 mod counted;
@@ -34,6 +35,7 @@ mod tntp;
 
 use std::path::Path;
 
+pub(crate) use bounds::read_supplies;
 pub(crate) use look_alikes::look_alikes;
 pub(crate) use nodes::{read_node_capacities, read_node_list};
 use options::Weights;

@@ -29,6 +29,8 @@ pub struct ReadOptions {
     pub(crate) multiply_by: Option<String>,
     /// `None` follows the custom of the format.
     pub(crate) node_names: Option<NodeNames>,
+    /// Whether to read lower bounds and supplies, where the file has them.
+    pub(crate) reads_bounds: bool,
 }
 
 /// A file format for networks.

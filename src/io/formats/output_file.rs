@@ -140,6 +140,11 @@ impl OutputFile {
             .map_or("standard output".into(), |path| path.display().to_string())
     }
 
+    /// The regular file that this will replace or create; `None` for a pipe or a device.
+    pub fn target(&self) -> Option<&Path> {
+        self.target.as_deref()
+    }
+
     /// The extension of the name that the user gave, in lower case, before any that asks for
     /// compression. Empty if there is none.
     pub fn extension(&self) -> String {

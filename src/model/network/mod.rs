@@ -1,5 +1,6 @@
 //! The problem as the user sees it: ids, exact capacities and terminals.
 
+mod bounds;
 mod builder;
 mod column;
 mod geography;
@@ -9,6 +10,7 @@ mod paths;
 mod reach;
 mod two_way;
 
+pub(crate) use bounds::{Bounds, Supply};
 pub(crate) use column::AmountColumn;
 pub(crate) use geography::{Geography, Road, Streets};
 pub use ids::NodeId;
@@ -57,6 +59,7 @@ pub struct Network {
     /// Which columns or attributes the reader took, in words, if it had a choice.
     pub(crate) columns: Option<String>,
     pub(crate) aliases: Aliases,
+    pub(crate) bounds: Bounds,
 }
 
 /// One arc of a [`Network`].
@@ -117,6 +120,17 @@ impl Network {
     /// The arcs in input order. An undirected edge is two arcs, one after the other.
     pub fn arcs(&self) -> impl ExactSizeIterator<Item = Arc> + '_ {
         (0..self.arc_count()).map(|index| self.arc(index))
+    }
+
+    /// The tail, head and capacity of an arc, as solvers see them.
+    #[inline]
+    pub(crate) fn indexed_arc(&self, arc: usize) -> (u32, u32, u128) {
+        (self.tails[arc], self.heads[arc], self.capacities.get(arc))
+    }
+
+    /// Each [`indexed_arc`](Self::indexed_arc) in input order.
+    pub(crate) fn indexed_arcs(&self) -> impl Iterator<Item = (u32, u32, u128)> + Clone + '_ {
+        (0..self.arc_count()).map(|arc| self.indexed_arc(arc))
     }
 
     /// Replaces the sources and the sinks. Fails, and changes nothing, if an id is no node's.
@@ -181,7 +195,8 @@ impl Network {
         }
     }
 
-    /// Calls `change` on each node of the arcs, the terminals, the limits and the aliases. Sorts nothing.
+    /// Calls `change` on each node of the arcs, the terminals, the limits, the supplies and the
+    /// aliases. Sorts nothing.
     pub(crate) fn change_nodes(&mut self, mut change: impl FnMut(u32) -> u32) {
         for nodes in [
             &mut self.tails,
@@ -194,6 +209,9 @@ impl Network {
         self.node_limits
             .iter_mut()
             .for_each(|(node, _)| *node = change(*node));
+        for supply in &mut self.bounds.supplies {
+            supply.node = change(supply.node);
+        }
         self.aliases
             .names
             .iter_mut()

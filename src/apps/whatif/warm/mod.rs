@@ -8,6 +8,9 @@
 //! What is misplaced goes through up to three stages, each taken when the one before has done work
 //! proportional to the network's size: [`forests`] that start at the change and nearly always end
 //! near it, [`distant`] pushes over one whole side of the cut, and a fresh solve by the caller.
+//!
+//! More capacity across the cut needs a way through both sides, which costs more than a solve for
+//! the value alone. So if only that is wanted, the forests get a short try, and nothing else runs.
 
 mod distant;
 mod flow;
@@ -21,6 +24,8 @@ use crate::model::amount::Amounts;
 
 /// The forests may look at one link for this many nodes and arcs: about the time of a distant repair.
 const SIZE_FOR_A_NEAR_LINK: u64 = 2;
+/// The short try is one part in this many of the forests' work: a few hundredths of a solve.
+const SHORT_TRY_DIVISOR: u64 = 8;
 /// A distant repair may look at this many links for each node and arc: about the time of a solve.
 const DISTANT_LINKS_FOR_SIZE: u64 = 16;
 /// While both sides have misplaced nodes they take turns, from this much work upwards. Either may
@@ -33,6 +38,8 @@ pub(super) struct Warm {
     forests: Forests,
     /// The ends of the arcs whose flow has moved since the last repair. No others are misplaced.
     disturbed: Vec<u32>,
+    /// Whether one of those arcs added capacity to the cut.
+    has_widened_cut: bool,
     /// The work after which the forests hand over.
     pub near_patience: u64,
     /// The work after which a distant repair gives up.
@@ -47,6 +54,7 @@ impl Warm {
             flow: Flow::new(graph, baseline),
             forests: Forests::new(network.node_count()),
             disturbed: Vec::new(),
+            has_widened_cut: false,
             near_patience: FIRST_TURN + size / SIZE_FOR_A_NEAR_LINK,
             distant_patience: FIRST_TURN + size * DISTANT_LINKS_FOR_SIZE,
         }
@@ -64,16 +72,23 @@ impl Warm {
 
     /// Notes that the capacity of `arc`, which may be new, was set.
     pub fn follow_capacity(&mut self, graph: &Graph, arc: usize) {
+        let before = self.flow.value();
         if self.flow.follow_capacity(graph, arc) {
+            self.has_widened_cut |= self.flow.value() > before;
             self.disturbed.extend(graph.ends(arc));
         }
     }
 
     /// The capped value of the changed network, unless the repair gave up; and the work done.
-    pub fn repair(&mut self, graph: &Graph) -> (Option<u128>, u64) {
-        let mut work = self.repair_nearby(graph);
+    pub fn repair(&mut self, graph: &Graph, needs_flow: bool) -> (Option<u128>, u64) {
+        let is_short = std::mem::take(&mut self.has_widened_cut) && !needs_flow;
+        let divisor = if is_short { SHORT_TRY_DIVISOR } else { 1 };
+        let mut work = self.repair_nearby(graph, self.near_patience / divisor);
         for imbalance in [Imbalance::Surplus, Imbalance::Deficit] {
             if self.has_misplaced(imbalance) {
+                if is_short {
+                    return (None, work);
+                }
                 let (flow, disturbed) = (&mut self.flow, &mut self.disturbed);
                 let spent =
                     distant::settle(graph, flow, imbalance, self.distant_patience, disturbed);
@@ -89,13 +104,13 @@ impl Warm {
         (Some(self.flow.value()), work)
     }
 
-    fn repair_nearby(&mut self, graph: &Graph) -> u64 {
+    fn repair_nearby(&mut self, graph: &Graph, patience: u64) -> u64 {
         let (mut work, mut turn) = (0, FIRST_TURN);
         let mut imbalance = Imbalance::Surplus;
-        while work < self.near_patience {
+        while work < patience {
             let other_waits = self.has_misplaced(imbalance.opposite());
             if self.has_misplaced(imbalance) {
-                let left = self.near_patience - work;
+                let left = patience - work;
                 let allowance = if other_waits { turn.min(left) } else { left };
                 let (flow, disturbed) = (&mut self.flow, &self.disturbed);
                 work += (self.forests).settle(graph, flow, disturbed, imbalance, allowance);
@@ -117,6 +132,7 @@ impl Warm {
     /// Goes back to the unchanged network, at the cost of what has changed.
     pub fn reset(&mut self) {
         self.flow.reset();
+        self.has_widened_cut = false;
         self.disturbed.clear();
     }
 

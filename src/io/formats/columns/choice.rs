@@ -2,6 +2,7 @@
 
 use super::direction::{Sense, truth};
 use super::heading::{Heading, LENGTH, listed, places_of};
+use crate::io::formats::bounds::is_lower_bound;
 use crate::io::formats::table::{self, Column};
 use crate::io::formats::{Capacity, ReadOptions, Weights};
 use crate::{Error, Result};
@@ -64,6 +65,11 @@ impl Choice {
         self.amounts[0].filter(|_| self.uses_weights)
     }
 
+    /// Whether a column holds the capacity of the way back.
+    pub fn has_reverse_capacity(&self) -> bool {
+        self.amounts[1].is_some()
+    }
+
     /// Whether some column says which way an edge runs.
     pub fn tells_direction(&self) -> bool {
         self.amounts[1].is_some() || self.directions.iter().any(|it| it.1 != Sense::Kind)
@@ -108,10 +114,14 @@ impl Question<'_> {
         }
     }
 
-    /// The columns but for the ends.
+    /// The columns but for the ends, and for lower bounds that a table's reader takes itself.
     fn others(&self) -> impl Iterator<Item = &Heading> {
         let is_end = |place| self.ends.is_some_and(|ends| ends.contains(&place));
-        self.headings.iter().filter(move |it| !is_end(it.place))
+        let reads_bounds = self.options.reads_bounds && self.ends.is_some();
+        let is_bound = move |it: &Heading| reads_bounds && is_lower_bound(&it.text);
+        self.headings
+            .iter()
+            .filter(move |it| !is_end(it.place) && !is_bound(it))
     }
 
     fn reverse_of(&self, place: usize) -> Option<usize> {

@@ -5,6 +5,7 @@
 //! one, wrapping.
 
 mod fast;
+mod min_cost;
 mod write;
 
 pub(super) use write::write;
@@ -21,6 +22,7 @@ use crate::{Network, Result};
 pub(super) enum Problem {
     MaxFlow,
     ShortestPaths,
+    MinCost,
     /// Undirected edges, as `U V` or `e U V`.
     Graph,
 }
@@ -28,7 +30,7 @@ pub(super) enum Problem {
 impl Problem {
     fn weights(self) -> Weights {
         match self {
-            Self::MaxFlow => Weights::Capacities,
+            Self::MaxFlow | Self::MinCost => Weights::Capacities,
             Self::ShortestPaths => Weights::Lengths,
             Self::Graph => Weights::Absent,
         }
@@ -38,6 +40,9 @@ impl Problem {
 pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
     let mut parser = Parser::start(&mut lines, options, MAX_NODES_OR_ARCS)?;
     let declared = parser.declared;
+    if parser.problem == Problem::MinCost {
+        return min_cost::read(lines, declared, options);
+    }
     parser.make_room(declared.room(lines.size()));
     parser.read_to_end(&mut lines)?;
     declared.check(parser.arcs.len(), &lines)?;
@@ -108,6 +113,12 @@ impl Parser {
                 b"max" => Problem::MaxFlow,
                 b"sp" => Problem::ShortestPaths,
                 b"tw" | b"edge" => Problem::Graph,
+                b"min" if options.reads_bounds => Problem::MinCost,
+                b"min" => {
+                    let kinds =
+                        "a problem of the kind max, sp, tw or edge (`tsdpa feasible` reads min)";
+                    return Err(line.expected(kinds));
+                }
                 _ => return Err(line.expected("a problem of the kind max, sp, tw or edge")),
             };
             let declared = Declared::parse_up_to(most_arcs, &line, nodes, arcs, size)?;

@@ -8,6 +8,7 @@ mod write;
 use open::{HEAD, TAIL};
 pub(super) use write::write;
 
+use super::bounds::LowerColumn;
 use super::columns::{ArcList, Cells};
 use super::graphs::dictionaries;
 use super::look_alikes::warn_of_look_alikes;
@@ -68,6 +69,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
     let weighted = konect.map(|it| it.is_weighted);
     let (mut table, choice) = open::open(lines, delimiter, has_header, weighted, options)?;
 
+    let mut lower = LowerColumn::find(&mut table, &choice, &name, options)?;
     let (mut arcs, mut numbering) = (ArcList::new(choice, options), Numbering::default());
     while let Some(row) = table.next_row()? {
         let (tail, head) = (row.filled(TAIL)?, row.filled(HEAD)?);
@@ -76,6 +78,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
             false => [numbering.text(tail), numbering.text(head)],
         };
         arcs.push(ends, konect.is_some_and(|it| it.is_undirected), &row)?;
+        lower.as_mut().map_or(Ok(()), |lower| lower.push(&row))?;
     }
     let is_own = !table.notes.is_empty();
     if arcs.rows() == 0 && !is_own {
@@ -88,6 +91,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
         );
     }
     let mut parsed = arcs.finish(&name)?;
+    lower.map_or(Ok(()), |lower| lower.finish(&mut parsed, &name, options))?;
     let network = &mut parsed.network;
     table.notes.nodes().for_each(|id| _ = numbering.text(id));
     let numbered = if is_own {

@@ -89,6 +89,7 @@ impl Pieces<'_> {
                 self.ids("cut/nodes", limits.iter().map(|limit| &limit.0))?;
                 self.amounts("cut/node_limits", limits.iter().map(|limit| limit.1))
             }
+            Piece::Bottlenecks(..) => unreachable!("refused when the output is opened"),
             Piece::Paths(paths) => {
                 let largest = u32::MAX.into();
                 self.amounts("paths/flows", paths.iter().map(|path| path.flow))?;

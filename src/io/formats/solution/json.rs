@@ -156,6 +156,14 @@ impl SolutionWriter for Writer<'_> {
                     .amount(limit, decimals)
                     .text("]")
             }),
+            Piece::Bottlenecks(_, lists) => {
+                self.switch_to(None);
+                let lists = Value::from_iter(lists);
+                self.out
+                    .text(",\"bottlenecks\":")
+                    .text(&lists.to_string())
+                    .pass_on_if_full()
+            }
             Piece::Paths(paths) => self.items(("paths", false), paths, |out, path| {
                 let commas = || std::iter::once("").chain(std::iter::repeat(","));
                 out.text("{\"flow\":")

@@ -66,6 +66,9 @@ pub(crate) enum Piece<'a> {
     /// Nodes of the cut, with their limits.
     CutNodes(&'a [(u32, u128)]),
     Paths(&'a [FlowPath]),
+    /// The arcs of a network that lie in every minimum cut, and in only some, by index. One piece
+    /// holds them all.
+    Bottlenecks(&'a Network, [(&'static str, &'a [usize]); 2]),
 }
 
 /// Writes a solution in pieces, so that no rank need hold all of it.

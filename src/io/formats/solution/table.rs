@@ -16,6 +16,8 @@ pub(crate) enum Rows {
     Cut,
     /// The arcs of each path, from source to sink.
     Paths,
+    /// The arcs in every minimum cut, then those in only some.
+    Bottlenecks,
 }
 
 pub(super) struct Writer<'a> {
@@ -31,6 +33,7 @@ impl<'a> Writer<'a> {
         let headings: &[&str] = match rows {
             Rows::Flows => &["tail", "head", "flow"],
             Rows::Cut => &["tail", "head", "capacity"],
+            Rows::Bottlenecks => &["bottleneck", "tail", "head", "capacity"],
             Rows::Paths => &["path", "tail", "head", "flow"],
         };
         let mut out = TextWriter::new(file);
@@ -66,6 +69,13 @@ impl SolutionWriter for Writer<'_> {
             Piece::CutNodes(nodes) => nodes
                 .iter()
                 .try_for_each(|&(node, limit)| self.row(node, None, limit)),
+            Piece::Bottlenecks(network, lists) => lists.iter().try_for_each(|(when, arcs)| {
+                arcs.iter().try_for_each(|&arc| {
+                    let (tail, head, capacity) = network.indexed_arc(arc);
+                    self.out.text(when).text(self.delimiter);
+                    self.row(tail, Some(head), capacity)
+                })
+            }),
             Piece::Paths(paths) => paths.iter().try_for_each(|path| {
                 self.paths += 1;
                 path.nodes.windows(2).try_for_each(|ends| {

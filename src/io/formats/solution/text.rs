@@ -78,6 +78,13 @@ impl SolutionWriter for Writer<'_> {
                     .amount(limit, decimals)
                     .end_line()
             }),
+            Piece::Bottlenecks(network, lists) => lists.iter().try_for_each(|(when, arcs)| {
+                arcs.iter().try_for_each(|&arc| {
+                    let (tail, head, capacity) = network.indexed_arc(arc);
+                    out.text("b ").text(when).word(ids, tail).word(ids, head);
+                    out.text(" ").amount(capacity, decimals).end_line()
+                })
+            }),
             Piece::Paths(paths) => paths.iter().try_for_each(|path| {
                 let out = out.text("p ").amount(path.flow, decimals);
                 path.nodes
@@ -113,7 +120,7 @@ pub(super) fn read(mut lines: Lines, collector: &mut Collector) -> Result<()> {
             ["p" | "P", "max" | "sp" | "tw", ..] => {
                 return Err(line.error("this is a network, where a solution was expected"));
             }
-            ["p" | "P", _, _, _, ..] => {}
+            ["p" | "P", _, _, _, ..] | ["b", "always" | "sometimes", _, _, _] => {}
             _ => {
                 return Err(line.expected(
                     "s VALUE, f TAIL HEAD FLOW, n ID, x TAIL HEAD CAPACITY or v ID CAPACITY",

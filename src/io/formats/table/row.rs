@@ -62,6 +62,20 @@ impl<'a> Row<'a> {
             .map_err(|why| self.bad_cell(column, why))
     }
 
+    /// Whether the cell has a minus sign, and the [`quantity`](Self::quantity) after it.
+    pub fn signed(&self, column: usize) -> Result<(bool, Quantity)> {
+        if let Some(doubt) = &self.wanted[column].doubt {
+            return Err(doubt.error(self.records.lines.name()));
+        }
+        let number = self.number(column)?;
+        let negated = number.strip_prefix('-');
+        let size = Quantity::parse(negated.unwrap_or(&number).as_bytes(), self.round);
+        Ok((
+            negated.is_some(),
+            size.map_err(|why| self.bad_cell(column, why))?,
+        ))
+    }
+
     /// A finite number of either sign.
     pub fn float(&self, column: usize) -> Result<f64> {
         let number = self
