@@ -7,6 +7,7 @@
 #![warn(unused)]
 
 mod arrays;
+mod cuts;
 mod errors;
 mod incremental;
 mod link;
@@ -27,5 +28,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<network::PyNetwork>()?;
     module.add_class::<solution::PyOptions>()?;
     module.add_class::<solution::PySolution>()?;
+    module.add_function(wrap_pyfunction!(cuts::bottlenecks, module)?)?;
+    module.add_function(wrap_pyfunction!(cuts::cut_tree, module)?)?;
+    module.add_function(wrap_pyfunction!(cuts::feasible, module)?)?;
+    module.add_function(wrap_pyfunction!(cuts::global_cut, module)?)?;
+    module.add_function(wrap_pyfunction!(cuts::pair_values, module)?)?;
     module.add_function(wrap_pyfunction!(link::solve_on, module)?)
 }

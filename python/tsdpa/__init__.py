@@ -4,6 +4,7 @@
 7
 """
 
+from ._cuts import bottlenecks, cut_tree, feasible, global_cut, pair_values
 from ._errors import Error, InputError, SolverError
 from ._grid import grid_cut
 from ._incremental import Incremental
@@ -19,7 +20,12 @@ __all__ = [
     "Result",
     "SolverError",
     "__version__",
+    "bottlenecks",
+    "cut_tree",
+    "feasible",
     "flow_func",
+    "global_cut",
     "grid_cut",
     "maximum_flow",
+    "pair_values",
 ]

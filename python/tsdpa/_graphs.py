@@ -60,6 +60,19 @@ def load(
     columns: Sequence[Hashable] | None = None,
 ) -> Graph:
     """`graph`, ready to be solved."""
+    loaded = load_arcs(graph, capacity, round, undirected, columns)
+    set_terminals(loaded, source, sink)
+    return loaded
+
+
+def load_arcs(
+    graph: Any,
+    capacity: Hashable | None,
+    round: int | None,
+    undirected: bool,
+    columns: Sequence[Hashable] | None,
+) -> Graph:
+    """`graph`, with no terminals but those of a file."""
     round = places(round)
     is_path = isinstance(graph, str | os.PathLike)
     if columns is not None:
@@ -68,11 +81,8 @@ def load(
         if isinstance(columns, str) or len(columns) != 2:
             raise InputError("columns= must name two columns: the tails and the heads")
     if is_path:
-        loaded = _read(graph, capacity, round, undirected, columns)
-    else:
-        loaded = _with_capacities(_arcs_of(graph, capacity, columns), round, undirected)
-    _set_terminals(loaded, source, sink)
-    return loaded
+        return _read(graph, capacity, round, undirected, columns)
+    return _with_capacities(_arcs_of(graph, capacity, columns), round, undirected)
 
 
 def _is(graph: Any, module: str, name: str) -> bool:
@@ -213,7 +223,7 @@ def _read(
     return Graph(network, InFile(network), Decimal if network.decimals else int, is_paired=False)
 
 
-def _set_terminals(graph: Graph, source: Any, sink: Any) -> None:
+def set_terminals(graph: Graph, source: Any, sink: Any) -> None:
     terminals = graph.network.terminals()
     for nodes, given, role in zip(terminals, (source, sink), ("source", "sink"), strict=True):
         if given is not None:

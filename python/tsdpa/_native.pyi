@@ -72,3 +72,23 @@ class Incremental:
     def solve(self, options: Options) -> tuple[Network, Solution]: ...
 
 def solve_on(link: Link, network: Network | None, options: Options) -> Solution | None: ...
+
+_Amount = tuple[int | None, int]
+
+def pair_values(
+    network: Network, options: Options, pairs: Sequence[tuple[int, int]]
+) -> list[_Amount]: ...
+def cut_tree(
+    network: Network, options: Options, drops_unused: bool
+) -> list[tuple[int, int, _Amount]]: ...
+def global_cut(
+    network: Network, options: Options, drops_unused: bool
+) -> tuple[_Amount, list[int], list[int]]: ...
+def bottlenecks(network: Network, options: Options) -> list[list[int]]: ...
+def feasible(
+    network: Network,
+    options: Options,
+    nodes: Sequence[tuple[int, bool]],
+    amounts: NDArray[Any] | list[str],
+    round: int | None,
+) -> tuple[str | None, list[int], list[_Amount]]: ...
