@@ -7,7 +7,7 @@ wheel: package-release ## Build the Python package's wheel, into target/release/
 # Each also installs its wheel in python/ beside it, where the benchmark looks.
 package-debug package-release: package-%: tools-package
 	rm -rf "$(TARGET_DIR)/$*/wheel" "$(TARGET_DIR)/$*/python"
-	$(VENV)/bin/maturin build --quiet --locked --profile $(subst debug,dev,$*) \
+	$(VENV)/bin/maturin build --quiet --profile $(subst debug,dev,$*) \
 		--interpreter "$(PYTHON)" --out "$(TARGET_DIR)/$*/wheel"
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --no-deps --no-index \
 		--target "$(TARGET_DIR)/$*/python" "$(TARGET_DIR)/$*"/wheel/*.whl
