@@ -1,4 +1,4 @@
-//! Many questions about one network: a copy of it on each rank, the [`deal`]ing of the questions,
+//! Many questions about one network: a copy of it on each rank, the dealing of the questions,
 //! and a [`Journal`] of the answers.
 
 mod deal;

@@ -53,8 +53,10 @@ struct Levels<const OF_SINK: bool> {
     labels: Vec<u32>,
     /// For each reached node, how many of its arcs are known to lead no nearer to the root.
     spent: Vec<u32>,
-    reached: Vec<u32>,
-    /// Where in `reached` the last level starts.
+    /// The first `count` are the reached nodes. There is always room for one more.
+    queue: Vec<u32>,
+    count: usize,
+    /// Where in the queue the last level starts.
     frontier: usize,
     /// The arcs that lead from a meeting place to the root.
     path: Vec<usize>,
@@ -65,7 +67,8 @@ impl<const OF_SINK: bool> Levels<OF_SINK> {
         Self {
             labels: vec![UNREACHED; nodes],
             spent: vec![0; nodes],
-            reached: Vec::new(),
+            queue: vec![0; nodes + 1],
+            count: 0,
             frontier: 0,
             path: Vec::new(),
         }
@@ -73,16 +76,19 @@ impl<const OF_SINK: bool> Levels<OF_SINK> {
 
     fn restart(&mut self, root: u32) {
         interrupt::check();
-        for node in self.reached.drain(..) {
+        for &node in &self.queue[..self.count] {
             self.labels[node as usize] = UNREACHED;
         }
         self.labels[root as usize] = ROOT;
-        self.reached.push(root);
-        self.frontier = 0;
+        (self.queue[0], self.count, self.frontier) = (root, 1, 0);
+    }
+
+    fn reached(&self) -> Vec<u32> {
+        self.queue[..self.count].to_vec()
     }
 
     fn width(&self) -> usize {
-        self.reached.len() - self.frontier
+        self.count - self.frontier
     }
 
     fn holds(&self, node: u32) -> bool {
@@ -96,30 +102,31 @@ impl<const OF_SINK: bool> Levels<OF_SINK> {
         is_goal: impl Fn(u32) -> bool,
         met: &mut Vec<u32>,
     ) -> u64 {
-        let level = self.frontier..self.reached.len();
-        self.frontier = level.end;
-        let mut work = 0;
-        for place in level {
-            let node = self.reached[place];
-            let (arcs, label) = (
-                &graph.arcs()[graph.arcs_of(node)],
-                self.labels[node as usize],
-            );
+        let (labels, queue) = (&mut self.labels[..], &mut self.queue[..]);
+        let (mut end, mut work) = (self.count, 0);
+        for place in self.frontier..self.count {
+            let node = queue[place];
+            let (arcs, label) = (&graph.arcs()[graph.arcs_of(node)], labels[node as usize]);
             work += 1 + arcs.len() as u64;
+            // No branch here: whether a node is new cannot be foreseen.
             for arc in arcs {
                 let room = if OF_SINK {
                     arc.reverse_residual()
                 } else {
                     arc.residual
                 };
-                let next = arc.head();
-                if !self.holds(next) & (room != C::ZERO) {
-                    (self.labels[next as usize], self.spent[next as usize]) = (label + 1, 0);
-                    self.reached.push(next);
-                    if is_goal(next) {
-                        met.push(next);
-                    }
-                }
+                let theirs = &mut labels[arc.head() as usize];
+                let is_new = (*theirs == UNREACHED) & (room != C::ZERO);
+                *theirs = std::hint::select_unpredictable(is_new, label + 1, *theirs);
+                queue[end] = arc.head();
+                end += usize::from(is_new);
+            }
+        }
+        (self.frontier, self.count) = (self.count, end);
+        for &node in &queue[self.frontier..end] {
+            self.spent[node as usize] = 0;
+            if is_goal(node) {
+                met.push(node);
             }
         }
         work
@@ -281,7 +288,7 @@ impl<C: Amount> Search for Paths<C> {
             near.restart(source);
             while met.is_empty() {
                 if near.width() == 0 {
-                    return Some((value, near.reached.clone()));
+                    return Some((value, near.reached()));
                 }
                 work += near.grow(&flow.graph, is_sink, &mut met);
             }
@@ -303,7 +310,7 @@ impl<C: Amount> Search for Paths<C> {
             self.to_sink
                 .grow(&self.flow.graph, |_| false, &mut Vec::new());
         }
-        self.to_sink.reached.clone()
+        self.to_sink.reached()
     }
 
     fn undo(&mut self) {
