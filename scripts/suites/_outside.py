@@ -4,7 +4,7 @@ from harness import Figure, Lab, Report, least, peers
 
 PEERS = ["hpf", "hpf-lifo", "bk", "or-tools"]
 # A peer's process takes seconds to load its arrays, so these suites repeat less than the others.
-MOST_RUNS = 5
+MOST_RUNS = 3
 
 
 def race(lab: Lab, report: Report, kind: str, limit: float) -> dict[str, Figure]:

@@ -20,13 +20,15 @@ MOST_RUNS = 3
 Gains = dict[int, dict[str, Figure]]
 
 
-def runs(lab: Lab, network: Path, wish: str, counts: list[int]) -> dict[int, Sample]:
+def runs(
+    lab: Lab, network: Path, wish: str, counts: list[int], most: int = MOST_RUNS
+) -> dict[int, Sample]:
     """Measured on one or two ranks, and projected on more, whatever the machine has."""
     jobs = {
         ranks: lab.solving(network, wish, ranks=ranks, mode="simulate" if ranks > 2 else "auto")
         for ranks in counts
     }
-    return lab.compare(jobs, MOST_RUNS)
+    return lab.compare(jobs, most)
 
 
 def speedups(
@@ -85,12 +87,13 @@ def curves(lab: Lab, report: Report) -> None:
     counts = CURVE[:3] if lab.quick else CURVE
     canvas, [panel] = plot.panels(width=1.5)
     for name in lab.each([name for name in PLOTTED if name in networks]):
-        samples = runs(lab, networks[name], "--cut", counts)
+        samples = runs(lab, networks[name], "--cut", counts, most=1)
         plot.line(panel, counts, [it.median(*WHOLE) for it in samples.values()], name)
     plot.rank_axis(panel, counts)
     plot.log_axis(panel, "seconds to read, solve and cut")
     plot.legend(panel, beside=True)
     report.heading("From 1 to 64 ranks")
+    report.text("One run for each point.")
     report.plot(canvas, "ranks", "the whole job against ranks")
 
 
@@ -122,7 +125,8 @@ def model(lab: Lab, report: Report) -> None:
             {
                 "mpi": lab.solving(network, "--cut", algorithm=algorithm, ranks=2, mode="mpi"),
                 "own": lab.solving(network, "--cut", algorithm=algorithm, ranks=2, mode="simulate"),
-            }
+            },
+            MOST_RUNS,
         ).values()
         ratio = projected.seconds / measured.seconds
         errors[algorithm] = Figure(100 * abs(ratio.value - 1))
