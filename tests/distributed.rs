@@ -244,12 +244,12 @@ fn a_large_file_is_read_in_slices_unasked_and_info_names_the_same_plan() {
     ] {
         let network = scratch.generate(family);
         let solution = scratch.path("solution.json");
-        mpirun(2, [&network, "--flows", "--cut", "-o", &solution]).ok();
+        mpirun(4, [&network, "--flows", "--cut", "-o", &solution]).ok();
         tsdpa(["verify", &network, &solution]).ok();
-        let solved = tsdpa([&network, "--threads", "2", "--json"]).json();
+        let solved = tsdpa([&network, "--threads", "4", "--json"]).json();
         assert_eq!(solved["load"], "distributed");
         assert_eq!(solved["algorithm"], algorithm);
-        let info = tsdpa(["info", &network, "--ranks", "2", "--json"]).json();
+        let info = tsdpa(["info", &network, "--ranks", "4", "--json"]).json();
         assert_eq!(info["algorithm"], algorithm);
     }
 }

@@ -198,7 +198,7 @@ fn slice_of<'a, C: Amount>(comm: &Comm, part: &'a mut Cow<Network>, width: Width
     }
 }
 
-/// The solution of a network that [`prepare`] found unbounded.
+/// The solution of a network that [`prepare()`] found unbounded.
 pub(crate) fn unbounded(run: &mut Run) -> Solution {
     if run.options.algorithm == Algorithm::Auto {
         run.statistics.algorithm = Algorithm::HPrf;

@@ -284,6 +284,11 @@ impl Planner<'_> {
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
     fn local_work(&self, regions: usize, sampled: Sampled) -> Planned<Verdict> {
         let tuning = self.tuning;
+        if regions < tuning.fewest_regions_to_settle {
+            return Ok(Err(format!(
+                "{regions} regions are too few to gain by settling"
+            )));
+        }
         let (blocks, can_tile) = (
             self.survey.blocks(regions)?,
             regions >= tuning.fewest_ranks_for_tiles,

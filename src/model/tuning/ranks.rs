@@ -29,6 +29,8 @@ pub(crate) struct Ranks {
     /// do. Smaller ones seldom give the flow room to change lanes.
     pub first_window: usize,
 
+    /// Settling places the arcs and drains each region twice, which fewer regions do not win back.
+    pub fewest_regions_to_settle: usize,
     /// Settling assumes that boundary arcs are full. If they can carry this many times as much as
     /// the terminal arcs, it proves little, and leaves a harder network than it found.
     pub most_border_weight: f64,
@@ -75,6 +77,7 @@ impl Default for Ranks {
             fewest_levels: 96,
             fewest_levels_in_a_slab: 16,
             first_window: 2,
+            fewest_regions_to_settle: 4,
             most_border_weight: 4.0,
             least_paired_share: 0.5,
             most_crossing_share: 0.1,
@@ -112,6 +115,7 @@ impl Ranks {
             fewest_levels: 4,
             fewest_levels_in_a_slab: 1,
             first_window: 1,
+            fewest_regions_to_settle: 2,
             most_crossing_share: 0.7,
             thinnest_border: 2,
             gathered_regions: 0.5,

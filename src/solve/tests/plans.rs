@@ -68,18 +68,19 @@ fn each_survey_gets_its_plan() {
         (photograph, 1, None, ""),
         (
             photograph,
-            2,
-            Some((Settle, Blocks, 2)),
+            4,
+            Some((Settle, Blocks, 4)),
             "only 1.0% of the arcs",
         ),
         (photograph, 64, Some((Settle, Blocks, 64)), "terminal arcs"),
+        (photograph, 2, None, "too few"),
         (tiny, 16, None, "too small"),
         (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
         (mine, 4, None, "much flow must cross"),
         (roads, 16, Some((Settle, Blocks, 16)), "terminal arcs"),
-        (roads, 2, None, "much flow must cross"),
+        (roads, 4, None, "much flow must cross"),
         (mesh, 16, Some((Tiles, Cells, 16)), "few are hubs"),
-        (mesh, 2, None, "70.0% of the arcs"),
+        (mesh, 4, None, "70.0% of the arcs"),
         (social, 16, None, "hubs"),
         (
             huge_social,
@@ -102,7 +103,7 @@ fn each_survey_gets_its_plan() {
             "999 levels",
         ),
         (funnel, 4, None, "hubs"),
-        (thread, 2, None, "much flow must cross"),
+        (thread, 4, None, "much flow must cross"),
         (short, 32, Some((Tiles, Blocks, 32)), "only 30 levels"),
         (short, 4, None, "only 30 levels"),
         (planar, 4, None, "as wide as it is long"),
@@ -184,12 +185,12 @@ fn the_size_of_a_kernel_decides_what_follows() {
 #[test]
 fn the_real_thresholds_reach_each_method_and_advice_agrees() {
     let long = generate("rlg", &[("rows", 16), ("columns", 1000)], 1).unwrap();
-    let photograph = image(1, &[100, 100], 60);
+    let photograph = image(1, &[130, 130], 60);
     let wide = image(2, &[190, 190], 60);
     let cases: [(&Network, usize, Algorithm); 4] = [
         (&long, 2, Algorithm::Tsdpa),
         (&shuffled(&long, 1), 2, Algorithm::Tsdpa),
-        (&photograph, 2, Algorithm::Settle),
+        (&photograph, 4, Algorithm::Settle),
         (&shuffled(&wide, 1), 8, Algorithm::Tiles),
     ];
     for (network, threads, algorithm) in cases {
