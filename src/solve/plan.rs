@@ -258,8 +258,7 @@ impl Planner<'_> {
             span if span <= survey.nodes => survey.levels_by_ids(),
             _ => Ok(0),
         };
-        let terminal_arcs = sampled.terminal_share * survey.arcs as f64;
-        let is_rich = terminal_arcs >= tuning.rich_terminal_arcs * survey.nodes as f64;
+        let is_rich = self.has_terminal_arcs(sampled, tuning.rich_terminal_arcs);
         if is_rich && by_ids(tuning.fewest_levels)? < tuning.fewest_levels {
             return self.local_work(regions, sampled);
         }
@@ -279,6 +278,10 @@ impl Planner<'_> {
             )));
         }
         Ok(verdict)
+    }
+
+    fn has_terminal_arcs(&self, sampled: Sampled, for_each_node: f64) -> bool {
+        sampled.terminal_share * self.survey.arcs as f64 >= for_each_node * self.survey.nodes as f64
     }
 
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
@@ -317,6 +320,9 @@ impl Planner<'_> {
             }
             (false, _) if sampled.degree_skew > tuning.most_degree_skew => {
                 return Ok(Err(HUBS.into()));
+            }
+            (false, _) if !self.has_terminal_arcs(sampled, tuning.terminal_arcs_for_cells) => {
+                return Ok(Err("its flow goes far, and its ids form no blocks".into()));
             }
             (false, true) => (Method::Tiles, Division::Cells, "few are hubs".into()),
             (false, false) => return Ok(Err(crossing)),

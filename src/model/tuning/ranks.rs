@@ -56,6 +56,8 @@ pub(crate) struct Ranks {
     /// Where an arc's end has this many times the degree of an average node, hubs put every node
     /// near every other, and most arcs cross any border.
     pub most_degree_skew: f64,
+    /// With fewer terminal arcs for each node, flow passes many cells, and their borders are broad.
+    pub terminal_arcs_for_cells: f64,
     /// Enough that a cut or a search front passes through every rank.
     pub tiles_for_each_rank: usize,
     /// With one region for each rank.
@@ -88,6 +90,7 @@ impl Default for Ranks {
             fewest_ranks_for_tiles: 8,
             fewest_ranks_for_wide_flow: 32,
             most_degree_skew: 4.0,
+            terminal_arcs_for_cells: 0.125,
             tiles_for_each_rank: 6,
             region_pace: Pace {
                 pushes_in_a_pulse: u64::MAX,

@@ -45,6 +45,7 @@ fn each_survey_gets_its_plan() {
     let mine: Change = |_, _, blocks| blocks.border_weight = 1e4;
     let roads: Change = |_, _, blocks| blocks.paired_share = 0.1;
     let mesh: Change = |_, _, blocks| blocks.crossing_share = 0.7;
+    let wide: Change = |_, it, blocks| (it.terminal_share, blocks.crossing_share) = (0.01, 0.25);
     let social: Change = |_, it, blocks| (it.degree_skew, blocks.crossing_share) = (9.0, 0.9);
     let huge_social: Change = |survey, it, blocks| {
         (survey.keeps_spread, it.degree_skew, blocks.crossing_share) = (true, 9.0, 0.9);
@@ -81,6 +82,7 @@ fn each_survey_gets_its_plan() {
         (roads, 4, None, "much flow must cross"),
         (mesh, 16, Some((Tiles, Cells, 16)), "few are hubs"),
         (mesh, 4, None, "70.0% of the arcs"),
+        (wide, 16, None, "goes far"),
         (social, 16, None, "hubs"),
         (
             huge_social,
