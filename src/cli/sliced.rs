@@ -1,7 +1,6 @@
 //! `tsdpa solve --load distributed`, and the choice between that and reading on rank 0.
 
 use std::borrow::Cow;
-use std::mem::take;
 
 use super::input::InputArgs;
 use super::logging;
@@ -74,7 +73,7 @@ pub(super) fn run_if_chosen(
     let must_slice = load.load == Some(Load::Distributed) || may_slice && root_is_too_small;
     comm.agree(check_fit(need, room, must_slice))?;
     let is_faster = arcs >= options.tuning.ranks.fewest_arcs_to_share_reading;
-    let Some(file) = file.filter(|_| must_slice || may_slice && is_faster) else {
+    let Some(mut file) = file.filter(|_| must_slice || may_slice && is_faster) else {
         return Ok(false);
     };
 
@@ -84,9 +83,10 @@ pub(super) fn run_if_chosen(
     if comm.is_root() {
         progress::phase("read");
     }
+    file.may_be_joined = !must_slice;
     let part = slices::read(comm, &file, &input.network);
     let with_terminals = |mut part| comm.agree(set_terminals(input, &mut part).map(|()| part));
-    let mut part = match part.and_then(with_terminals) {
+    let part = match part.and_then(with_terminals) {
         // Rank 0's reader sees the whole file, so it may know better what is wrong, or that nothing is.
         Err(_) if !must_slice => return Ok(false),
         part => part?,
@@ -98,16 +98,8 @@ pub(super) fn run_if_chosen(
     let read = comm.now() - start;
     let mut run = Run::start(comm, options);
     run.keeps_spread = must_slice;
-    let arcs_to_solve = match options.flows || options.cut.is_some() {
-        true => Cow::Borrowed(&part),
-        false => Cow::Owned(Network {
-            tails: take(&mut part.tails),
-            heads: take(&mut part.heads),
-            capacities: take(&mut part.capacities),
-            ..part.clone()
-        }),
-    };
-    let solved = solve::on_slices(&mut run, arcs_to_solve)?;
+    let mut part = Cow::Owned(part);
+    let solved = solve::on_slices(&mut run, &mut part)?;
     let (value, lists) = (solved.value, solved.into_lists(comm, &part));
     if value == 0 && comm.is_root() {
         log::info!("the value is 0: no path leads from a source to a sink; --load root says why");

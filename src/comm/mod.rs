@@ -8,6 +8,7 @@ mod local;
 mod message;
 #[cfg(not(python))]
 pub(crate) mod mpi;
+mod neighbours;
 mod spread;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub(crate) use self::local::{Link, run_simulated, run_threads};
 pub(crate) use self::message::Message;
 #[cfg(not(python))]
 pub(crate) use self::mpi::{Communicator, api as mpi_api, run_on};
+pub(crate) use self::neighbours::Neighbours;
 pub(crate) use self::spread::split;
 
 /// What a back end provides.

@@ -22,7 +22,7 @@ struct Envelope {
 
 impl Envelope {
     fn is_relayed(&self) -> bool {
-        self.from != self.to && self.bytes <= RELAYED_BYTES as u64
+        self.bytes <= RELAYED_BYTES as u64
     }
 }
 
@@ -37,13 +37,21 @@ fn letters(mut bag: &[u8]) -> impl Iterator<Item = (Envelope, &[u8])> {
 
 impl Comm<'_> {
     /// Takes `batches[r]` to rank `r`, unless it is empty. Returns what came, by ascending sender.
+    pub fn deliver<T: Pod>(&self, batches: &[Vec<T>]) -> Vec<(usize, Message)> {
+        self.relay(batches.iter().enumerate())
+    }
+
+    /// [`deliver`](Self::deliver) for batches that each name their rank.
     ///
     /// No rank knows who will write to it. So short letters, and word of long ones, are passed on
     /// in steps of 1, 2, 4, ... ranks (Bruck and others, 1997): a rank talks to log p others.
-    pub fn deliver<T: Pod>(&self, batches: &[Vec<T>]) -> Vec<(usize, Message)> {
+    pub(super) fn relay<'a, T: Pod>(
+        &self,
+        batches: impl Iterator<Item = (usize, &'a Vec<T>)>,
+    ) -> Vec<(usize, Message)> {
         let (rank, size) = (self.rank, self.size);
         let (mut bag, mut long) = (Vec::<u8>::new(), Vec::new());
-        for (to, batch) in batches.iter().enumerate().filter(|it| !it.1.is_empty()) {
+        for (to, batch) in batches.filter(|it| !it.1.is_empty()) {
             let envelope = Envelope {
                 from: rank as u32,
                 to: to as u32,
@@ -52,22 +60,22 @@ impl Comm<'_> {
             bag.extend(bytemuck::bytes_of(&envelope));
             match envelope.is_relayed() {
                 true => bag.extend(bytemuck::cast_slice::<_, u8>(batch)),
-                false => long.extend((to != rank).then_some((to, &batch[..]))),
+                false => long.push((to, &batch[..])),
             }
         }
+        let mut parts = [Vec::new(), Vec::new()];
         for step in (0..size.next_power_of_two().ilog2()).map(|bit| 1 << bit) {
-            let mut parts = [Vec::new(), Vec::new()];
+            parts.iter_mut().for_each(Vec::clear);
             for (envelope, bytes) in letters(&bag) {
                 let distance = (envelope.to as usize + size - rank) % size;
                 parts[usize::from(distance & step > 0)].extend_from_slice(bytes);
             }
-            let [kept, passed] = parts;
-            self.post((rank + step) % size, &passed);
-            bag = kept;
+            let [kept, passed] = &mut parts;
+            self.post((rank + step) % size, passed);
+            std::mem::swap(&mut bag, kept);
             bag.extend(self.receive((rank + size - step) % size).items::<u8>());
         }
         let open = |(envelope, bytes): (Envelope, &[u8])| match envelope.from as usize {
-            from if from == rank => (from, Message::copy_of(&batches[rank]), false),
             from if envelope.is_relayed() => (
                 from,
                 Message::copy_of(&bytes[size_of::<Envelope>()..]),
@@ -116,7 +124,8 @@ impl Comm<'_> {
     }
 
     /// Divides a list anew: its parts lie at the [`starts`](Self::starts) `old`, and are to lie at
-    /// `new`. A borrowed part that only shrinks is not copied.
+    /// `new`. A borrowed part that only shrinks is not copied, nor an owned one with room for what
+    /// comes after it.
     pub fn divide_anew<'a, T: Pod>(
         &self,
         part: Cow<'a, [T]>,
@@ -141,8 +150,23 @@ impl Comm<'_> {
             return match part {
                 Cow::Borrowed(items) => Cow::Borrowed(&items[kept]),
                 Cow::Owned(_) if kept.len() == part.len() => part,
-                Cow::Owned(items) => Cow::Owned(items[kept].to_vec()),
+                Cow::Owned(mut items) => {
+                    items.truncate(kept.end);
+                    items.drain(..kept.start);
+                    items.shrink_to_fit();
+                    Cow::Owned(items)
+                }
             };
+        }
+        if let Cow::Owned(own) = &part
+            && own.capacity() >= length
+            && (kept.len(), coming[self.rank].start) == (own.len(), 0)
+        {
+            let (had, mut items) = (own.len(), part.into_owned());
+            items.resize(length, T::zeroed());
+            let counts = coming.iter().map(Range::len).enumerate();
+            self.swap(&[], split(&mut items[had..], counts.skip(self.rank + 1)));
+            return Cow::Owned(items);
         }
         let mut items = memory::zeroed(length);
         let counts = coming.iter().map(Range::len).enumerate();

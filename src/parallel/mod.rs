@@ -13,6 +13,15 @@ use crate::regions::{self, Region, RegionGraph};
 use crate::run::Run;
 use crate::{Error, Result};
 
+/// How the work of the ranks ended.
+pub(crate) enum Ending<C> {
+    Solved(Outcome<C>),
+    /// Stage 2 must go on from these flows, one for each of the region's arcs.
+    Leftover(Vec<C>),
+    /// The method was a wrong guess, for this reason, and one core does better from the start.
+    Abandoned(&'static str),
+}
+
 /// One rank's part of an answer. Arcs straight from a source to a sink are not counted.
 pub(crate) struct Outcome<C> {
     /// The same on every rank.

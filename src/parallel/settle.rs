@@ -19,7 +19,7 @@ use crate::run::Run;
 use crate::support::memory;
 use crate::{Algorithm, CutSide};
 
-/// The side of each node and port. Collective among neighbours.
+/// The side of each node and port. Collective.
 pub(crate) fn settle<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>) -> Vec<Side> {
     let is_mirrored = run.options.cut == Some(CutSide::Sink);
     let mut sides = memory::filled(graph.residual.node_count(), Side::Open);

@@ -7,7 +7,7 @@
 use super::graph::RegionGraph;
 use crate::CutSide;
 use crate::comm::Comm;
-use crate::flow::residual::Arc;
+use crate::flow::residual::{Arc, Residual};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
@@ -22,16 +22,34 @@ pub(crate) fn source_side<C: Amount>(
     side: CutSide,
     is_chain: bool,
 ) -> Vec<bool> {
+    let inside = (&graph.residual, graph.own);
+    source_side_with(comm, inside, side, is_chain, |_, ports| {
+        let heard = graph.tell(comm, ports.iter().map(|&port| (port, ())));
+        let own_end = |(port, ())| graph.inward(port).head();
+        heard.into_iter().map(own_end).collect()
+    })
+}
+
+/// [`source_side`] for any graph, with how many of its nodes are this rank's own. No other node may
+/// have excess or a deficit. `pass_on` gets what the search has reached, and which of the other nodes
+/// are new among that. It returns the own nodes that the neighbours' searches have come to. Collective.
+pub(crate) fn source_side_with<C: Amount>(
+    comm: &Comm,
+    (graph, own): (&Residual<C>, usize),
+    side: CutSide,
+    is_chain: bool,
+    mut pass_on: impl FnMut(&[bool], &[u32]) -> Vec<u32>,
+) -> Vec<bool> {
     let is_forward = side == CutSide::Source;
-    let mut search = Flood::new(graph, is_forward);
+    let mut search = Flood::new(graph, own, is_forward);
     let mut roots: Vec<u32> = match side {
-        CutSide::Source => graph.residual.excess_nodes().collect(),
-        CutSide::Sink => graph.residual.deficit_nodes().collect(),
+        CutSide::Source => graph.excess_nodes().collect(),
+        CutSide::Sink => graph.deficit_nodes().collect(),
     };
     let wants_pivot = is_chain && comm.size() >= FEWEST_REGIONS_FOR_PIVOTS && roots.is_empty();
-    let mut shortcut = pivot(graph).filter(|_| wants_pivot).map(|pivot| {
+    let mut shortcut = pivot(graph, own).filter(|_| wants_pivot).map(|pivot| {
         [!is_forward, is_forward].map(|is_forward| {
-            let mut flood = Flood::new(graph, is_forward);
+            let mut flood = Flood::new(graph, own, is_forward);
             flood.spread(&[pivot]);
             flood
         })
@@ -44,17 +62,14 @@ pub(crate) fn source_side<C: Amount>(
             search.adopt(from_pivot);
         }
         search.spread(&roots);
-        let heard = graph.tell(comm, search.ports.drain(..).map(|port| (port, ())));
-        roots = heard
-            .iter()
-            .map(|&(port, ())| graph.inward(port).head())
-            .collect();
+        roots = pass_on(&search.is_reached, &search.ports);
+        search.ports.clear();
         if !comm.any(!roots.is_empty()) {
             break;
         }
     }
     let mut marks = search.is_reached;
-    marks.truncate(graph.own);
+    marks.truncate(own);
     marks
         .iter_mut()
         .for_each(|mark| *mark = *mark == is_forward);
@@ -63,21 +78,22 @@ pub(crate) fn source_side<C: Amount>(
 
 /// For each node, whether one of `roots` leads to it inside the region.
 pub(crate) fn reached_inside<C: Amount>(graph: &RegionGraph<C>, roots: &[u32]) -> Vec<bool> {
-    let mut search = Flood::new(graph, true);
+    let mut search = Flood::new(&graph.residual, graph.own, true);
     search.spread(roots);
     search.is_reached
 }
 
 /// A node in the middle of the region that has an arc with room both ways.
-fn pivot<C: Amount>(graph: &RegionGraph<C>) -> Option<u32> {
+fn pivot<C: Amount>(graph: &Residual<C>, own: usize) -> Option<u32> {
     let is_two_way = |arc: &Arc<C>| arc.residual != C::ZERO && arc.residual != arc.total;
-    let arcs_of = |node| &graph.residual.arcs()[graph.residual.arcs_of(node)];
-    (graph.own as u32 / 2..graph.own as u32).find(|&node| arcs_of(node).iter().any(is_two_way))
+    let arcs_of = |node| &graph.arcs()[graph.arcs_of(node)];
+    (own as u32 / 2..own as u32).find(|&node| arcs_of(node).iter().any(is_two_way))
 }
 
 /// A search inside one region, along residual arcs or against them.
 struct Flood<'a, C: Amount> {
-    graph: &'a RegionGraph<C>,
+    graph: &'a Residual<C>,
+    own: usize,
     is_forward: bool,
     is_reached: Vec<bool>,
     /// One place more than there are nodes, since a place is written before it is known to be needed.
@@ -87,18 +103,19 @@ struct Flood<'a, C: Amount> {
 }
 
 impl<'a, C: Amount> Flood<'a, C> {
-    fn new(graph: &'a RegionGraph<C>, is_forward: bool) -> Self {
+    fn new(graph: &'a Residual<C>, own: usize, is_forward: bool) -> Self {
         Self {
             graph,
+            own,
             is_forward,
-            is_reached: memory::zeroed(graph.residual.node_count()),
-            queue: memory::zeroed(graph.residual.node_count() + 1),
+            is_reached: memory::zeroed(graph.node_count()),
+            queue: memory::zeroed(graph.node_count() + 1),
             ports: Vec::new(),
         }
     }
 
     fn spread(&mut self, roots: &[u32]) {
-        let (residual, is_reached) = (&self.graph.residual, &mut self.is_reached[..]);
+        let (residual, is_reached) = (self.graph, &mut self.is_reached[..]);
         let (queue, mut next, mut end) = (&mut self.queue[..], 0, 0);
         let mut visit = |queue: &mut [u32], end: &mut usize, node: u32, is_open: bool| {
             queue[*end] = node;
@@ -111,7 +128,7 @@ impl<'a, C: Amount> Flood<'a, C> {
         while next < end {
             let node = queue[next];
             next += 1;
-            if node as usize >= self.graph.own {
+            if node as usize >= self.own {
                 self.ports.push(node);
                 continue;
             }

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 
 use super::region::{Border, Region};
-use crate::comm::Comm;
+use crate::comm::{Comm, Neighbours};
 use crate::flow::residual::{Arc, Residual, Slots};
 use crate::model::amount::{Amount, Number};
 
@@ -18,8 +18,8 @@ pub(crate) struct RegionGraph<C: Amount> {
     pub residual: Residual<C>,
     /// How many nodes are this rank's own.
     pub own: usize,
-    /// The ranks that share links with this one, ascending.
-    pub neighbours: Vec<usize>,
+    /// The ranks that share links with this one.
+    pub neighbours: Neighbours,
     /// The ports towards `neighbours[i]` are the nodes `first_port[i]..first_port[i + 1]`.
     first_port: Vec<u32>,
     /// The port of each of the region's crossings, border by border.
@@ -39,7 +39,8 @@ struct Link<C> {
 impl<C: Amount> RegionGraph<C> {
     /// The residual graph of `region`, with its terminal arcs saturated. `start` has a flow for each
     /// of the region's arcs, on which the two sides of a boundary agree. It need not be conserved.
-    pub fn new(region: &Region<C>, start: Option<&[C]>, wants_flows: bool) -> Self {
+    /// Collective.
+    pub fn new(comm: &Comm, region: &Region<C>, start: Option<&[C]>, wants_flows: bool) -> Self {
         let own = region.node_count();
         let flow_on = |arc: usize| start.map_or(C::ZERO, |flows| flows[arc]);
         let (mut links, mut crossing_ports) = (Vec::new(), Vec::new());
@@ -57,11 +58,12 @@ impl<C: Amount> RegionGraph<C> {
         let ports = (own as u32..).zip(&links);
         let outward = ports.map(|(port, link)| (link.node, port, link.total, link.inward));
         let (residual, slots) =
-            Residual::build_with_flows(excess, inner.chain(outward), wants_flows);
+            Residual::build_with_spurs(excess, inner, &Vec::from_iter(outward), wants_flows);
+        let neighbours = region.borders.iter().map(|border| border.rank);
         Self {
             residual,
             own,
-            neighbours: region.borders.iter().map(|border| border.rank).collect(),
+            neighbours: Neighbours::new(comm, neighbours.collect()),
             first_port,
             crossing_ports,
             slots,
@@ -128,7 +130,7 @@ impl<C: Amount> RegionGraph<C> {
     }
 
     /// Gives each of `news` to the rank beyond its port, and returns what the neighbours gave, each
-    /// with its own port. Collective among neighbours.
+    /// with its own port. Collective.
     pub fn tell<T: Pod>(
         &self,
         comm: &Comm,
@@ -140,7 +142,7 @@ impl<C: Amount> RegionGraph<C> {
             batches[neighbour].push(Note { link, item });
         }
         let mut heard = Vec::new();
-        for (neighbour, message) in comm.exchange(&self.neighbours, &batches).iter().enumerate() {
+        for (neighbour, message) in self.neighbours.exchange(comm, &batches).iter().enumerate() {
             let notes = message.items::<Note<T>>().iter();
             heard.extend(notes.map(|&Note { link, item }| (self.port(neighbour, link), item)));
         }

@@ -1,6 +1,5 @@
 //! Which node goes where.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::divide::Grid;
@@ -49,48 +48,64 @@ impl Layout {
         if matches!(self.positions, Positions::Ids) {
             return ends;
         }
-        let [tails, heads] = [&ends.tails, &ends.heads].map(|nodes| {
-            let mut positions = self.positions_of(comm, nodes, tuning);
-            for (position, &node) in positions.iter_mut().zip(&**nodes) {
-                let other = if node == ends.sink { SINK } else { *position };
-                *position = if node == ends.source { SOURCE } else { other };
-            }
-            Cow::Owned(positions)
-        });
+        let terminals = [ends.source, ends.sink];
+        let [tails, heads] = self.positions_of(comm, [&ends.tails, &ends.heads], terminals, tuning);
         Ends {
-            tails,
-            heads,
+            tails: tails.into(),
+            heads: heads.into(),
             source: SOURCE,
             sink: SINK,
         }
     }
 
-    /// What it says of a terminal means nothing. Collective.
-    fn positions_of(&self, comm: &Comm, nodes: &[u32], tuning: &Ranks) -> Vec<u32> {
-        let mut positions = memory::collect(nodes.iter().copied());
-        match &self.positions {
-            Positions::Ids => {}
-            Positions::Listed(it) => it.look_up(comm, &mut positions, tuning.items_in_a_message),
-            Positions::Computed { grid, extras } => {
-                let (mut places, mut keys) = (Vec::new(), Vec::new());
-                for (place, node) in positions.iter_mut().enumerate() {
-                    if grid.ids.contains(node) {
-                        *node = grid.position(*node);
-                    } else if extras.is_some() {
-                        places.push(place);
-                        keys.push(grid.extra(*node));
-                    }
+    /// The positions of some `lists` of nodes, with room for the few more that a region holds.
+    /// Collective.
+    fn positions_of<const N: usize>(
+        &self,
+        comm: &Comm,
+        lists: [&[u32]; N],
+        [source, sink]: [u32; 2],
+        tuning: &Ranks,
+    ) -> [Vec<u32>; N] {
+        let mut all = lists.map(|nodes| {
+            let mut positions = memory::with_capacity(nodes.len() + nodes.len() / 2);
+            match &self.positions {
+                Positions::Computed { grid, .. } => {
+                    grid.extend_with_positions(nodes, &mut positions)
                 }
-                if let Some(extras) = extras {
-                    extras.look_up(comm, &mut keys, tuning.items_in_a_message);
-                }
-                places
-                    .into_iter()
-                    .zip(keys)
-                    .for_each(|(place, it)| positions[place] = it);
+                _ => positions.extend_from_slice(nodes),
             }
+            for (position, &node) in positions.iter_mut().zip(nodes) {
+                let other = if node == sink { SINK } else { *position };
+                *position = if node == source { SOURCE } else { other };
+            }
+            positions
+        });
+        let most = tuning.items_in_a_message;
+        match &self.positions {
+            Positions::Listed(it) => it.look_up(comm, all.each_mut().map(|it| &mut it[..]), most),
+            Positions::Computed {
+                grid,
+                extras: Some(extras),
+            } => {
+                let is_extra =
+                    |&node: &u32| !grid.ids.contains(&node) & (node != source) & (node != sink);
+                let outside = lists
+                    .iter()
+                    .flat_map(|it| it.iter().copied().filter(is_extra));
+                let mut keys = Vec::from_iter(outside.map(|node| grid.extra(node)));
+                extras.look_up(comm, [&mut keys], most);
+                let places = all
+                    .iter_mut()
+                    .zip(lists)
+                    .flat_map(|(it, nodes)| it.iter_mut().zip(nodes));
+                let mut keys = keys.into_iter();
+                (places.filter(|it| is_extra(it.1)))
+                    .for_each(|it| *it.0 = keys.next().unwrap_or(0));
+            }
+            _ => {}
         }
-        positions
+        all
     }
 
     /// Those of `nodes` nodes that their regions mark. What it says of a terminal means nothing.
@@ -111,10 +126,9 @@ impl Layout {
             Positions::Ids => by_position,
             Positions::Computed { .. } => {
                 let ids = parts(nodes, comm.size()).swap_remove(comm.rank());
-                by_id(
-                    ids.start,
-                    &self.positions_of(comm, &Vec::from_iter(ids), tuning),
-                )
+                let own = Vec::from_iter(ids.clone());
+                let [positions] = self.positions_of(comm, [&own], [SOURCE, SINK], tuning);
+                by_id(ids.start, &positions)
             }
             Positions::Listed(it) => by_id(it.ids[comm.rank()].start, &it.own),
         }

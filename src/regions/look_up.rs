@@ -8,6 +8,8 @@ use crate::support::memory;
 
 /// Far enough ahead to hide a cache miss.
 const LOOKAHEAD_KEYS: usize = 16;
+/// Asking for a key costs as much as copying this many entries, so a small table is copied whole.
+const ENTRIES_FOR_A_KEY: usize = 4;
 
 /// A number for each node.
 pub(super) struct Directory {
@@ -18,37 +20,54 @@ pub(super) struct Directory {
 }
 
 impl Directory {
-    /// Replaces each of `keys` by its entry. Asking for `most` in a round bounds the memory that
-    /// questions and answers take. Collective.
-    pub fn look_up(&self, comm: &Comm, keys: &mut [u32], most: usize) {
-        let (owners, own) = (Owners::new(&self.ids), &self.ids[comm.rank()]);
-        let has_all = self.ids.iter().all(|ids| ids == own || ids.is_empty());
-        let asked = if has_all { 0 } else { keys.len() };
-        for index in asked..keys.len() {
-            if let Some(&soon) = keys.get(index + LOOKAHEAD_KEYS) {
-                memory::prefetch(&self.own, soon as usize);
-            }
-            keys[index] = self.own[keys[index] as usize];
+    /// Replaces each key in `lists` by its entry, unless it is a terminal's position. Asking for
+    /// `most` in a round bounds the memory that questions and answers take. Collective.
+    pub fn look_up<const N: usize>(&self, comm: &Comm, lists: [&mut [u32]; N], most: usize) {
+        let entries = self.ids.iter().map(Range::len).sum::<usize>();
+        let keys = comm.sum(lists.iter().map(|keys| keys.len()).sum::<usize>());
+        if entries * comm.size() <= ENTRIES_FOR_A_KEY * keys {
+            let whole = comm.all_gather_joined(&self.own);
+            lists.into_iter().for_each(|keys| replace(keys, &whole));
+        } else {
+            lists
+                .into_iter()
+                .for_each(|keys| self.ask(comm, keys, most));
         }
-        let mut chunks = keys[..asked].chunks_mut(most);
-        for _ in 0..comm.all_reduce(asked.div_ceil(most), Ord::max) {
+    }
+
+    fn ask(&self, comm: &Comm, keys: &mut [u32], most: usize) {
+        let (owners, own) = (Owners::new(&self.ids), &self.ids[comm.rank()]);
+        let rounds = comm.all_reduce(keys.len().div_ceil(most), Ord::max);
+        let mut chunks = keys.chunks_mut(most);
+        for _ in 0..rounds {
             let chunk = chunks.next().unwrap_or_default();
             let mut questions = vec![Vec::new(); comm.size()];
             for key in chunk.iter_mut() {
-                let rank = owners.of(*key).expect("some rank looks after each node");
-                questions[rank].push(std::mem::replace(key, rank as u32));
+                if let Some(rank) = owners.of(*key) {
+                    questions[rank].push(std::mem::replace(key, rank as u32));
+                }
             }
-            let entry = |&node: &u32| self.own[(node - own.start) as usize];
             let replies = comm.ask(&questions, |asked| {
                 let mut entries = Vec::new();
-                asked.for_each(|nodes| entries.extend(nodes.iter().map(entry)));
+                asked.for_each(|nodes| entries.extend(nodes.iter().map(|it| it - own.start)));
+                replace(&mut entries, &self.own);
                 entries
             });
-            let mut next = vec![0; comm.size()];
+            let mut replies = Vec::from_iter(replies.iter().map(|it| it.iter()));
             for key in chunk {
-                let rank = *key as usize;
-                (*key, next[rank]) = (replies[rank][next[rank]], next[rank] + 1);
+                let reply = replies.get_mut(*key as usize).and_then(Iterator::next);
+                *key = *reply.unwrap_or(key);
             }
         }
+    }
+}
+
+/// Replaces each of `keys` that has an entry in `table`.
+fn replace(keys: &mut [u32], table: &[u32]) {
+    for index in 0..keys.len() {
+        if let Some(&soon) = keys.get(index + LOOKAHEAD_KEYS) {
+            memory::prefetch(table, soon as usize);
+        }
+        keys[index] = *table.get(keys[index] as usize).unwrap_or(&keys[index]);
     }
 }

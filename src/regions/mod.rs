@@ -20,7 +20,7 @@ mod route;
 mod slice;
 
 pub(crate) use cycles::cancel_cycles;
-pub(crate) use flood::{reached_inside, source_side};
+pub(crate) use flood::{reached_inside, source_side, source_side_with};
 pub(crate) use graph::RegionGraph;
 pub(crate) use kernel::{Kernel, Seating, Side};
 pub(crate) use layout::Layout;

@@ -41,7 +41,7 @@ impl Route {
         layout: &Layout,
         tuning: &Ranks,
     ) -> Result<(Self, Region<'a, C>)> {
-        if matches!(layout.positions, Positions::Computed { .. }) {
+        if !matches!(layout.positions, Positions::Ids) {
             slice.deal(comm);
         }
         let ends = layout.renumber(comm, slice.ends(), tuning);
@@ -52,14 +52,20 @@ impl Route {
             sink: ends.sink,
             is_chain: layout.is_chain,
         };
-        let carry = |positions: Cow<[u32]>, ids| match positions {
-            Cow::Borrowed(_) => route.carry(comm, ids),
-            Cow::Owned(positions) => route.carry(comm, &Cow::Owned(positions)),
+        let mut packed = Vec::new();
+        let mut carry = |positions: Cow<[u32]>, ids| match positions {
+            Cow::Borrowed(_) => route.carry(comm, ids, &mut packed),
+            Cow::Owned(positions) => route.carry_in_place(comm, positions, &mut packed).into(),
         };
+        let (tails, heads) = (
+            carry(ends.tails, &slice.tails),
+            carry(ends.heads, &slice.heads),
+        );
+        let mut packed = bytemuck::try_cast_vec(packed).unwrap_or_default();
         let arcs = Arcs {
-            tails: carry(ends.tails, &slice.tails),
-            heads: carry(ends.heads, &slice.heads),
-            capacities: route.carry(comm, &slice.capacities),
+            tails,
+            heads,
+            capacities: route.carry(comm, &slice.capacities, &mut packed),
         };
         Ok((route, Region::new(map, comm.rank(), arcs)))
     }
@@ -163,17 +169,19 @@ impl Route {
     }
 
     /// Turns one item for each arc of the slice into one for each arc of the region. One borrowed
-    /// run is not copied. Collective.
-    pub(super) fn carry<'a, T: Pod>(&self, comm: &Comm, column: &Cow<'a, [T]>) -> Cow<'a, [T]> {
-        let items = |run: &Range<u32>| run.start as usize..run.end as usize;
-        let broken = self.sent.iter().filter(|runs| runs.len() > 1);
-        let mut packed = memory::with_capacity(broken.clone().map(|runs| length(runs)).sum());
-        for run in broken.flatten() {
-            match &column[items(run)] {
-                short if short.len() < SHORT_RUN => short.iter().for_each(|&it| packed.push(it)),
-                long => packed.extend_from_slice(long),
-            }
-        }
+    /// run is not copied. `packed` is scratch space, since fresh memory costs more than a copy.
+    /// Collective.
+    pub(super) fn carry<'a, T: Pod>(
+        &self,
+        comm: &Comm,
+        column: &Cow<'a, [T]>,
+        packed: &mut Vec<T>,
+    ) -> Cow<'a, [T]> {
+        pack(
+            column,
+            self.sent.iter().filter(|runs| runs.len() > 1),
+            packed,
+        );
         let mut rest = &packed[..];
         let parcels = self.sent.iter().map(|runs| match &runs[..] {
             [run] => &column[items(run)],
@@ -195,6 +203,25 @@ impl Route {
         Cow::Owned(arrived)
     }
 
+    /// [`carry`](Self::carry) into the column's own memory. Collective.
+    fn carry_in_place<T: Pod>(
+        &self,
+        comm: &Comm,
+        mut column: Vec<T>,
+        packed: &mut Vec<T>,
+    ) -> Vec<T> {
+        pack(&column, self.sent.iter(), packed);
+        let mut rest = &packed[..];
+        let parcel = |runs: &Vec<_>| rest.split_off(..length(runs)).unwrap_or_default();
+        let sends = Vec::from_iter(self.sent.iter().map(parcel).enumerate());
+        column.resize(self.region_arcs(), T::zeroed());
+        comm.swap(
+            &sends,
+            comm::split(&mut column, self.received.iter().copied()),
+        );
+        column
+    }
+
     /// Turns the flows on the region's arcs into those on the slice's. Of two regions that hold an
     /// arc, one may report 0. Collective.
     pub fn return_flows<C: Amount>(
@@ -210,7 +237,7 @@ impl Route {
         comm.swap(&sends, comm::split(&mut packed, counts.enumerate()));
         let (mut returned, mut packed) = (memory::zeroed::<C>(slice.tails.len()), &packed[..]);
         for run in self.sent.iter().flatten() {
-            let flows = &mut returned[run.start as usize..run.end as usize];
+            let flows = &mut returned[items(run)];
             let reported = packed.split_off(..flows.len()).unwrap_or_default();
             flows
                 .iter_mut()
@@ -222,6 +249,29 @@ impl Route {
         }
         returned
     }
+}
+
+/// Fills `packed` with the items of `column` that lie in the runs of `parcels`.
+fn pack<'a, T: Pod>(
+    column: &[T],
+    parcels: impl Iterator<Item = &'a Vec<Range<u32>>> + Clone,
+    packed: &mut Vec<T>,
+) {
+    let count = parcels.clone().map(|runs| length(runs)).sum();
+    packed.clear();
+    if packed.capacity() < count {
+        *packed = memory::with_capacity(count);
+    }
+    for run in parcels.flatten() {
+        match &column[items(run)] {
+            short if short.len() < SHORT_RUN => short.iter().for_each(|&it| packed.push(it)),
+            long => packed.extend_from_slice(long),
+        }
+    }
+}
+
+fn items(run: &Range<u32>) -> Range<usize> {
+    run.start as usize..run.end as usize
 }
 
 fn length(runs: &[Range<u32>]) -> usize {

@@ -6,7 +6,7 @@ use crate::comm::Comm;
 use crate::model::amount::INFINITE;
 use crate::model::statistics::{Phase, Work};
 use crate::support::memory;
-use crate::{Options, Quantity, Statistics};
+use crate::{Algorithm, Options, Quantity, Statistics};
 
 /// The ranks, the options and the account so far. Every solver takes one.
 pub(crate) struct Run<'a> {
@@ -56,6 +56,12 @@ impl<'a> Run<'a> {
         };
         run.enter(Phase::Partition);
         run
+    }
+
+    /// Whether a method that turns out a wrong guess may leave the network to one core.
+    pub fn may_change_course(&self) -> bool {
+        let options = self.options;
+        options.algorithm == Algorithm::Auto && options.partition.is_none() && !self.keeps_spread
     }
 
     /// Charges the time so far to the current phase, and starts `phase`.

@@ -4,15 +4,14 @@
 
 use std::borrow::Cow;
 
-use super::plan::{self, Method, Plan, Remainder};
+use super::plan::{self, Method, Plan, Remainder, Sequel};
 use super::survey::Surveyor;
 use crate::flow::problem::{Answer, Problem};
 use crate::flow::{planar, sequential};
 use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
-use crate::parallel::two_stage::{self, Ending};
-use crate::parallel::{self, Outcome, edmonds_karp, pulse, settle};
-use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Slice};
+use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
+use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Seating, Slice};
 use crate::run::Run;
 use crate::{Algorithm, Result};
 
@@ -24,40 +23,39 @@ pub(super) struct Found<C> {
     pub source_side: Option<NodeSet>,
 }
 
-/// Collective.
-pub(super) fn solve<C: Amount>(run: &mut Run, mut slice: Slice<C>) -> Result<Found<C>> {
-    let starts = slice.starts.clone();
-    let mut surveyor = Surveyor::new(run, &slice);
-    let Plan { teamwork, reason } = surveyor.plan(run, &mut slice, run.comm.size())?;
-    let found = match teamwork {
+/// Arcs may move to other slices on the way, and keep their order. Collective.
+pub(super) fn solve<C: Amount>(run: &mut Run, slice: &mut Slice<C>) -> Result<Found<C>> {
+    let mut surveyor = Surveyor::new(run, slice);
+    let Plan { teamwork, reason } = surveyor.plan(run, slice, run.comm.size())?;
+    match teamwork {
         Some(team) => {
             if run.options.algorithm == Algorithm::Auto {
                 (run.statistics.algorithm, run.statistics.reason) =
                     (team.method.algorithm(), reason);
             }
-            let layout = surveyor.layout(run, &mut slice, team)?;
+            let layout = surveyor.layout(run, slice, team)?;
             run.detail("regions", layout.region_count());
             let mut driver = Driver {
+                pieces: team.regions * team.method.pieces(&run.options.tuning.ranks),
                 kernel_shares: Vec::new(),
                 run,
             };
-            driver.in_regions(&mut slice, layout, team.method)?
+            driver.in_regions(slice, layout, team.method)
         }
         None => {
             drop(surveyor);
-            let found = on_root(run, &mut slice, None, on_one_core)?;
+            let found = on_root(run, slice, None, on_one_core)?;
             if let (Some(why), Some(reason)) = (reason, &mut run.statistics.reason) {
                 *reason = format!("one core is faster, as {why}; {reason}");
             }
-            found
+            Ok(found)
         }
-    };
-    Ok(found.returned(run, &slice, &starts))
+    }
 }
 
 impl<C: Amount> Found<C> {
     /// Sends the flows to the ranks that held their arcs at `starts`. Collective.
-    fn returned(mut self, run: &Run, slice: &Slice<C>, starts: &[u64]) -> Self {
+    pub fn returned(mut self, run: &Run, slice: &Slice<C>, starts: &[u64]) -> Self {
         let send = |flows| {
             run.comm
                 .divide_anew(Cow::Owned(flows), &slice.starts, starts)
@@ -130,6 +128,8 @@ fn on_root<C: Amount>(
 /// The work of several ranks on a network, and on its kernels. All its methods are collective.
 struct Driver<'a, 'b> {
     run: &'a mut Run<'b>,
+    /// The boxes or cells of the first regions.
+    pieces: usize,
     /// The share of the network that each round of settling has left.
     kernel_shares: Vec<f64>,
 }
@@ -139,7 +139,7 @@ impl Driver<'_, '_> {
         &mut self,
         slice: &mut Slice<C>,
         layout: Layout,
-        method: Method,
+        mut method: Method,
     ) -> Result<Found<C>> {
         let (comm, options) = (self.run.comm, self.run.options);
         let tuning = &options.tuning.ranks;
@@ -148,9 +148,16 @@ impl Driver<'_, '_> {
         let layout = options.cut.map(|_| layout);
         let direct = route.direct(comm, slice);
         if !self.run.is_in_a_kernel {
-            self.run.statistics.boundary_arcs = comm.sum(region.outgoing_count());
+            let boundary_arcs = comm.sum(region.outgoing_count());
+            self.run.statistics.boundary_arcs = boundary_arcs;
+            if self.run.may_change_course() {
+                method = plan::after_placing(method, boundary_arcs, self.pieces, tuning);
+                self.run.statistics.algorithm = method.algorithm();
+            }
         }
-        if !options.flows && (self.run.keeps_spread || method != Method::TwoStage) {
+        let is_listed = options.flows || options.cut.is_some() && !self.run.is_in_a_kernel;
+        let has_stage2 = method == Method::TwoStage && !self.run.keeps_spread;
+        if !(is_listed || has_stage2 || self.run.may_change_course()) {
             slice.release();
         }
 
@@ -158,9 +165,9 @@ impl Driver<'_, '_> {
         let run = &mut *self.run;
         let ending = match method {
             Method::TwoStage => two_stage::until_stage2(run, &region)?,
-            Method::Settle => Ending::Solved(self.settle(&region)?),
-            Method::Pulses => Ending::Solved(pulse::solve(run, &region, None, tuning.region_pace)?),
-            Method::Tiles => Ending::Solved(pulse::solve(run, &region, None, tuning.tile_pace)?),
+            Method::Settle => self.settle(&region)?,
+            Method::Pulses => pulse::solve(run, &region, None, tuning.region_pace)?,
+            Method::Tiles => pulse::solve(run, &region, None, tuning.tile_pace)?,
             Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region)?),
         };
         drop(region);
@@ -179,6 +186,10 @@ impl Driver<'_, '_> {
                 drop((flows, route));
                 return on_root(self.run, slice, Some(start), stage2);
             }
+            Ending::Abandoned(why) => {
+                drop(route);
+                return self.start_again(slice, why);
+            }
         };
         if options.flows || options.cut.is_some() {
             self.run.enter(Phase::Gather);
@@ -196,10 +207,24 @@ impl Driver<'_, '_> {
         })
     }
 
+    /// Leaves the network or the kernel to rank 0, and says `why`.
+    fn start_again<C: Amount>(&mut self, slice: &mut Slice<C>, why: &str) -> Result<Found<C>> {
+        let statistics = &mut self.run.statistics;
+        if let Some(reason) = &mut statistics.reason {
+            *reason = format!("{reason}, but {why}, and one core took over");
+        }
+        if self.run.is_in_a_kernel {
+            return on_root(self.run, slice, None, stage2);
+        }
+        statistics.algorithm = Algorithm::Auto;
+        self.run.end_stage1(0);
+        on_root(self.run, slice, None, on_one_core)
+    }
+
     /// Settles the regions, and solves their kernel in the way that its size suggests.
-    fn settle<C: Amount>(&mut self, region: &Region<C>) -> Result<Outcome<C>> {
+    fn settle<C: Amount>(&mut self, region: &Region<C>) -> Result<Ending<C>> {
         let (comm, options) = (self.run.comm, self.run.options);
-        let mut graph = RegionGraph::new(region, None, options.flows);
+        let mut graph = RegionGraph::new(comm, region, None, options.flows);
         self.run.enter(Phase::Stage1);
         let sides = settle::settle(self.run, &mut graph);
         let delivered = graph.delivered(comm, region);
@@ -210,12 +235,19 @@ impl Driver<'_, '_> {
             share_before,
             share: share_before * open as f64 / whole.max(1) as f64,
             boundary_arcs: self.run.statistics.boundary_arcs,
+            pieces: self.pieces,
             keeps_spread: self.run.keeps_spread,
+            may_change_course: self.run.may_change_course(),
         };
         self.kernel_shares.push(left.share);
         self.run.statistics.rounds += 1;
         self.run.detail("kernel_shares", self.kernel_shares.clone());
-        let (seating, method) = plan::after_settling(left, &options.tuning.ranks, comm.size());
+        let (seating, method) = match plan::after_settling(left, &options.tuning.ranks, comm.size())
+        {
+            Sequel::Gather => (Seating::Together, None),
+            Sequel::Divide(seating, method) => (seating, Some(method)),
+            Sequel::Abandon => return Ok(Ending::Abandoned("settling proved too little")),
+        };
 
         self.run.enter(if method.is_some() {
             Phase::Partition
@@ -244,10 +276,10 @@ impl Driver<'_, '_> {
             kernel.add_flows(comm, &mut graph, &flows);
             parallel::finished_flows(self.run, region, graph)
         });
-        Ok(Outcome {
+        Ok(Ending::Solved(Outcome {
             value: (delivered + found.value as i128) as u128,
             source_side: (found.source_side).map(|side| kernel.source_side(own_sides, &side)),
             flows: flows.transpose()?.flatten(),
-        })
+        }))
     }
 }

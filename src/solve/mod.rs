@@ -69,7 +69,7 @@ pub(crate) fn on(
         prepare::check_terminals(&plain)?;
         Ok(plain)
     })?;
-    let solved = on_slices(&mut run, with_empty_slices(comm, plain.as_deref()))?;
+    let solved = on_slices(&mut run, &mut with_empty_slices(comm, plain.as_deref()))?;
     let statistics = run.finish();
     Ok(network.zip(plain).map(|(network, plain)| {
         let marks = |side: NodeSet| side.marks(plain.node_count());
@@ -134,11 +134,22 @@ pub(crate) fn can_keep_spread(algorithm: Algorithm) -> bool {
     )
 }
 
-/// Solves the network of which `part` has this rank's arcs, with all nodes and terminals. Arcs that
-/// it owns are freed as early as may be. Collective.
-pub(crate) fn on_slices(run: &mut Run, mut part: Cow<Network>) -> Result<Solved> {
+/// Solves the network of which `part` has this rank's arcs, with all nodes and terminals. If the
+/// parts are owned, arcs may pass between them, in order. They are then freed as early as may be,
+/// unless flows or a cut are asked for. Collective.
+pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>) -> Result<Solved> {
     fn in_width<C: Amount>(run: &mut Run, part: &mut Cow<Network>, width: Width) -> Result<Solved> {
-        let found = drive::solve(run, slice_of::<C>(run.comm, part, width))?;
+        let is_borrowed = run.comm.any(matches!(part, Cow::Borrowed(_)));
+        let mut slice = slice_of::<C>(run.comm, part, width);
+        let starts = slice.starts.clone();
+        let mut found = drive::solve(run, &mut slice)?;
+        if is_borrowed {
+            found = found.returned(run, &slice, &starts);
+        } else {
+            let (tails, heads) = (slice.tails.into_owned(), slice.heads.into_owned());
+            let (capacities, part) = (C::store(slice.capacities.into_owned()), part.to_mut());
+            (part.tails, part.heads, part.capacities) = (tails, heads, capacities);
+        }
         Ok(Solved {
             value: found.value,
             flows: found.flows.map(C::store),
@@ -147,16 +158,16 @@ pub(crate) fn on_slices(run: &mut Run, mut part: Cow<Network>) -> Result<Solved>
     }
     let comm = run.comm;
     let is_on_root = !comm.any(!comm.is_root() && part.arc_count() > 0);
-    let width = match Width::of(comm, &part, is_on_root) {
-        Err(_) if !is_on_root && !run.keeps_spread => Width::of(comm, &part, true),
+    let width = match Width::of(comm, part, is_on_root) {
+        Err(_) if !is_on_root && !run.keeps_spread => Width::of(comm, part, true),
         width => width,
     };
     let width = comm.agree(width)?;
     (run.decimals, run.most_finite) = (part.decimals, width.most_finite);
     let mut solved = match width.bits {
-        32 => in_width::<u32>(run, &mut part, width)?,
-        64 => in_width::<u64>(run, &mut part, width)?,
-        128 => in_width::<u128>(run, &mut part, width)?,
+        32 => in_width::<u32>(run, part, width)?,
+        64 => in_width::<u64>(run, part, width)?,
+        128 => in_width::<u128>(run, part, width)?,
         _ => Solved {
             value: unbounded(run).value,
             ..Solved::default()

@@ -100,17 +100,41 @@ pub(super) struct Remainder {
     /// The shares of the network that this round began with, and that its kernel is.
     pub share_before: f64,
     pub share: f64,
-    /// Between the first regions.
+    /// The boxes or cells of the first regions, and the arcs between those regions.
+    pub pieces: usize,
     pub boundary_arcs: u64,
     pub keeps_spread: bool,
+    pub may_change_course: bool,
 }
 
-/// Where a kernel's nodes go, and what the ranks do with them; `None` if it is gathered.
-pub(super) fn after_settling(
-    left: Remainder,
+/// What follows a round of settling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sequel {
+    Gather,
+    /// The kernel's nodes are seated so, for this method.
+    Divide(Seating, Method),
+    /// One core solves the network as it was.
+    Abandon,
+}
+
+/// The method for regions of `pieces` in all with `boundary_arcs` between them, where `planned` was only a guess.
+pub(super) fn after_placing(
+    planned: Method,
+    boundary_arcs: u64,
+    pieces: usize,
     tuning: &Ranks,
-    ranks: usize,
-) -> (Seating, Option<Method>) {
+) -> Method {
+    match planned {
+        Method::Tiles if is_a_thread(boundary_arcs, pieces, tuning) => Method::Settle,
+        _ => planned,
+    }
+}
+
+fn is_a_thread(boundary_arcs: u64, pieces: usize, tuning: &Ranks) -> bool {
+    boundary_arcs < pieces as u64 * u64::from(tuning.thinnest_border)
+}
+
+pub(super) fn after_settling(left: Remainder, tuning: &Ranks, ranks: usize) -> Sequel {
     let gathered = if left.keeps_spread {
         1.0
     } else {
@@ -118,18 +142,22 @@ pub(super) fn after_settling(
     };
     let is_small = left.share * ranks as f64 <= gathered;
     let has_shrunk = left.share <= tuning.most_share_to_settle_again * left.share_before;
-    let is_thin = left.boundary_arcs < ranks as u64 * u64::from(tuning.thinnest_border);
-    if is_small || ranks == 1 {
-        (Seating::Together, None)
+    let is_thin = is_a_thread(left.boundary_arcs, left.pieces, tuning);
+    let can_tile = left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles && !is_thin;
+    if left.may_change_course
+        && !can_tile
+        && left.share > tuning.most_share_to_gather
+        && left.rounds == 1
+    {
+        Sequel::Abandon
+    } else if is_small || ranks == 1 {
+        Sequel::Gather
     } else if has_shrunk && left.rounds < tuning.most_rounds {
-        (Seating::AroundBorders, Some(Method::Settle))
-    } else if left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles && !is_thin {
-        (
-            Seating::Tiles(tuning.tiles_for_each_rank),
-            Some(Method::Tiles),
-        )
+        Sequel::Divide(Seating::AroundBorders, Method::Settle)
+    } else if can_tile {
+        Sequel::Divide(Seating::Tiles(tuning.tiles_for_each_rank), Method::Tiles)
     } else {
-        (Seating::Together, None)
+        Sequel::Gather
     }
 }
 

@@ -1,6 +1,11 @@
 //! For each node, a list of others.
 
+use std::ops::Range;
+
 use super::memory;
+
+/// This many entries wait for their places to be fetched, which hides a miss to memory.
+const DELAY: usize = 32;
 
 pub(crate) struct Adjacency {
     first: Vec<u32>,
@@ -11,20 +16,35 @@ impl Adjacency {
     /// Each of `pairs`, of which there are fewer than 2^32, puts its second number in the list of
     /// its first. Lists keep that order.
     pub fn new(nodes: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut first = memory::zeroed::<u32>(nodes + 2);
-        pairs
-            .clone()
-            .for_each(|(node, _)| first[node as usize + 2] += 1);
-        for node in 2..first.len() {
-            first[node] += first[node - 1];
-        }
-        let mut listed = memory::zeroed(first[nodes + 1] as usize);
-        pairs.for_each(|(node, other)| {
-            let next = &mut first[node as usize + 1];
-            listed[*next as usize] = other;
-            *next += 1;
+        let mut builder = Builder::new(nodes);
+        pairs.clone().for_each(|(node, _)| builder.count(node));
+        builder.make_room();
+        pairs.for_each(|(node, other)| builder.add(node, other));
+        builder.finish()
+    }
+
+    /// For each of `nodes`, counted from the first, the other ends of its `edges`.
+    pub fn of_edges(nodes: Range<u32>, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        // One more list takes the other nodes, which spares a branch that is hard to predict.
+        let spare = nodes.len() as u32;
+        let index = |node: u32| node.wrapping_sub(nodes.start).min(spare);
+        let mut builder = Builder::new(nodes.len() + 1);
+        edges.clone().for_each(|(one, other)| {
+            builder.count(index(one));
+            builder.count(index(other));
         });
+        builder.make_room();
+        edges.for_each(|(one, other)| {
+            builder.add(index(one), other);
+            builder.add(index(other), one);
+        });
+        let Self {
+            mut first,
+            mut listed,
+        } = builder.finish();
         first.pop();
+        listed.truncate(first[nodes.len()] as usize);
+        listed.shrink_to_fit();
         Self { first, listed }
     }
 
@@ -61,5 +81,62 @@ impl Adjacency {
     /// For each node, whether one of `roots` leads to it.
     pub fn reached_from(&self, roots: impl IntoIterator<Item = u32>) -> Vec<bool> {
         self.within(roots, u64::MAX)
+    }
+}
+
+/// A counting sort: all entries are counted, and then added.
+struct Builder {
+    first: Vec<u32>,
+    listed: Vec<u32>,
+    /// The last entries, each after its place. Those that are not yet real go to a spare place.
+    waiting: [(u32, u32); DELAY],
+    added: usize,
+}
+
+impl Builder {
+    fn new(nodes: usize) -> Self {
+        Self {
+            first: memory::zeroed(nodes + 2),
+            listed: Vec::new(),
+            waiting: Default::default(),
+            added: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, node: u32) {
+        self.first[node as usize + 2] += 1;
+    }
+
+    fn make_room(&mut self) {
+        let mut total = 0;
+        for count in &mut self.first {
+            total += *count;
+            *count = total;
+        }
+        self.listed = memory::zeroed(total as usize + 1);
+        self.waiting.fill((total, 0));
+    }
+
+    #[inline(always)]
+    fn add(&mut self, node: u32, other: u32) {
+        let next = &mut self.first[node as usize + 1];
+        memory::prefetch(&self.listed, *next as usize);
+        let (place, entry) =
+            std::mem::replace(&mut self.waiting[self.added % DELAY], (*next, other));
+        *next += 1;
+        self.listed[place as usize] = entry;
+        self.added += 1;
+    }
+
+    fn finish(mut self) -> Adjacency {
+        for (place, entry) in self.waiting {
+            self.listed[place as usize] = entry;
+        }
+        self.first.pop();
+        Adjacency {
+            first: self.first,
+            listed: self.listed,
+        }
     }
 }

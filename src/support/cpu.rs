@@ -1,4 +1,22 @@
-//! The processor time of a thread, and the core that it runs on.
+//! The processor: its vector units, the time of a thread, and the core that it runs on.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+/// Runs `work`, compiled for the widest vectors that pay. Only what is inlined into it gains.
+#[inline(always)]
+pub(crate) fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn wide<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor has just been seen to support AVX2.
+        return unsafe { wide(work) };
+    }
+    work()
+}
 
 fn thread_seconds() -> f64 {
     let mut time = libc::timespec {
@@ -9,9 +27,6 @@ fn thread_seconds() -> f64 {
     unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
     time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }
-
-use std::cell::Cell;
-use std::time::{Duration, Instant};
 
 /// No other thread has had the core within so short a time, so it was all this thread's.
 const UNINTERRUPTED: Duration = Duration::from_micros(20);

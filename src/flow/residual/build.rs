@@ -16,6 +16,9 @@ use crate::support::memory;
 /// The places of an arc are fetched this many arcs early, which covers a miss to memory.
 const LOOKAHEAD: usize = 16;
 
+/// An arc's tail, head, capacity and flow.
+pub(super) type Given<C> = (u32, u32, C, C);
+
 impl<C: Amount> Residual<C> {
     /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
     ///
@@ -34,40 +37,78 @@ impl<C: Amount> Residual<C> {
     /// must already count these flows.
     pub fn build_with_flows(
         excess: Vec<C::Excess>,
-        arcs: impl Iterator<Item = (u32, u32, C, C)> + Clone,
+        arcs: impl Iterator<Item = Given<C>> + Clone,
         keep_slots: bool,
     ) -> (Self, Slots) {
-        let mut given = 0;
-        let census = Census::of(excess.len(), arcs.clone(), |(tail, head, capacity, _)| {
-            given += 1;
-            can_carry(tail, head, capacity).then_some((tail, head))
+        let (census, tracked) = census_of(excess.len(), arcs.clone(), keep_slots);
+        Self::build_counted(excess, arcs, census, tracked)
+    }
+
+    /// Like [`Residual::build_with_flows`], with `spurs` after the arcs. Each is the only arc of its
+    /// head, so it needs no opposite for the rest to be built in one pass. Their slots mean nothing.
+    pub fn build_with_spurs(
+        excess: Vec<C::Excess>,
+        arcs: impl Iterator<Item = Given<C>> + Clone,
+        spurs: &[Given<C>],
+        keep_slots: bool,
+    ) -> (Self, Slots) {
+        let (mut census, tracked) = census_of(excess.len(), arcs.clone(), keep_slots);
+        for end in spurs.iter().flat_map(|spur| [spur.0, spur.1]) {
+            census.degrees[end as usize][0] += 1;
+        }
+        let placed = two_way::place(&census, arcs.clone(), spurs, tracked).unwrap_or_else(|| {
+            let tracked = tracked + spurs.len() * usize::from(keep_slots);
+            place(census, arcs.chain(spurs.iter().copied()), tracked)
         });
-        Self::build_counted(excess, arcs, census, if keep_slots { given } else { 0 })
+        Self::of(excess, placed)
     }
 
     /// The rest of a build, after the `census` of `arcs`. `tracked` is 0, or their number for slots.
     pub(super) fn build_counted(
         excess: Vec<C::Excess>,
-        arcs: impl Iterator<Item = (u32, u32, C, C)> + Clone,
+        arcs: impl Iterator<Item = Given<C>> + Clone,
         census: Census,
         tracked: usize,
     ) -> (Self, Slots) {
-        let degrees = census.degrees;
-        let two_way = match (census.is_two_way, census.is_sorted) {
-            (true, true) => two_way::place::<C, true>(&degrees, arcs.clone(), tracked),
-            (true, false) => two_way::place::<C, false>(&degrees, arcs.clone(), tracked),
-            (false, _) => None,
-        };
-        let (first, arcs, slots) = two_way.unwrap_or_else(|| match census.merging_pays {
-            true => place_merged(degrees, arcs, tracked),
-            false => place_singly(degrees, arcs, tracked),
-        });
+        let two_way = two_way::place(&census, arcs.clone(), &[], tracked);
+        Self::of(
+            excess,
+            two_way.unwrap_or_else(|| place(census, arcs, tracked)),
+        )
+    }
+
+    fn of(excess: Vec<C::Excess>, (first, arcs, slots): Placed<C>) -> (Self, Slots) {
         let graph = Self {
             first,
             arcs,
             excess,
         };
         (graph, slots)
+    }
+}
+
+/// The census of `arcs`, and how many slots they need.
+fn census_of<C: Amount>(
+    nodes: usize,
+    arcs: impl Iterator<Item = Given<C>>,
+    keep_slots: bool,
+) -> (Census, usize) {
+    let mut given = 0;
+    let census = Census::of(nodes, arcs, |(tail, head, capacity, _)| {
+        given += 1;
+        can_carry(tail, head, capacity).then_some((tail, head))
+    });
+    (census, if keep_slots { given } else { 0 })
+}
+
+fn place<C: Amount>(
+    census: Census,
+    given: impl Iterator<Item = Given<C>> + Clone,
+    tracked: usize,
+) -> Placed<C> {
+    match census.merging_pays {
+        true => place_merged(census.degrees, given, tracked),
+        false => place_singly(census.degrees, given, tracked),
     }
 }
 
@@ -106,7 +147,7 @@ pub(super) type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
 #[inline(never)]
 fn place_singly<C: Amount>(
     degrees: Vec<[u32; 2]>,
-    given: impl Iterator<Item = (u32, u32, C, C)> + Clone,
+    given: impl Iterator<Item = Given<C>> + Clone,
     tracked: usize,
 ) -> Placed<C> {
     // The places of each node that are still free: it fills them from both ends.
@@ -153,7 +194,7 @@ fn place_singly<C: Amount>(
 /// One pair for all the arcs between two nodes.
 fn place_merged<C: Amount>(
     degrees: Vec<[u32; 2]>,
-    given: impl Iterator<Item = (u32, u32, C, C)> + Clone,
+    given: impl Iterator<Item = Given<C>> + Clone,
     tracked: usize,
 ) -> Placed<C> {
     let mut ends = memory::zeroed::<u32>(degrees.len());

@@ -4,19 +4,34 @@
 //! can go straight to its place. The later arc of a pair only has to find the earlier one, which is
 //! easy in the two usual orders of a file.
 
-use super::build::{Placed, can_carry, write_pair};
+use super::build::{Given, Placed, can_carry, write_pair};
+use super::census::Census;
 use super::slots::{NO_SLOT, Slots};
 use super::{Arc, NONE};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
-/// One pair for each arc and its opposite. `degrees` are the census's. Unless the list `IS_SORTED`
-/// by tail, each arc must lie beside its opposite. Gives up if one is not found, or if their total
-/// does not fit.
+/// One pair for each arc and its opposite, and one for each of `spurs`. Gives up if an opposite is
+/// not found, or if a total does not fit.
+pub(super) fn place<C: Amount>(
+    census: &Census,
+    given: impl Iterator<Item = Given<C>>,
+    spurs: &[Given<C>],
+    tracked: usize,
+) -> Option<Placed<C>> {
+    match (census.is_two_way, census.is_sorted) {
+        (true, true) => pair_up::<C, true>(&census.degrees, given, spurs, tracked),
+        (true, false) => pair_up::<C, false>(&census.degrees, given, spurs, tracked),
+        (false, _) => None,
+    }
+}
+
+/// Unless the list `IS_SORTED` by tail, each arc must lie beside its opposite.
 #[inline(never)]
-pub(super) fn place<C: Amount, const IS_SORTED: bool>(
+fn pair_up<C: Amount, const IS_SORTED: bool>(
     degrees: &[[u32; 2]],
-    given: impl Iterator<Item = (u32, u32, C, C)>,
+    given: impl Iterator<Item = Given<C>>,
+    spurs: &[Given<C>],
     tracked: usize,
 ) -> Option<Placed<C>> {
     // For each node, the next of its places that is free, and their end.
@@ -58,12 +73,8 @@ pub(super) fn place<C: Amount, const IS_SORTED: bool>(
                 let reverse = &mut table[reverse as usize];
                 (reverse.residual, reverse.total) = (residual, total);
             } else {
-                let mut place_at = |node: u32| {
-                    let [next, end] = &mut free[node as usize];
-                    take(next, *end)
-                };
-                slot = place_at(tail)?;
-                let back = place_at(head)?;
+                slot = place_at(&mut free, tail)?;
+                let back = place_at(&mut free, head)?;
                 write_pair(table, [slot, back], [tail, head], capacity - flow, capacity);
                 if !IS_SORTED {
                     (node, waiting) = (head, back..back + 1);
@@ -73,6 +84,10 @@ pub(super) fn place<C: Amount, const IS_SORTED: bool>(
         if tracked > 0 {
             slots.push(slot);
         }
+    }
+    for &(tail, head, capacity, flow) in spurs {
+        let places = [place_at(&mut free, tail)?, place_at(&mut free, head)?];
+        write_pair(table, places, [tail, head], capacity - flow, capacity);
     }
     // No place is empty: an arc fills two or completes a pair, and there are as many as arcs.
     debug_assert!(free.iter().all(|[next, end]| next == end));
@@ -84,6 +99,12 @@ pub(super) fn place<C: Amount, const IS_SORTED: bool>(
         pairs: None,
     };
     Some((first, arcs, slots))
+}
+
+#[inline(always)]
+fn place_at(free: &mut [[u32; 2]], node: u32) -> Option<u32> {
+    let [next, end] = &mut free[node as usize];
+    take(next, *end)
 }
 
 /// Advances `next`, and returns the place that it named if that is before `end`.

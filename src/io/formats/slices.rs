@@ -23,6 +23,8 @@ pub(crate) struct Sliceable {
     /// The arcs that the file declares, twice that if they are undirected. Only each slice is bound
     /// by [`MAX_NODES_OR_ARCS`].
     pub arcs: u64,
+    /// Whether the first part keeps room for all arcs. It costs nothing unless they come.
+    pub may_be_joined: bool,
     path: PathBuf,
     options: ReadOptions,
     /// `None` for HDF5.
@@ -88,6 +90,7 @@ impl Sliceable {
             .map(|declared| Self {
                 nodes: declared.nodes,
                 arcs: declared.arcs as u64 * if is_undirected { 2 } else { 1 },
+                may_be_joined: false,
                 path: path.into(),
                 options: options.clone(),
                 text,
@@ -144,7 +147,11 @@ impl Sliceable {
         lines.consume(0, if is_first { body.lines_before } else { 0 });
         let mut parser = Parser::new(body.problem, body.declared, &self.options);
         // Short ids make short lines, so a slice may hold more than its share.
-        parser.make_room((1.25 * fraction * body.declared.arcs as f64) as usize);
+        let room = match is_first && self.may_be_joined {
+            true => body.declared.room(Some(body.bytes.end)),
+            false => (1.25 * fraction * body.declared.arcs as f64) as usize,
+        };
+        parser.make_room(room);
         parser.read_to_end(&mut lines)?;
         if !parser.notes.is_empty() {
             return Err(Error::input(

@@ -46,6 +46,8 @@ pub(crate) struct Ranks {
     pub gathered_regions: f64,
     /// A round that leaves a greater share of the arcs is not followed by another.
     pub most_share_to_settle_again: f64,
+    /// A first kernel with a greater share is harder than the network, and is not worth gathering.
+    pub most_share_to_gather: f64,
     /// Each round costs a placing, and settles less than the one before.
     pub most_rounds: usize,
 
@@ -60,6 +62,9 @@ pub(crate) struct Ranks {
     pub terminal_arcs_for_cells: f64,
     /// Enough that a cut or a search front passes through every rank.
     pub tiles_for_each_rank: usize,
+    /// When the busiest rank has pushed this often for each residual arc of the whole network, one
+    /// core would most likely have finished.
+    pub most_pushes_for_an_arc: f64,
     /// With one region for each rank.
     pub region_pace: Pace,
     pub tile_pace: Pace,
@@ -86,12 +91,14 @@ impl Default for Ranks {
             thinnest_border: 16,
             gathered_regions: 2.0,
             most_share_to_settle_again: 0.3,
+            most_share_to_gather: 0.7,
             most_rounds: 4,
             fewest_ranks_for_tiles: 8,
             fewest_ranks_for_wide_flow: 32,
             most_degree_skew: 4.0,
             terminal_arcs_for_cells: 0.125,
             tiles_for_each_rank: 6,
+            most_pushes_for_an_arc: 3.0,
             region_pace: Pace {
                 pushes_in_a_pulse: u64::MAX,
                 relabels_allowed: 5,
@@ -125,6 +132,7 @@ impl Ranks {
             most_share_to_settle_again: 0.9,
             fewest_ranks_for_tiles: 5,
             tiles_for_each_rank: 3,
+            most_pushes_for_an_arc: 6.0,
             tile_pace: Pace {
                 pushes_in_a_pulse: 4,
                 ..real.tile_pace

@@ -28,7 +28,7 @@ const FROM_SOURCE: u32 = u32::MAX;
 /// Solves the network of which `region` is this rank's part. Collective.
 pub(crate) fn solve<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Outcome<C>> {
     let (comm, options) = (run.comm, run.options);
-    let mut graph = RegionGraph::new(region, None, options.flows);
+    let mut graph = RegionGraph::new(run.comm, region, None, options.flows);
     run.enter(Phase::Stage1);
     let mut pregel = Pregel::new(comm, &mut graph);
     let mut augmentations = 0u64;
@@ -187,7 +187,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
     }
 
     fn deliver(&mut self) {
-        let inboxes = self.comm.exchange(&self.graph.neighbours, &self.outboxes);
+        let inboxes = self.graph.neighbours.exchange(self.comm, &self.outboxes);
         self.outboxes.iter_mut().for_each(Vec::clear);
         for (neighbour, inbox) in inboxes.iter().enumerate() {
             for &offer in inbox.items::<Offer<C>>() {
@@ -230,7 +230,7 @@ impl<'a, C: Amount> Pregel<'a, C> {
             if from == usize::MAX {
                 return;
             } else if to == rank {
-                let neighbour = self.graph.neighbours.partition_point(|&other| other < from);
+                let neighbour = self.graph.neighbours.index(from);
                 let inward = *self.graph.inward(self.graph.port(neighbour, link as u32));
                 self.graph.residual.send(inward.reverse() as usize, amount);
                 resume_at = Some(inward.head());

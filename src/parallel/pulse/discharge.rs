@@ -110,9 +110,10 @@ impl<'a, C: Amount> Preflow<'a, C> {
         &self.population
     }
 
-    /// Makes every label exact, and lists the active nodes anew, highest first. Collective.
-    pub fn relabel_globally(&mut self, comm: &Comm) {
-        self.search.label(comm, self.graph, &mut self.labels);
+    /// Makes every label exact, and lists the active nodes anew, highest first. Returns the rounds of
+    /// messages that it took. Collective.
+    pub fn relabel_globally(&mut self, comm: &Comm) -> u64 {
+        let rounds = self.search.label(comm, self.graph, &mut self.labels);
         self.population.clear();
         self.stalled.clear();
         self.active.clear();
@@ -129,6 +130,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         }
         let active = self.active.make_contiguous();
         active.sort_unstable_by_key(|&node| !self.labels[node as usize]);
+        rounds
     }
 
     /// Gives up the nodes above `gap`, a label that no node on any rank has.
@@ -282,7 +284,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
 
     fn exchange(&mut self, comm: &Comm) {
         self.write_updates();
-        let messages = comm.exchange(&self.graph.neighbours, &self.updates);
+        let messages = self.graph.neighbours.exchange(comm, &self.updates);
         for (neighbour, message) in messages.iter().enumerate() {
             for &Update::<C> {
                 link,

@@ -19,7 +19,7 @@ mod tests;
 use check::Check;
 use discharge::Preflow;
 
-use super::Outcome;
+use super::{Ending, Outcome};
 use crate::comm::Comm;
 use crate::flow::sequential;
 use crate::model::amount::{Amount, Number};
@@ -43,8 +43,8 @@ pub(crate) fn solve<C: Amount>(
     region: &Region<C>,
     start: Option<Vec<C>>,
     pace: Pace,
-) -> Result<Outcome<C>> {
-    let mut graph = RegionGraph::new(region, start.as_deref(), run.options.flows);
+) -> Result<Ending<C>> {
+    let mut graph = RegionGraph::new(run.comm, region, start.as_deref(), run.options.flows);
     drop(start);
     run.enter(Phase::Stage1);
     let tuning = &run.options.tuning.one_core;
@@ -55,7 +55,11 @@ pub(crate) fn solve<C: Amount>(
     if is_mirrored {
         graph.residual.mirror();
     }
-    pulses.drain(&mut graph);
+    if run.may_change_course() {
+        let arcs = run.comm.sum(graph.residual.arcs().len() as u64);
+        pulses.budget = (run.options.tuning.ranks.most_pushes_for_an_arc * arcs as f64) as u64;
+    }
+    let is_drained = pulses.drain(&mut graph);
     if is_mirrored {
         graph.residual.mirror();
     }
@@ -63,7 +67,10 @@ pub(crate) fn solve<C: Amount>(
     run.detail("pulses", pulses.count);
     run.detail("global_relabels", pulses.global_relabels);
     run.detail("gaps", pulses.gaps);
-    Outcome::of(run, region, graph)
+    match is_drained {
+        true => Outcome::of(run, region, graph).map(Ending::Solved),
+        false => Ok(Ending::Abandoned("pulses spent their budget")),
+    }
 }
 
 /// Returns excess to the sources and deficits to the sinks, once no excess reaches a deficit.
@@ -113,6 +120,8 @@ struct Pulses<'a> {
     band_levels: u32,
     /// Counted on whichever rank is busiest, since that one sets the pace.
     pushes_between_relabels: u64,
+    /// The pushes that are left, counted likewise, with waits and searches as the pushes that they cost.
+    budget: u64,
     count: u64,
     global_relabels: u64,
     gaps: u64,
@@ -130,17 +139,20 @@ impl<'a> Pulses<'a> {
             pace,
             band_levels: run.options.tuning.ranks.first_band_levels,
             pushes_between_relabels: ((relabel_every * mean_nodes as f64) as u64).max(1),
+            budget: u64::MAX,
             count: 0,
             global_relabels: 0,
             gaps: 0,
         }
     }
 
-    /// Moves excess to deficits until no excess on any rank can reach one.
-    fn drain<C: Amount>(&mut self, graph: &mut RegionGraph<C>) {
+    /// Moves excess to deficits until no excess on any rank can reach one, or else the budget is
+    /// spent. Returns whether it finished.
+    fn drain<C: Amount>(&mut self, graph: &mut RegionGraph<C>) -> bool {
         let mut preflow = Preflow::new(graph, self.pace.relabels_allowed, self.band_levels);
-        loop {
-            preflow.relabel_globally(self.comm);
+        while self.budget > 0 {
+            let rounds = preflow.relabel_globally(self.comm);
+            self.budget = self.budget.saturating_sub(rounds * PUSHES_IN_A_PULSE);
             self.global_relabels += 1;
             let mut pushes_left = self.pushes_between_relabels;
             while pushes_left > 0 {
@@ -156,7 +168,7 @@ impl<'a> Pulses<'a> {
                 let pushes = preflow.pushes - before;
                 let check = Check::of(self.comm, &preflow, pushes);
                 match (check.active, check.stalled, check.gap()) {
-                    (0, 0, _) => return,
+                    (0, 0, _) => return true,
                     (_, _, Some(gap)) => {
                         preflow.give_up_above(gap);
                         self.gaps += 1;
@@ -166,7 +178,9 @@ impl<'a> Pulses<'a> {
                 }
                 let spent = check.most_pushes + PULSES_IN_A_CHECK * PUSHES_IN_A_PULSE;
                 pushes_left = pushes_left.saturating_sub(spent);
+                self.budget = self.budget.saturating_sub(spent);
             }
         }
+        false
     }
 }

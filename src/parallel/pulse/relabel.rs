@@ -56,8 +56,14 @@ impl Search {
         }
     }
 
-    /// Gives every own node and port its distance to a deficit, or [`DEAD`]. Collective.
-    pub fn label<C: Amount>(&mut self, comm: &Comm, graph: &RegionGraph<C>, labels: &mut [u32]) {
+    /// Gives every own node and port its distance to a deficit, or [`DEAD`]. Returns the rounds of
+    /// messages that it took. Collective.
+    pub fn label<C: Amount>(
+        &mut self,
+        comm: &Comm,
+        graph: &RegionGraph<C>,
+        labels: &mut [u32],
+    ) -> u64 {
         labels.fill(DEAD);
         for (node, &excess) in (0..).zip(&graph.residual.excess) {
             if excess < Number::ZERO {
@@ -65,7 +71,7 @@ impl Search {
                 self.level.push(node);
             }
         }
-        let mut front = 0u32;
+        let (mut front, mut rounds) = (0u32, 0);
         while front != DEAD {
             let mut horizon = front;
             for _ in 0..ROUNDS_IN_A_CHECK {
@@ -81,13 +87,14 @@ impl Search {
                 front: a.front.min(b.front),
                 corrections: a.corrections.max(b.corrections),
             });
-            front = all.front;
+            (front, rounds) = (all.front, rounds + ROUNDS_IN_A_CHECK as u64);
             self.band_levels = match all.corrections / ROUNDS_IN_A_CHECK as u32 {
                 CORRECTIONS_IN_A_ROUND.. => self.band_levels.div_ceil(2),
                 ..FEW_CORRECTIONS => (self.band_levels * 3).div_ceil(2).min(WIDEST_BAND),
                 _ => self.band_levels,
             };
         }
+        rounds
     }
 
     /// Scans the nodes with labels below `horizon`, lowest first. `self.level` holds label 0.

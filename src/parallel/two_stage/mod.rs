@@ -13,7 +13,7 @@ mod stage1;
 mod tests;
 
 use self::head_start::Headway;
-use super::{Outcome, pulse};
+use super::{Ending, Outcome, pulse};
 use crate::model::amount::{Amount, INFINITE};
 use crate::model::statistics::Phase;
 use crate::regions::{Region, RegionGraph};
@@ -45,13 +45,6 @@ impl Variant {
     }
 }
 
-/// How stage 1 ended.
-pub(crate) enum Ending<C> {
-    Solved(Outcome<C>),
-    /// Stage 2 must go on from these flows, one for each of the region's arcs.
-    Leftover(Vec<C>),
-}
-
 /// The engine of stage 2.
 pub(crate) fn stage2_engine(algorithm: Algorithm) -> Algorithm {
     Variant::of(algorithm).stage2
@@ -62,9 +55,8 @@ pub(crate) fn stage2_engine(algorithm: Algorithm) -> Algorithm {
 pub(crate) fn until_stage2<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Ending<C>> {
     let (comm, options) = (run.comm, run.options);
     let variant = Variant::of(options.algorithm);
-    let wants_lists = options.flows || options.cut.is_some();
     let mut headway = match variant.is_tuned {
-        true => head_start::run(comm, region, wants_lists, &options.tuning, &mut |upper| {
+        true => head_start::run(comm, region, options, &mut |upper| {
             run.enter(Phase::Stage1);
             run.bounds(0, upper);
         }),
@@ -81,7 +73,7 @@ pub(crate) fn until_stage2<C: Amount>(run: &mut Run, region: &Region<C>) -> Resu
         }
         let start = headway.flows.filter(|_| upper != INFINITE);
         let pace = options.tuning.ranks.region_pace;
-        return pulse::solve(run, region, start, pace).map(Ending::Solved);
+        return pulse::solve(run, region, start, pace);
     }
     if let (false, Some(flows)) = (headway.is_proven(), &mut headway.flows) {
         let method = stage1::Method {
@@ -95,14 +87,14 @@ pub(crate) fn until_stage2<C: Amount>(run: &mut Run, region: &Region<C>) -> Resu
     run.end_stage1(headway.lower);
     Ok(match (headway.is_proven(), headway.flows) {
         (false, Some(flows)) => Ending::Leftover(flows),
-        (_, Some(flows)) if wants_lists => {
-            let graph = RegionGraph::new(region, Some(&flows), options.flows);
+        (_, Some(flows)) if options.flows || options.cut.is_some() => {
+            let graph = RegionGraph::new(comm, region, Some(&flows), options.flows);
             Ending::Solved(Outcome::of(run, region, graph)?)
         }
         _ => Ending::Solved(Outcome {
             value: headway.lower,
             flows: None,
-            source_side: None,
+            source_side: headway.source_side,
         }),
     })
 }

@@ -82,7 +82,7 @@ impl Blocks {
         let mut cuts = share_out(&periods, &strides, boxes as u32);
         cuts.extend(grain(&cuts, &strides[..common.len()]));
         let grid = Grid::new(lattice.clone(), &cuts);
-        let crosses = |it: &&Edge| grid.locate(it.low).0 != grid.locate(it.high).0;
+        let crosses = |it: &&Edge| grid.box_of(it.low) != grid.box_of(it.high);
         let crossing = edges.iter().filter(is_inside).filter(crosses);
         let border_capacity = crossing.clone().count() as f64 * f64::from(median(crossing.clone()));
         let terminal_capacity: f64 = sample.stubs.iter().map(|it| f64::from(it.capacity)).sum();
@@ -172,7 +172,7 @@ fn grain(cuts: &[Cut], common: &[Stride]) -> Option<Cut> {
 fn paired_share(sample: &Sample, grid: &Grid) -> f64 {
     let (mut boxes, mut all) = (vec![[0u32; 2]; grid.box_count()], [0; 2]);
     for stub in sample.stubs.iter().filter(|it| grid.ids.contains(&it.node)) {
-        boxes[grid.locate(stub.node).0 as usize][stub.is_from_a_source as usize] += 1;
+        boxes[grid.box_of(stub.node) as usize][stub.is_from_a_source as usize] += 1;
         all[stub.is_from_a_source as usize] += 1;
     }
     let scarcer = |[sinks, sources]: [u32; 2]| f64::from(sinks.min(sources));
@@ -300,10 +300,7 @@ fn adopt_extras<C: Amount>(
             } else {
                 (head, tail)
             };
-            let (extra, region) = (
-                grid.extra(outside),
-                region_of[grid.locate(inside).0 as usize],
-            );
+            let (extra, region) = (grid.extra(outside), region_of[grid.box_of(inside) as usize]);
             let claims: &mut Vec<Claim> = &mut claims[owners.of(extra).unwrap_or(0)];
             if claims.last().is_none_or(|last| last.extra != extra) {
                 claims.push(Claim { extra, region });

@@ -5,6 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use crate::regions::slice::Ends;
+use crate::support::cpu::with_wide_vectors;
 
 /// Long enough to vectorise, short enough that few arcs reach a region that does not need them.
 pub(in crate::regions) const CHUNK_ARCS: usize = 256;
@@ -82,16 +83,10 @@ impl Extent {
     }
 
     fn of(ends: &Ends, tails: &[u32], heads: &[u32]) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            #[target_feature(enable = "avx2")]
-            fn wide(ends: &Ends, tails: &[u32], heads: &[u32]) -> Extent {
-                Extent::measure(ends, tails, heads)
-            }
-            // SAFETY: the processor has just been seen to support AVX2.
-            return unsafe { wide(ends, tails, heads) };
-        }
-        Self::measure(ends, tails, heads)
+        with_wide_vectors(
+            #[inline(always)]
+            || Self::measure(ends, tails, heads),
+        )
     }
 
     #[inline(always)]

@@ -2,26 +2,33 @@
 
 use std::ops::Range;
 
-/// Division by a fixed number, as one multiplication.
+use crate::support::cpu::with_wide_vectors;
+
+/// This many nodes pass each axis together, in vectors, and stay in the first-level cache.
+const LANES: usize = 256;
+
+/// Division of numbers below 2^31 by a fixed one, as a multiplication (Granlund and Montgomery, 1994).
 #[derive(Clone, Copy, Debug)]
 struct Divisor {
     value: u32,
-    inverse: u64,
+    inverse: u32,
+    shift: u32,
 }
 
 impl Divisor {
     fn new(value: u32) -> Self {
+        let shift = 31 + value.next_power_of_two().ilog2();
         Self {
             value,
-            inverse: u64::MAX / u64::from(value),
+            inverse: (1u64 << shift).div_ceil(value.into()) as u32,
+            shift,
         }
     }
 
     /// The quotient and the remainder.
     #[inline(always)]
     fn split(self, number: u32) -> (u32, u32) {
-        let quotient =
-            ((u128::from(u64::from(number) + 1) * u128::from(self.inverse)) >> 64) as u32;
+        let quotient = ((u64::from(number) * u64::from(self.inverse)) >> self.shift) as u32;
         (quotient, number - quotient * self.value)
     }
 }
@@ -74,23 +81,45 @@ impl Grid {
             .product()
     }
 
-    /// The box of one of [`Grid::ids`], and its place in it.
-    #[inline(always)]
-    pub fn locate(&self, node: u32) -> (u32, u32) {
-        let (mut rest, mut index, mut place) = (node - self.ids.start, 0, 0);
-        for axis in &self.axes {
-            let digit;
-            (digit, rest) = axis.stride.split(rest);
-            let (part, offset) = axis.side.split(digit);
-            (index, place) = (index * axis.boxes + part, place * axis.side.value + offset);
-        }
-        (index, place)
+    /// The box of one of [`Grid::ids`].
+    pub fn box_of(&self, node: u32) -> u32 {
+        self.locate([node - self.ids.start])[0][0]
     }
 
+    /// Appends the position of each of `nodes`. That of one outside the lattice means nothing.
+    pub fn extend_with_positions(&self, nodes: &[u32], positions: &mut Vec<u32>) {
+        let last = (self.ids.len() as u32).saturating_sub(1);
+        for chunk in nodes.chunks(LANES) {
+            with_wide_vectors(
+                #[inline(always)]
+                || {
+                    let mut points = [0; LANES];
+                    for (point, node) in points.iter_mut().zip(chunk) {
+                        *point = node.wrapping_sub(self.ids.start).min(last);
+                    }
+                    let [boxes, places] = self.locate(points);
+                    let pairs = boxes[..chunk.len()].iter().zip(&places);
+                    positions.extend(pairs.map(|(&it, place)| self.starts[it as usize] + place));
+                },
+            );
+        }
+    }
+
+    /// The box of each of `points`, which count from the first id, and its place in the box.
     #[inline(always)]
-    pub fn position(&self, node: u32) -> u32 {
-        let (index, place) = self.locate(node);
-        self.starts[index as usize] + place
+    fn locate<const N: usize>(&self, mut points: [u32; N]) -> [[u32; N]; 2] {
+        let (mut boxes, mut places) = ([0; N], [0; N]);
+        for &axis in &self.axes {
+            for lane in 0..N {
+                let digit;
+                (digit, points[lane]) = axis.stride.split(points[lane]);
+                let (part, offset) = axis.side.split(digit);
+                boxes[lane] = boxes[lane] * axis.boxes + part;
+                places[lane] =
+                    u32::wrapping_mul(places[lane], axis.side.value).wrapping_add(offset);
+            }
+        }
+        [boxes, places]
     }
 
     /// The index of `node` among those outside the lattice.
@@ -106,4 +135,21 @@ impl Grid {
 pub(super) struct Cut {
     pub period: u32,
     pub boxes: u32,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Divisor;
+
+    #[test]
+    fn a_divisor_is_exact_up_to_the_greatest_node() {
+        const TOP: u32 = i32::MAX as u32;
+        for value in [1, 2, 3, 7, 64, 641, 18_000, (1 << 30) + 1, TOP] {
+            let last = TOP / value * value;
+            for number in [0, 1, value - 1, value, last - 1, last, TOP] {
+                let expected = (number / value, number % value);
+                assert_eq!(Divisor::new(value).split(number), expected);
+            }
+        }
+    }
 }

@@ -1,20 +1,20 @@
 //! A breadth-first search through the inner nodes, with direction ignored, for levels and cells.
 //!
-//! Each rank looks after a range of ids and learns their neighbours. While rank 0 holds all arcs,
-//! it looks after all ids and searches alone: a round of messages costs more than a level.
+//! Each rank looks after a range of ids and learns their neighbours. After each level it talks to
+//! the ranks that look after those. While rank 0 holds all arcs, it looks after all ids and searches
+//! alone: a round of messages costs more than a level.
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::Result;
-use crate::comm::Comm;
+use crate::comm::{Comm, Neighbours};
 use crate::model::amount::Amount;
 use crate::regions::groups::{Groups, Seats};
 use crate::regions::layout::{Layout, Positions};
 use crate::regions::look_up::Directory;
 use crate::regions::map::{Owners, parts};
-use crate::regions::slice::Ends;
 use crate::regions::{Route, Slice};
 use crate::support::adjacency::Adjacency;
 use crate::support::{memory, sampling};
@@ -22,6 +22,8 @@ use crate::support::{memory, sampling};
 pub(super) const UNREACHED: u32 = u32::MAX;
 /// Far enough ahead to hide a cache miss, and inside the next level of even a narrow network.
 const LOOKAHEAD_NODES: usize = 8;
+/// Levels between two global checks for the end.
+const LEVELS_IN_A_CHECK: usize = 8;
 
 /// Nodes count from the start of this rank's ids.
 pub(super) struct Search {
@@ -29,6 +31,7 @@ pub(super) struct Search {
     own: Range<u32>,
     is_on_root: bool,
     adjacency: Adjacency,
+    neighbours: Neighbours,
     /// The nodes that share an arc with a source.
     pub fed: Vec<u32>,
     /// The nodes that share an arc with a sink.
@@ -52,21 +55,33 @@ impl Search {
         ids.resize(comm.size(), 0..0);
         if !is_on_root {
             let route = Route::new(comm, &ends, &ids)?;
-            (ends.tails, ends.heads) = (
-                route.carry(comm, &ends.tails),
-                route.carry(comm, &ends.heads),
-            );
+            let mut packed = Vec::new();
+            ends.tails = route.carry(comm, &ends.tails, &mut packed);
+            ends.heads = route.carry(comm, &ends.heads, &mut packed);
         }
         let own = ids[comm.rank()].clone();
         let (mut fed, mut drained) = (Vec::new(), Vec::new());
-        half_arcs(&ends, &own).for_each(|(near, far)| match far {
-            _ if far == ends.source => fed.push(near),
-            _ if far == ends.sink => drained.push(near),
-            _ => {}
-        });
-        let inner = half_arcs(&ends, &own).filter(|&(_, far)| ends.is_inner(far));
+        let (owners, mut is_neighbour) = (Owners::new(&ids), vec![false; comm.size()]);
+        let is_own = |node| own.contains(&node) & ends.is_inner(node);
+        for (tail, head) in ends.iter().filter(|it| is_own(it.0) != is_own(it.1)) {
+            let (near, far) = if is_own(tail) {
+                (tail, head)
+            } else {
+                (head, tail)
+            };
+            match far {
+                _ if far == ends.source => fed.push(near - own.start),
+                _ if far == ends.sink => drained.push(near - own.start),
+                _ => is_neighbour[owners.of(far).unwrap_or(0)] = true,
+            }
+        }
+        let neighbours = (0..comm.size()).filter(|&rank| is_neighbour[rank]);
+        let inner = ends
+            .iter()
+            .filter(|it| ends.is_inner(it.0) & ends.is_inner(it.1));
         Ok(Self {
-            adjacency: Adjacency::new(own.len(), inner),
+            adjacency: Adjacency::of_edges(own.clone(), inner),
+            neighbours: Neighbours::new(comm, neighbours.collect()),
             groups: memory::filled(own.len(), UNREACHED),
             ids,
             own,
@@ -96,8 +111,12 @@ impl Search {
         };
         seeds.for_each(|(node, group)| visit(groups, &mut queue, node, group));
         let (mut level, mut levels) = (0..queue.len(), 0);
-        let mut outboxes = vec![Vec::new(); searchers.size()];
-        while searchers.any(!level.is_empty()) {
+        let mut outboxes = vec![Vec::new(); self.neighbours.len()];
+        for depth in 1.. {
+            if depth % LEVELS_IN_A_CHECK == 0 && !searchers.any(!level.is_empty()) {
+                break;
+            }
+            levels = if level.is_empty() { levels } else { depth };
             for place in level.clone() {
                 if let Some(&later) = queue.get(place + 2 * LOOKAHEAD_NODES) {
                     self.adjacency
@@ -108,19 +127,19 @@ impl Search {
                     if own.contains(&node) {
                         visit(groups, &mut queue, node - own.start, group);
                     } else if let Some(owner) = owners.of(node) {
-                        outboxes[owner].push(Visit { node, group });
+                        outboxes[self.neighbours.index(owner)].push(Visit { node, group });
                     }
                 }
             }
-            for (_, message) in searchers.deliver(&outboxes) {
+            for message in self.neighbours.exchange(searchers, &outboxes) {
                 for it in message.items::<Visit>() {
                     visit(groups, &mut queue, it.node - own.start, it.group);
                 }
             }
             outboxes.iter_mut().for_each(Vec::clear);
-            (level, levels) = (level.end..queue.len(), levels + 1);
+            level = level.end..queue.len();
         }
-        comm.broadcast(&[levels])[0]
+        comm.all_reduce(levels, Ord::max)
     }
 
     /// Puts each node that no seed has reached into the group that `fallback` names, and weighs the
@@ -149,18 +168,6 @@ impl Search {
             own: self.groups,
         })
     }
-}
-
-/// Each inner end in `own`, counted from its start, with the other end of its arc.
-fn half_arcs<'a>(
-    ends: &'a Ends,
-    own: &'a Range<u32>,
-) -> impl Iterator<Item = (u32, u32)> + Clone + 'a {
-    let both_ways = ends
-        .iter()
-        .flat_map(|(tail, head)| [(tail, head), (head, tail)]);
-    let from_own = both_ways.filter(|&(near, _)| own.contains(&near) & ends.is_inner(near));
-    from_own.map(|(near, far)| (near - own.start, far))
 }
 
 /// Grows `count` cells from evenly spread seeds, and deals them to the ranks. Collective.

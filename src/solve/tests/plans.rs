@@ -3,7 +3,7 @@ use super::slices::{check, shuffled};
 use crate::generate::generate;
 use crate::model::tuning::Ranks;
 use crate::regions::Seating;
-use crate::solve::plan::{Division, Method, Remainder, after_settling, plan};
+use crate::solve::plan::{Division, Method, Remainder, Sequel, after_placing, after_settling, plan};
 use crate::solve::survey::{Boundary, Measure, Sampled, Survey};
 use crate::{Algorithm, CutSide, Network, Options, Partitioner, solve};
 
@@ -152,14 +152,10 @@ fn a_plan_asks_only_for_what_it_needs() {
 
 #[test]
 fn the_size_of_a_kernel_decides_what_follows() {
-    let tiles = (
-        Seating::Tiles(Ranks::default().tiles_for_each_rank),
-        Some(Method::Tiles),
-    );
-    let (gathered, again) = (
-        (Seating::Together, None),
-        (Seating::AroundBorders, Some(Method::Settle)),
-    );
+    let each = Ranks::default().tiles_for_each_rank;
+    let tiles = Sequel::Divide(Seating::Tiles(each), Method::Tiles);
+    let again = Sequel::Divide(Seating::AroundBorders, Method::Settle);
+    let (gathered, abandoned) = (Sequel::Gather, Sequel::Abandon);
     for (share, boundary_arcs, rounds, ranks, keeps_spread, expected) in [
         (0.03, 9000, 1, 16, false, gathered),
         (0.2, 9000, 1, 64, false, again),
@@ -168,13 +164,19 @@ fn the_size_of_a_kernel_decides_what_follows() {
         (0.6, 30, 1, 16, false, gathered),
         (0.6, 9000, 1, 4, false, gathered),
         (0.6, 9000, 1, 4, true, tiles),
+        (0.9, 30, 1, 16, false, abandoned),
+        (0.9, 9000, 1, 2, false, abandoned),
+        (0.9, 9000, 1, 16, false, tiles),
+        (0.9, 30, 1, 16, true, tiles),
     ] {
         let left = Remainder {
             rounds,
             share_before: 1.0,
             share,
             boundary_arcs,
+            pieces: ranks,
             keeps_spread,
+            may_change_course: !keeps_spread,
         };
         assert_eq!(
             after_settling(left, &Ranks::default(), ranks),
@@ -182,6 +184,12 @@ fn the_size_of_a_kernel_decides_what_follows() {
             "{left:?}"
         );
     }
+}
+
+#[test]
+fn tiles_that_hardly_touch_are_settled_instead() {
+    let method = |boundary_arcs| after_placing(Method::Tiles, boundary_arcs, 96, &Ranks::default());
+    assert_eq!([190, 9000].map(method), [Method::Settle, Method::Tiles]);
 }
 
 #[test]

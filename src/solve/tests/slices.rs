@@ -57,10 +57,15 @@ pub(super) fn check(
     let (arcs, nodes) = (arcs_of(network), network.node_count());
     let results = comm::run_threads(ranks, |comm| {
         let own = &arcs[arcs.len() * comm.rank() / ranks..arcs.len() * (comm.rank() + 1) / ranks];
-        let part = Network::from_arcs(nodes, own, &network.sources, &network.sinks);
+        let mut part = Cow::Owned(Network::from_arcs(
+            nodes,
+            own,
+            &network.sources,
+            &network.sinks,
+        ));
         let (mut run, mut collected) = (Run::start(comm, options), Collected::default());
         run.keeps_spread = keeps_spread;
-        let solved = on_slices(&mut run, Cow::Borrowed(&part)).unwrap();
+        let solved = on_slices(&mut run, &mut part).unwrap();
         let (value, lists) = (solved.value, solved.into_lists(comm, &part));
         lists.write(comm, 5, Some(&mut collected)).unwrap();
         (value, collected, run.statistics)

@@ -13,15 +13,16 @@
 //! lower bound holds for any flow that respects capacities: what leaves the source, less all excess
 //! that is stuck on the way, reaches the sink. When the two meet, the value is proven.
 
+mod cut;
 mod seam;
 mod through_flow;
 
 use bytemuck::{Pod, Zeroable};
 
 use self::through_flow::ThroughFlow;
+use crate::Options;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, INFINITE, Number};
-use crate::model::tuning::Tuning;
 use crate::regions::Region;
 
 /// How far the head start got. Arcs straight from a source to a sink are not counted.
@@ -33,6 +34,8 @@ pub(super) struct Headway<C> {
     /// capacities, but need not be conserved. `None` if the value is proven and they were not
     /// asked for.
     pub flows: Option<Vec<C>>,
+    /// For each of the region's nodes, if the value is proven and a cut was asked for without flows.
+    pub source_side: Option<Vec<bool>>,
 }
 
 impl<C: Amount> Headway<C> {
@@ -42,6 +45,7 @@ impl<C: Amount> Headway<C> {
             lower: 0,
             upper: INFINITE,
             flows: Some(crate::support::memory::zeroed(region.arcs.len())),
+            source_side: None,
         }
     }
 
@@ -69,13 +73,13 @@ const WINDOWS: u32 = 4;
 pub(super) fn run<C: Amount>(
     comm: &Comm,
     region: &Region<C>,
-    keep_flows: bool,
-    tuning: &Tuning,
+    options: &Options,
     report: &mut dyn FnMut(u128),
 ) -> Headway<C> {
     if !applies(comm, region) {
         return Headway::untried(region);
     }
+    let (keep_flows, tuning) = (options.flows, &options.tuning);
     let has_region = region.rank < region.map.ranges.len();
     let mut slab = has_region.then(|| ThroughFlow::new(region, keep_flows, &tuning.one_core));
     let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
@@ -89,11 +93,21 @@ pub(super) fn run<C: Amount>(
     }
     let lower = mend_seams(comm, slab.as_mut(), upper, tuning.ranks.first_window);
 
-    let needs_flows = keep_flows || lower < upper;
+    let (flows, source_side) = match keep_flows || lower < upper {
+        true => (
+            Some(slab.map(ThroughFlow::into_flows).unwrap_or_default()),
+            None,
+        ),
+        false => (
+            None,
+            options.cut.map(|side| cut::source_side(comm, slab, side)),
+        ),
+    };
     Headway {
         lower,
         upper,
-        flows: needs_flows.then(|| slab.map(ThroughFlow::into_flows).unwrap_or_default()),
+        flows,
+        source_side,
     }
 }
 
