@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use super::{Comm, Message};
 
 /// A step of a relay takes as long as this many messages that do not wait for one another.
-const MESSAGES_IN_A_STEP: usize = 2;
+const MESSAGES_IN_A_STEP: usize = 4;
 
 /// Ascending. Each of them has this rank among its own.
 pub(crate) struct Neighbours {

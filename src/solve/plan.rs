@@ -168,6 +168,7 @@ struct Planner<'a> {
     ranks: usize,
 }
 
+const WIDE: &str = "the network is at least about as wide as it is long";
 const HUBS: &str = "hubs leave the network no narrow borders";
 
 /// A choice and its reason, or the reason against it.
@@ -282,8 +283,8 @@ impl Planner<'_> {
         let (survey, tuning) = (self.survey, self.tuning);
         let sampled = survey.sampled()?;
         // A pass over the arcs tells, and is spared if the sample rules out that many levels.
-        let by_ids = |wanted: usize| match wanted as u64 * u64::from(sampled.longest_arc) {
-            span if span <= survey.nodes => survey.levels_by_ids(),
+        let by_ids = |wanted: usize| match (wanted as u64 - 1) * u64::from(sampled.longest_arc) {
+            span if span <= sampled.terminal_gap.into() => survey.levels_by_ids(),
             _ => Ok(0),
         };
         let is_rich = self.has_terminal_arcs(sampled, tuning.rich_terminal_arcs);
@@ -384,9 +385,7 @@ impl Planner<'_> {
         let (survey, tuning) = (self.survey, self.tuning);
         let fewest = tuning.fewest_levels as u64;
         if self.suits_the_planar_solver(by_ids)? {
-            return Ok(Err(
-                "the network is at least about as wide as it is long".into()
-            ));
+            return Ok(Err(WIDE.into()));
         }
         // Ids that lead from source to sink at all follow the flow, and a search finds little more.
         let (levels, division) = if by_ids >= 2 {
@@ -410,7 +409,12 @@ impl Planner<'_> {
             )
         };
         let reason = format!("{levels} levels lie between source and sink");
-        let regions = regions.min(levels / tuning.fewest_levels_in_a_slab);
+        // A seam moves flow across the network, and a slab thinner than that is wide has no room.
+        let breadth = if by_ids >= 2 { 0 } else { survey.breadth };
+        if levels >= tuning.fewest_levels && levels < 2 * breadth {
+            return Ok(Err(WIDE.into()));
+        }
+        let regions = regions.min(levels / tuning.fewest_levels_in_a_slab.max(breadth));
         if regions < 2 || levels < tuning.fewest_levels {
             return Ok(Err(format!("only {reason}")));
         }

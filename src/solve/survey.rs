@@ -20,6 +20,8 @@ pub(super) struct Survey {
     pub blocks: Option<Boundary>,
     pub levels_by_ids: Option<usize>,
     pub levels_by_search: Option<usize>,
+    /// The [breadth](Levels::breadth) of those levels.
+    pub breadth: usize,
     pub short_distance: Option<Option<usize>>,
     pub terminal_arcs: Option<u64>,
     pub may_be_planar: Option<bool>,
@@ -32,6 +34,8 @@ pub(super) struct Sampled {
     pub terminal_share: f64,
     /// The greatest distance between the ids of an inner arc's ends.
     pub longest_arc: u32,
+    /// At most this many ids lie between the source's arcs and the sink's.
+    pub terminal_gap: u32,
     /// The mean degree of an arc's end, over that of a node.
     pub degree_skew: f64,
 }
@@ -169,6 +173,7 @@ impl Surveyor {
                 self.survey.sampled = Some(Sampled {
                     terminal_share: sample.terminal_share,
                     longest_arc: sample.longest(),
+                    terminal_gap: sample.terminal_gap().unwrap_or(slice.nodes),
                     degree_skew: sample.degree_skew(slice.nodes),
                 });
             }
@@ -190,6 +195,7 @@ impl Surveyor {
             Measure::LevelsBySearch => {
                 let levels = self.take_levels_by_search(run, slice)?;
                 self.survey.levels_by_search = Some(levels.between_terminals.len());
+                self.survey.breadth = levels.breadth;
                 self.by_search = Some(levels);
             }
             Measure::ShortDistance => {

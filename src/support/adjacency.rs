@@ -60,22 +60,30 @@ impl Adjacency {
         memory::prefetch(&self.listed, self.first[sooner as usize] as usize);
     }
 
-    /// For each node, whether it is at most `hops` steps from one of `roots`.
-    pub fn within(&self, roots: impl IntoIterator<Item = u32>, hops: u64) -> Vec<bool> {
+    /// Shows `goes_on` the `roots`, then the nodes one step from them, and so on until it says no.
+    /// Returns for each node whether it was shown.
+    pub fn by_levels(
+        &self,
+        roots: impl IntoIterator<Item = u32>,
+        mut goes_on: impl FnMut(&[u32]) -> bool,
+    ) -> Vec<bool> {
         let mut is_reached = vec![false; self.first.len() - 1];
         let mut visit = |node: &u32| !std::mem::replace(&mut is_reached[*node as usize], true);
         let mut queue: Vec<u32> = roots.into_iter().filter(&mut visit).collect();
         let mut level = 0..queue.len();
-        for _ in 0..hops {
-            if level.is_empty() {
-                break;
-            }
+        while !level.is_empty() && goes_on(&queue[level.clone()]) {
             for place in level.clone() {
                 queue.extend(self.of(queue[place]).iter().copied().filter(&mut visit));
             }
             level = level.end..queue.len();
         }
         is_reached
+    }
+
+    /// For each node, whether it is at most `hops` steps from one of `roots`.
+    pub fn within(&self, roots: impl IntoIterator<Item = u32>, hops: u64) -> Vec<bool> {
+        let mut steps = 0..hops;
+        self.by_levels(roots, |_| steps.next().is_some())
     }
 
     /// For each node, whether one of `roots` leads to it.

@@ -56,10 +56,7 @@ pub(super) fn solve_alone(plain: &Network, algorithm: Algorithm, flows: bool) ->
         ..Options::default()
     };
     let comm = Comm::alone();
-    match is_sequential(algorithm) {
-        true => solve_from(&mut Run::start(&comm, &options), plain, None),
-        false => Ok(crate::solve::on(&comm, Some(plain), &options)?.unwrap_or_default()),
-    }
+    Ok(crate::solve::on(&comm, Some(plain), &options)?.unwrap_or_default())
 }
 
 /// Solves rank 0's network from a flow on each of its arcs, which need be neither conserved nor

@@ -31,6 +31,8 @@ pub(crate) struct Levels {
     pub between_terminals: Range<usize>,
     /// The levels that a search reached, or that the ids form.
     pub count: usize,
+    /// About the arcs on a way half across the middle level, or 0 if that is not known.
+    pub breadth: usize,
     positions: Positions,
 }
 
@@ -41,6 +43,7 @@ impl Levels {
         let drained = std::mem::take(&mut search.drained);
         let count = search.spread(comm, drained.into_iter().map(|node| (node, 0)), 1);
         let last = count.saturating_sub(1);
+        let breadth = search.breadth(comm, last as u32 / 2, count);
         let groups = search.weigh(comm, last + 1, |_| last as u32);
         let fed = search.fed.iter().map(|&node| search.groups[node as usize]);
         let first_fed = comm.all_reduce(fed.fold(last as u32, u32::min), Ord::min);
@@ -52,6 +55,7 @@ impl Levels {
             starts: [0].into_iter().chain(ends).collect(),
             between_terminals: 1..first_fed as usize + 1,
             count,
+            breadth,
             positions: search.into_positions(groups.in_order()),
             weights: groups.weights,
         })
@@ -98,6 +102,7 @@ impl Levels {
             weights,
             between_terminals: last_drained + 1..first_fed + 1,
             count,
+            breadth: 0,
             positions: Positions::Ids,
         }
     }

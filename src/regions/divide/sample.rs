@@ -49,15 +49,16 @@ impl Sample {
                 is_from_a_source,
                 capacity,
             };
+            let is_source = |node| slice.sources.binary_search(&node).is_ok();
             match [tail, head].map(|end| slice.is_terminal(end)) {
                 [false, false] => edges.push(Edge {
                     low: tail.min(head),
                     high: tail.max(head),
                     capacity,
                 }),
-                [true, false] => stubs.push(stub(head, 1)),
-                [false, true] => stubs.push(stub(tail, 0)),
-                [true, true] => {}
+                [true, false] if is_source(tail) => stubs.push(stub(head, 1)),
+                [false, true] if !is_source(head) => stubs.push(stub(tail, 0)),
+                _ => {}
             }
         }
         let edges = comm.all_gather_joined(&edges);
@@ -81,6 +82,18 @@ impl Sample {
         }
         let pairs = 2.0 * (self.edges.len().max(1) as f64).powi(2);
         meetings * f64::from(nodes) / pairs
+    }
+
+    /// The ids between the nodes with arcs from a source and those with arcs to a sink, if there
+    /// are both.
+    pub fn terminal_gap(&self) -> Option<u32> {
+        let [drained, fed] = [0, 1].map(|kind| {
+            let stubs = self.stubs.iter().filter(|it| it.is_from_a_source == kind);
+            let nodes = stubs.map(|it| it.node);
+            nodes.clone().min().zip(nodes.max())
+        });
+        let (drained, fed) = (drained?, fed?);
+        Some(drained.0.max(fed.0).saturating_sub(drained.1.min(fed.1)))
     }
 
     /// The greatest distance between the ids of an inner arc's ends.

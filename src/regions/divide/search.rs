@@ -142,6 +142,26 @@ impl Search {
         comm.all_reduce(levels, Ord::max)
     }
 
+    /// How many arcs it takes to get from a node of `level` to half of its others, up to `most`; or 0
+    /// if no rank holds all arcs. Collective.
+    pub fn breadth(&self, comm: &Comm, level: u32, most: usize) -> usize {
+        let is_member = |&node: &u32| self.groups[node as usize] == level;
+        let nodes = if self.is_on_root {
+            self.own.clone()
+        } else {
+            0..0
+        };
+        let members = Vec::from_iter(nodes.filter(is_member));
+        let (mut missing, mut depth) = (members.len() / 2, 0);
+        self.adjacency
+            .by_levels(members.first().copied(), |reached| {
+                missing = missing.saturating_sub(reached.iter().copied().filter(is_member).count());
+                depth += usize::from(missing > 0);
+                missing > 0 && depth < most
+            });
+        comm.all_reduce(if missing > 0 { most } else { depth }, Ord::max)
+    }
+
     /// Puts each node that no seed has reached into the group that `fallback` names, and weighs the
     /// `count` groups by their arcs. Collective.
     pub fn weigh(&mut self, comm: &Comm, count: usize, fallback: impl Fn(u32) -> u32) -> Groups {

@@ -3,7 +3,9 @@ use super::slices::{check, shuffled};
 use crate::generate::generate;
 use crate::model::tuning::Ranks;
 use crate::regions::Seating;
-use crate::solve::plan::{Division, Method, Remainder, Sequel, after_placing, after_settling, plan};
+use crate::solve::plan::{
+    Division, Method, Remainder, Sequel, after_placing, after_settling, plan,
+};
 use crate::solve::survey::{Boundary, Measure, Sampled, Survey};
 use crate::{Algorithm, CutSide, Network, Options, Partitioner, solve};
 
@@ -12,6 +14,7 @@ fn survey(ranks: usize, change: impl Fn(&mut Survey, &mut Sampled, &mut Boundary
     let mut sampled = Sampled {
         terminal_share: 0.2,
         longest_arc: 1000,
+        terminal_gap: 1_000_000,
         degree_skew: 1.0,
     };
     let mut blocks = Boundary {
@@ -54,6 +57,12 @@ fn each_survey_gets_its_plan() {
     let long_and_fed_widely: Change = |survey, _, _| survey.levels_by_ids = Some(500);
     let long_and_shuffled: Change = |survey, it, _| {
         (survey.levels_by_search, it.terminal_share, it.longest_arc) = (Some(999), 0.0, 999_000);
+    };
+    let broad_and_shuffled: Change = |survey, it, _| {
+        (survey.levels_by_search, survey.breadth, it.terminal_share) = (Some(300), 90, 0.0);
+    };
+    let square_and_shuffled: Change = |survey, it, _| {
+        (survey.levels_by_search, survey.breadth, it.terminal_share) = (Some(300), 200, 0.0);
     };
     let short: Change = |_, it, _| it.terminal_share = 0.0;
     let funnel: Change = |_, it, _| (it.terminal_share, it.degree_skew) = (0.0, 1e4);
@@ -104,6 +113,13 @@ fn each_survey_gets_its_plan() {
             Some((TwoStage, searched, 4)),
             "999 levels",
         ),
+        (
+            broad_and_shuffled,
+            8,
+            Some((TwoStage, searched, 3)),
+            "3 regions",
+        ),
+        (square_and_shuffled, 8, None, "as wide as it is long"),
         (funnel, 4, None, "hubs"),
         (thread, 4, None, "much flow must cross"),
         (short, 32, Some((Tiles, Blocks, 32)), "only 30 levels"),
