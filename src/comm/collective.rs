@@ -20,6 +20,17 @@ impl Comm<'_> {
         items
     }
 
+    /// [`broadcast`](Self::broadcast) without a copy, where all ranks know the length.
+    pub fn broadcast_into<T: Pod>(&self, items: &mut [T]) {
+        self.swap(
+            &[],
+            Vec::from_iter(self.parent().map(|parent| (parent, &mut *items))),
+        );
+        for child in self.children().rev() {
+            self.swap(&[(child, items)], Vec::new());
+        }
+    }
+
     /// Every rank's `item` in rank order on rank 0, and nothing elsewhere.
     pub fn gather_one<T: Pod>(&self, item: T) -> Vec<T> {
         self.gather_joined(&[item])

@@ -1,9 +1,11 @@
 //! The methods for several ranks, written once against [`comm`](crate::comm).
 //!
 //! Each takes a rank's [`Region`] and moves flow until no excess can reach a deficit. The value, the
-//! cut and the flows then follow in the same way for all, as an [`Outcome`].
+//! cut and the flows then follow in the same way for all, as an [`Outcome`]. Only [`peel`] works on
+//! the slices as they lie.
 
 pub(crate) mod edmonds_karp;
+pub(crate) mod peel;
 pub(crate) mod pulse;
 pub(crate) mod settle;
 pub(crate) mod two_stage;

@@ -119,13 +119,7 @@ impl Kernel {
             .clone()
             .map(|node| residual.arcs_of(node).len() + 1)
             .sum();
-        let (mut tails, mut heads) = (memory::with_capacity(room), memory::with_capacity(room));
-        let mut capacities = memory::with_capacity(room);
-        let mut add = |tail: u32, head: u32, capacity: C| {
-            tails.push(tail);
-            heads.push(head);
-            capacities.push(capacity);
-        };
+        let mut arcs = KernelArcs::with_room(room, terminals);
         for node in open.clone() {
             for index in residual.arcs_of(node) {
                 let arc = &residual.arcs()[index];
@@ -134,37 +128,19 @@ impl Kernel {
                     continue;
                 }
                 if arc.residual != C::ZERO {
-                    add(near, far, arc.residual);
+                    arcs.add(near, far, arc.residual);
                     self.origins.extend(wants_flows.then_some(index as u32));
                 }
                 if arc.residual != arc.total && (arc.head() as usize) < graph.own {
-                    add(far, near, arc.reverse_residual());
+                    arcs.add(far, near, arc.reverse_residual());
                     self.origins.extend(wants_flows.then_some(arc.reverse()));
                 }
             }
         }
         for node in open {
-            let (excess, node) = (residual.excess[node as usize], nodes[node as usize]);
-            let mut left = excess.max(-excess);
-            while left > Number::ZERO {
-                let capacity = C::MAX.at_most(left);
-                left -= C::Excess::saturating_from(capacity.to_u128());
-                match excess > Number::ZERO {
-                    true => add(terminals[0], node, capacity),
-                    false => add(node, terminals[1], capacity),
-                }
-            }
+            arcs.add_excess(nodes[node as usize], residual.excess[node as usize]);
         }
-        Slice {
-            nodes: terminals[1] + 1,
-            starts: comm.starts(tails.len()),
-            tails: Cow::Owned(tails),
-            heads: Cow::Owned(heads),
-            capacities: Cow::Owned(capacities),
-            sources: &terminals[..1],
-            sinks: &terminals[1..],
-            coordinates: None,
-        }
+        arcs.into_slice(comm)
     }
 
     /// Adds `flows`, one for each arc of this rank's [`slice`](Self::slice), to `graph`. Collective.
@@ -185,6 +161,61 @@ impl Kernel {
         pairs
             .map(|(&side, &node)| side == Side::Source || kernels.contains(node))
             .collect()
+    }
+}
+
+/// One rank's arcs of a kernel.
+pub(crate) struct KernelArcs<'a, C> {
+    tails: Vec<u32>,
+    heads: Vec<u32>,
+    capacities: Vec<C>,
+    /// The source and the sink, which follow the other nodes.
+    terminals: &'a [u32; 2],
+}
+
+impl<'a, C: Amount> KernelArcs<'a, C> {
+    pub fn with_room(arcs: usize, terminals: &'a [u32; 2]) -> Self {
+        Self {
+            tails: memory::with_capacity(arcs),
+            heads: memory::with_capacity(arcs),
+            capacities: memory::with_capacity(arcs),
+            terminals,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, tail: u32, head: u32, capacity: C) {
+        self.tails.push(tail);
+        self.heads.push(head);
+        self.capacities.push(capacity);
+    }
+
+    /// Adds as many terminal arcs as it takes to give `node` its excess or deficit.
+    #[inline(always)]
+    pub fn add_excess(&mut self, node: u32, excess: C::Excess) {
+        let mut left = excess.max(-excess);
+        while left > Number::ZERO {
+            let capacity = C::MAX.at_most(left);
+            left -= C::Excess::saturating_from(capacity.to_u128());
+            match excess > Number::ZERO {
+                true => self.add(self.terminals[0], node, capacity),
+                false => self.add(node, self.terminals[1], capacity),
+            }
+        }
+    }
+
+    /// Collective.
+    pub fn into_slice(self, comm: &Comm) -> Slice<'a, C> {
+        Slice {
+            nodes: self.terminals[1] + 1,
+            starts: comm.starts(self.tails.len()),
+            tails: Cow::Owned(self.tails),
+            heads: Cow::Owned(self.heads),
+            capacities: Cow::Owned(self.capacities),
+            sources: &self.terminals[..1],
+            sinks: &self.terminals[1..],
+            coordinates: None,
+        }
     }
 }
 

@@ -8,8 +8,6 @@ use crate::support::memory;
 
 /// Far enough ahead to hide a cache miss.
 const LOOKAHEAD_KEYS: usize = 16;
-/// Asking for a key costs as much as copying this many entries, so a small table is copied whole.
-const ENTRIES_FOR_A_KEY: usize = 4;
 
 /// A number for each node.
 pub(super) struct Directory {
@@ -23,10 +21,11 @@ impl Directory {
     /// Replaces each key in `lists` by its entry, unless it is a terminal's position. Asking for
     /// `most` in a round bounds the memory that questions and answers take. Collective.
     pub fn look_up<const N: usize>(&self, comm: &Comm, lists: [&mut [u32]; N], most: usize) {
-        let entries = self.ids.iter().map(Range::len).sum::<usize>();
-        let keys = comm.sum(lists.iter().map(|keys| keys.len()).sum::<usize>());
-        if entries * comm.size() <= ENTRIES_FOR_A_KEY * keys {
-            let whole = comm.all_gather_joined(&self.own);
+        if self.ids[1..].iter().all(Range::is_empty) {
+            // Rank 0 has all entries, and would answer the others one after another.
+            let mut whole = memory::zeroed(self.ids[0].len());
+            whole[..self.own.len()].copy_from_slice(&self.own);
+            comm.broadcast_into(&mut whole);
             lists.into_iter().for_each(|keys| replace(keys, &whole));
         } else {
             lists

@@ -22,7 +22,7 @@ mod slice;
 pub(crate) use cycles::cancel_cycles;
 pub(crate) use flood::{reached_inside, source_side, source_side_with};
 pub(crate) use graph::RegionGraph;
-pub(crate) use kernel::{Kernel, Seating, Side};
+pub(crate) use kernel::{Kernel, KernelArcs, Seating, Side};
 pub(crate) use layout::Layout;
 pub(crate) use map::parts;
 pub(crate) use node_set::NodeSet;

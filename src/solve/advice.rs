@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::plan::Method;
+use super::plan::{Division, Method, Teamwork};
 use super::prepare::{Width, check_terminals};
 use super::survey::Surveyor;
 use super::{slice_of, without_node_limits};
@@ -54,8 +54,12 @@ fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result
     let (mut useful_ranks, mut reason) = (1, None);
     for count in RANK_COUNTS {
         let plan = surveyor.plan(run, &mut slice, count)?;
-        let is_credible = |method| method == Method::TwoStage || count < RANK_COUNTS[0];
-        if let Some(team) = plan.teamwork.filter(|team| is_credible(team.method)) {
+        // After peeling, one core does most of the work.
+        let is_credible = |team: &Teamwork| {
+            team.method == Method::TwoStage
+                || count < RANK_COUNTS[0] && team.division != Division::Nodes
+        };
+        if let Some(team) = plan.teamwork.filter(is_credible) {
             (useful_ranks, reason) = (team.regions, plan.reason);
             break;
         }

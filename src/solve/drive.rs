@@ -10,10 +10,13 @@ use crate::flow::problem::{Answer, Problem};
 use crate::flow::{planar, sequential};
 use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
+use crate::parallel::peel::Peeling;
 use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
 use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Seating, Slice};
 use crate::run::Run;
 use crate::{Algorithm, Result};
+
+const TOO_LITTLE: &str = "settling proved too little";
 
 /// What one rank knows at the end.
 pub(super) struct Found<C> {
@@ -34,13 +37,21 @@ pub(super) fn solve<C: Amount>(run: &mut Run, slice: &mut Slice<C>) -> Result<Fo
                     (team.method.algorithm(), reason);
             }
             let layout = surveyor.layout(run, slice, team)?;
-            run.detail("regions", layout.region_count());
+            run.detail(
+                "regions",
+                layout
+                    .as_ref()
+                    .map_or(slice.nodes as usize, Layout::region_count),
+            );
             let mut driver = Driver {
                 pieces: team.regions * team.method.pieces(&run.options.tuning.ranks),
                 kernel_shares: Vec::new(),
                 run,
             };
-            driver.in_regions(slice, layout, team.method)
+            match layout {
+                Some(layout) => driver.in_regions(slice, layout, team.method),
+                None => driver.by_peeling(slice),
+            }
         }
         None => {
             drop(surveyor);
@@ -221,6 +232,55 @@ impl Driver<'_, '_> {
         on_root(self.run, slice, None, on_one_core)
     }
 
+    fn note_kernel(&mut self, share: f64) {
+        self.kernel_shares.push(share);
+        self.run.statistics.rounds += 1;
+        self.run.detail("kernel_shares", self.kernel_shares.clone());
+    }
+
+    /// Solves a kernel that lacks `delivered` of its network's value, in `regions` or on rank 0.
+    fn in_kernel<C: Amount>(
+        &mut self,
+        slice: &mut Slice<C>,
+        delivered: i128,
+        regions: Option<(Layout, Method)>,
+    ) -> Result<Found<C>> {
+        let was_in_a_kernel = std::mem::replace(&mut self.run.is_in_a_kernel, true);
+        self.run.delivered += delivered;
+        self.run.end_stage1(0);
+        let found = match regions {
+            Some((layout, method)) => self.in_regions(slice, layout, method),
+            None => on_root(self.run, slice, None, stage2),
+        };
+        self.run.delivered -= delivered;
+        self.run.is_in_a_kernel = was_in_a_kernel;
+        found
+    }
+
+    /// Peels the network, and gathers its kernel. Flows may not be asked for.
+    fn by_peeling<C: Amount>(&mut self, slice: &mut Slice<C>) -> Result<Found<C>> {
+        let (comm, options) = (self.run.comm, self.run.options);
+        self.run.enter(Phase::Distribute);
+        slice.deal(comm);
+        self.run.enter(Phase::Stage1);
+        let (peeling, open_arcs) = Peeling::run(comm, slice, options.cut);
+        let share = open_arcs as f64 / slice.arc_count() as f64;
+        self.note_kernel(share);
+        if share > options.tuning.ranks.most_share_after_peeling {
+            return self.start_again(slice, TOO_LITTLE);
+        }
+        self.run.enter(Phase::Gather);
+        let open = peeling.open_nodes();
+        let terminals = [open.count(), open.count() + 1];
+        let (mut kernel, delivered) = peeling.kernel(comm, &open, &terminals);
+        let found = self.in_kernel(&mut kernel, delivered as i128, None)?;
+        Ok(Found {
+            value: delivered + found.value,
+            flows: None,
+            source_side: (found.source_side).map(|side| peeling.source_side(&open, &side)),
+        })
+    }
+
     /// Settles the regions, and solves their kernel in the way that its size suggests.
     fn settle<C: Amount>(&mut self, region: &Region<C>) -> Result<Ending<C>> {
         let (comm, options) = (self.run.comm, self.run.options);
@@ -239,14 +299,12 @@ impl Driver<'_, '_> {
             keeps_spread: self.run.keeps_spread,
             may_change_course: self.run.may_change_course(),
         };
-        self.kernel_shares.push(left.share);
-        self.run.statistics.rounds += 1;
-        self.run.detail("kernel_shares", self.kernel_shares.clone());
+        self.note_kernel(left.share);
         let (seating, method) = match plan::after_settling(left, &options.tuning.ranks, comm.size())
         {
             Sequel::Gather => (Seating::Together, None),
             Sequel::Divide(seating, method) => (seating, Some(method)),
-            Sequel::Abandon => return Ok(Ending::Abandoned("settling proved too little")),
+            Sequel::Abandon => return Ok(Ending::Abandoned(TOO_LITTLE)),
         };
 
         self.run.enter(if method.is_some() {
@@ -259,16 +317,7 @@ impl Driver<'_, '_> {
         let mut slice = kernel.slice(comm, &graph, &terminals, options.flows);
         let graph = options.flows.then_some(graph);
         let starts = slice.starts.clone();
-        let was_in_a_kernel = std::mem::replace(&mut self.run.is_in_a_kernel, true);
-        self.run.delivered += delivered;
-        self.run.end_stage1(0);
-        let found = match method {
-            Some(method) => self.in_regions(&mut slice, layout, method)?,
-            None => on_root(self.run, &mut slice, None, stage2)?,
-        };
-        self.run.delivered -= delivered;
-        self.run.is_in_a_kernel = was_in_a_kernel;
-
+        let found = self.in_kernel(&mut slice, delivered, method.map(|it| (layout, it)))?;
         let found = found.returned(self.run, &slice, &starts);
         drop(slice);
         let own_sides = &sides[..region.node_count()];

@@ -26,6 +26,8 @@ pub(super) enum Division {
     Blocks,
     Cells,
     Metis,
+    /// Each node is a region, and the arcs stay in their slices.
+    Nodes,
 }
 
 /// The work of several ranks.
@@ -78,7 +80,7 @@ pub(super) fn plan(survey: &Survey, options: &Options, ranks: usize) -> Planned 
     };
     let method = match options.algorithm {
         Auto | Tsdpa if ranks == 1 => None,
-        Auto => return planner.auto(options.partition),
+        Auto => return planner.auto(options),
         Tsdpa | TsdpaM | TsdpaS | TsdpaMh | TsdpaSh => Some(Method::TwoStage),
         Settle => Some(Method::Settle),
         Pulse => Some(Method::Pulses),
@@ -229,7 +231,7 @@ impl Planner<'_> {
         })
     }
 
-    fn auto(&self, partition: Option<Partitioner>) -> Planned {
+    fn auto(&self, options: &Options) -> Planned {
         let survey = self.survey;
         let most = (survey.arcs / self.tuning.fewest_arcs_in_a_region) as usize;
         let regions = if survey.keeps_spread {
@@ -242,7 +244,7 @@ impl Planner<'_> {
             division,
             regions: self.ranks,
         };
-        let verdict = match partition {
+        let verdict = match options.partition {
             Some(Partitioner::Metis) => {
                 let reason = "METIS's regions form no chain, which suits pulses";
                 Ok((team(Method::Pulses, Division::Metis), reason.into()))
@@ -263,6 +265,9 @@ impl Planner<'_> {
             _ if regions < 2 => Err("the network is too small to share out".into()),
             _ => self.by_shape(regions)?,
         };
+        let has_hubs =
+            (survey.sampled).is_some_and(|it| it.degree_skew > self.tuning.most_degree_skew);
+        let may_peel = has_hubs && regions >= self.tuning.fewest_ranks_to_peel && !options.flows;
         Ok(match verdict {
             Ok((teamwork, reason)) => Plan {
                 teamwork: Some(teamwork),
@@ -271,6 +276,10 @@ impl Planner<'_> {
             Err(reason) if survey.keeps_spread => Plan {
                 teamwork: Some(team(Method::Pulses, self.compact_division(regions)?)),
                 reason: Some(format!("each rank keeps its share, and {reason}")),
+            },
+            Err(reason) if may_peel => Plan {
+                teamwork: Some(team(Method::Settle, Division::Nodes)),
+                reason: Some(format!("{reason}, so its nodes are settled singly")),
             },
             Err(reason) => Plan {
                 teamwork: None,

@@ -138,15 +138,17 @@ impl Surveyor {
         }
     }
 
+    /// `None` where the arcs stay in their slices.
     pub fn layout<C: Amount>(
         mut self,
         run: &Run,
         slice: &mut Slice<C>,
         team: Teamwork,
-    ) -> Result<Layout> {
+    ) -> Result<Option<Layout>> {
         let (comm, regions) = (run.comm, team.regions);
         let pieces = regions * team.method.pieces(&run.options.tuning.ranks);
-        Ok(match team.division {
+        Ok(Some(match team.division {
+            Division::Nodes => return Ok(None),
             Division::SlabsByIds => self.take_levels_by_ids(run, slice).slabs(regions, true),
             Division::SlabsBySearch { spares_terminals } => {
                 (self.take_levels_by_search(run, slice)?).slabs(regions, spares_terminals)
@@ -157,7 +159,7 @@ impl Surveyor {
                 slice.join(comm);
                 divide::by_metis(comm, slice)?
             }
-        })
+        }))
     }
 
     fn measure<C: Amount>(

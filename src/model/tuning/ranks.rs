@@ -51,6 +51,11 @@ pub(crate) struct Ranks {
     /// Each round costs a placing, and settles less than the one before.
     pub most_rounds: usize,
 
+    /// A round of peeling takes a rank half as long for each arc as solving does, and several are needed.
+    pub fewest_ranks_to_peel: usize,
+    /// If peeling leaves more of the arcs than this, copying them out costs more than it saves.
+    pub most_share_after_peeling: f64,
+
     /// Pulses do several times the work of one core, which fewer ranks do not win back.
     pub fewest_ranks_for_tiles: usize,
     /// Where all flow must cross a wide lattice, pulses do more work still.
@@ -93,6 +98,8 @@ impl Default for Ranks {
             most_share_to_settle_again: 0.3,
             most_share_to_gather: 0.7,
             most_rounds: 4,
+            fewest_ranks_to_peel: 8,
+            most_share_after_peeling: 0.95,
             fewest_ranks_for_tiles: 8,
             fewest_ranks_for_wide_flow: 32,
             most_degree_skew: 4.0,
@@ -130,6 +137,7 @@ impl Ranks {
             thinnest_border: 2,
             gathered_regions: 0.5,
             most_share_to_settle_again: 0.9,
+            fewest_ranks_to_peel: 2,
             fewest_ranks_for_tiles: 5,
             tiles_for_each_rank: 3,
             most_pushes_for_an_arc: 6.0,

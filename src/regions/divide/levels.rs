@@ -31,7 +31,7 @@ pub(crate) struct Levels {
     pub between_terminals: Range<usize>,
     /// The levels that a search reached, or that the ids form.
     pub count: usize,
-    /// About the arcs on a way half across the middle level, or 0 if that is not known.
+    /// About the arcs on a way across the middle level, or 0 if that is not known.
     pub breadth: usize,
     positions: Positions,
 }

@@ -142,7 +142,7 @@ impl Search {
         comm.all_reduce(levels, Ord::max)
     }
 
-    /// How many arcs it takes to get from a node of `level` to half of its others, up to `most`; or 0
+    /// How many arcs it takes to get from a node of `level` to nearly all its others, up to `most`; or 0
     /// if no rank holds all arcs. Collective.
     pub fn breadth(&self, comm: &Comm, level: u32, most: usize) -> usize {
         let is_member = |&node: &u32| self.groups[node as usize] == level;
@@ -152,7 +152,7 @@ impl Search {
             0..0
         };
         let members = Vec::from_iter(nodes.filter(is_member));
-        let (mut missing, mut depth) = (members.len() / 2, 0);
+        let (mut missing, mut depth) = (members.len() - members.len() / 8, 0);
         self.adjacency
             .by_levels(members.first().copied(), |reached| {
                 missing = missing.saturating_sub(reached.iter().copied().filter(is_member).count());

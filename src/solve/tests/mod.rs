@@ -1,3 +1,4 @@
+mod courses;
 mod plans;
 mod settling;
 mod slices;

@@ -92,7 +92,8 @@ fn each_survey_gets_its_plan() {
         (mesh, 16, Some((Tiles, Cells, 16)), "few are hubs"),
         (mesh, 4, None, "70.0% of the arcs"),
         (wide, 16, None, "goes far"),
-        (social, 16, None, "hubs"),
+        (social, 4, None, "hubs"),
+        (social, 16, Some((Settle, Nodes, 16)), "singly"),
         (
             huge_social,
             16,
