@@ -17,13 +17,19 @@ fn sliced(network: &str, options: &str) -> Outcome {
     tsdpa(words(network, &format!("--load distributed {options}")))
 }
 
-/// Has `verify` judge the text of `outcome`, whose value and cut must be those of one rank.
+/// The value and the cut of `outcome` must be those of one rank.
 #[track_caller]
-fn check(scratch: &Scratch, network: &str, outcome: &Outcome) {
+fn check_cut(network: &str, outcome: &Outcome) {
     let expected = tsdpa([network, "--cut"]);
     for tag in ["s", "n", "x"] {
         assert_eq!(outcome.lines(tag), expected.lines(tag), "{network}");
     }
+}
+
+/// [`check_cut`], and has `verify` judge the text.
+#[track_caller]
+fn check(scratch: &Scratch, network: &str, outcome: &Outcome) {
+    check_cut(network, outcome);
     tsdpa(["verify", network, &scratch.write("solution", outcome.ok())]).ok();
 }
 
@@ -60,6 +66,22 @@ fn every_distributed_solver_is_exact_under_mpirun() {
             &mpirun(ranks, words(&network, &options)),
         );
     }
+}
+
+#[test]
+fn a_network_with_hubs_is_peeled_under_mpirun() {
+    let (scratch, nodes) = (Scratch::new(), 42_000);
+    let mut text = format!("p max {nodes} {}\nn 1 s\nn 2 t\n", 4 * (nodes - 2));
+    for node in 3..=nodes {
+        let (hub, other) = (3 + node * 7 % 40, 3 + node * 7919 % (nodes - 2));
+        let (tail, head) = [(1, node), (node, 2)][node % 2];
+        text += &format!("a {tail} {head} {}\na {node} {hub} 3\n", node % 23);
+        text += &format!("a {hub} {node} 2\na {node} {other} {}\n", node % 5);
+    }
+    let network = scratch.write("hubs.max", &text);
+    let outcome = mpirun(8, [&network, "--cut"]);
+    assert!(outcome.ok().contains("settled singly") && !outcome.ok().contains("took over"));
+    check_cut(&network, &outcome);
 }
 
 #[test]

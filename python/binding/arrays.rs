@@ -16,10 +16,8 @@ use crate::Quantity;
 use crate::model::amount::Amounts;
 use crate::model::network::AmountColumn;
 use crate::model::quantity::BadNumber;
+use crate::support::cpu::with_wide_vectors;
 use crate::support::{interrupt, memory};
-
-/// So many elements stay in the cache between two passes over them.
-const BLOCK: usize = 2048;
 
 /// Returns `$body` from the function, with `$cells` as the elements of `$array`, if that has one of
 /// the types.
@@ -53,13 +51,19 @@ pub(super) fn nodes(array: &Bound<PyAny>, limit: usize) -> PyResult<Option<(Vec<
 
 /// The same numbers in 32 bits and the largest, if all fit.
 fn narrowed<T: Copy + Into<i128>>(cells: &[T]) -> Option<(Vec<u32>, u32)> {
-    let (mut narrow, mut bits, mut largest) = (memory::with_capacity(cells.len()), 0, 0);
-    for block in cells.chunks(BLOCK) {
-        let (wide, start) = (block.iter().map(|&it| it.into() as u64), narrow.len());
-        narrow.extend(wide.clone().map(|it| it as u32));
-        bits = wide.fold(bits, |bits, it| bits | it);
-        largest = narrow[start..].iter().copied().fold(largest, u32::max);
-    }
+    let mut narrow = memory::zeroed::<u32>(cells.len());
+    let (bits, largest) = with_wide_vectors(
+        #[inline(always)]
+        || {
+            let (mut bits, mut largest) = (0, 0);
+            for (place, &cell) in narrow.iter_mut().zip(cells) {
+                let wide = cell.into() as u64;
+                *place = wide as u32;
+                (bits, largest) = (bits | wide, u32::max(largest, wide as u32));
+            }
+            (bits, largest)
+        },
+    );
     (bits >> 32 == 0).then_some((narrow, largest))
 }
 

@@ -55,6 +55,27 @@ fn short_letters_cost_each_rank_a_logarithm_of_messages() {
 }
 
 #[test]
+fn few_neighbours_are_written_to_and_many_are_reached_by_a_relay() {
+    for (reach, messages) in [(1, 2), (19, 6)] {
+        let sent = run_simulated(40, SLOW_LINK, |comm| {
+            let rank = comm.rank();
+            let is_near = |other: &usize| {
+                (1..=reach).contains(&((other + 40 - rank) % 40).min((rank + 40 - other) % 40))
+            };
+            let neighbours = Neighbours::new(comm, (0..40).filter(is_near).collect());
+            let letter = |from: usize, to: usize| vec![from; (from + to) % 3];
+            let batches = Vec::from_iter(neighbours.iter().map(|&to| letter(rank, to)));
+            let before = comm.messages_and_bytes()[0];
+            for (&from, message) in neighbours.iter().zip(neighbours.exchange(comm, &batches)) {
+                assert_eq!(message.to_vec::<usize>(), letter(from, rank));
+            }
+            comm.messages_and_bytes()[0] - before
+        });
+        assert_eq!(sent.unwrap(), [messages; 40]);
+    }
+}
+
+#[test]
 fn a_list_keeps_its_order_however_it_is_divided() {
     on_every_back_end(|comm| {
         let (rank, size) = (comm.rank(), comm.size() as u64);
@@ -63,7 +84,11 @@ fn a_list_keeps_its_order_however_it_is_divided() {
         let mut part = Vec::from_iter(old[rank]..old[rank + 1]).into();
         let even = Vec::from_iter((0..=size).map(|it| total * it / size));
         let on_root = Vec::from_iter((0..=size).map(|it| total * it.min(1)));
-        for new in [even.clone(), on_root, even] {
+        for new in [even.clone(), on_root.clone(), even, on_root] {
+            // With room for the whole list, rank 0 joins it in place.
+            if old[1] < total && new[1] == total && size % 2 == 1 {
+                std::borrow::Cow::<[u64]>::to_mut(&mut part).reserve(total as usize);
+            }
             part = comm.divide_anew(part, &old, &new);
             assert_eq!(*part, Vec::from_iter(new[rank]..new[rank + 1]));
             old = new;

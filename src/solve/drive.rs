@@ -1,10 +1,12 @@
 //! The one path of every solve: survey, plan, place, solve the regions, collect.
 //!
 //! Settling leaves a kernel, which is a network in slices again and takes the last three steps anew.
+//! A method that turns out a wrong guess leaves its network, or its kernel, to one core.
 
 use std::borrow::Cow;
 
-use super::plan::{self, Method, Plan, Remainder, Sequel};
+use super::course::{self, Remainder, Sequel};
+use super::plan::{Method, Plan};
 use super::survey::Surveyor;
 use crate::flow::problem::{Answer, Problem};
 use crate::flow::{planar, sequential};
@@ -81,6 +83,7 @@ fn on_one_core<C: Amount>(
     problem: &Problem<C>,
     _: Option<&[C]>,
 ) -> Result<Answer<C>> {
+    let tuning = &run.options.tuning;
     let engine = match run.options.algorithm {
         Algorithm::Planar | Algorithm::PlanarNaive => return planar::solve(run, problem),
         Algorithm::Tsdpa => {
@@ -88,7 +91,9 @@ fn on_one_core<C: Amount>(
             run.detail("head_start", "skipped");
             Algorithm::Auto
         }
-        Algorithm::Auto if planar::is_promising(problem, &run.options.tuning.one_core) => {
+        Algorithm::Auto
+            if !tuning.wants_slack && planar::is_promising(problem, &tuning.one_core) =>
+        {
             match planar::attempt(run, problem) {
                 Some(answer) => return Ok(answer),
                 None => Algorithm::Auto,
@@ -162,7 +167,7 @@ impl Driver<'_, '_> {
             let boundary_arcs = comm.sum(region.outgoing_count());
             self.run.statistics.boundary_arcs = boundary_arcs;
             if self.run.may_change_course() {
-                method = plan::after_placing(method, boundary_arcs, self.pieces, tuning);
+                method = course::after_placing(method, boundary_arcs, self.pieces, tuning);
                 self.run.statistics.algorithm = method.algorithm();
             }
         }
@@ -300,12 +305,12 @@ impl Driver<'_, '_> {
             may_change_course: self.run.may_change_course(),
         };
         self.note_kernel(left.share);
-        let (seating, method) = match plan::after_settling(left, &options.tuning.ranks, comm.size())
-        {
-            Sequel::Gather => (Seating::Together, None),
-            Sequel::Divide(seating, method) => (seating, Some(method)),
-            Sequel::Abandon => return Ok(Ending::Abandoned(TOO_LITTLE)),
-        };
+        let (seating, method) =
+            match course::after_settling(left, &options.tuning.ranks, comm.size()) {
+                Sequel::Gather => (Seating::Together, None),
+                Sequel::Divide(seating, method) => (seating, Some(method)),
+                Sequel::Abandon => return Ok(Ending::Abandoned(TOO_LITTLE)),
+            };
 
         self.run.enter(if method.is_some() {
             Phase::Partition

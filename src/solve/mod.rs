@@ -4,6 +4,7 @@
 //! slices are empty.
 
 mod advice;
+mod course;
 mod drive;
 mod plan;
 mod prepare;
@@ -106,7 +107,7 @@ fn with_empty_slices<'a>(comm: &Comm, network: Option<&'a Network>) -> Cow<'a, N
 #[derive(Default)]
 pub(crate) struct Solved {
     pub value: u128,
-    /// One for each arc of its slice.
+    /// One for each arc that its part has now.
     pub flows: Option<Amounts>,
     pub source_side: Option<NodeSet>,
 }

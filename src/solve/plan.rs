@@ -2,7 +2,6 @@
 
 use super::survey::{Measure, Sampled, Survey};
 use crate::model::tuning::{OneCore, Ranks};
-use crate::regions::Seating;
 use crate::{Algorithm, Options, Partitioner};
 
 /// What the ranks do with their regions.
@@ -92,75 +91,6 @@ pub(super) fn plan(survey: &Survey, options: &Options, ranks: usize) -> Planned 
         teamwork: method.map(|it| planner.named(it, options)).transpose()?,
         reason: None,
     })
-}
-
-/// What a round of settling left.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Remainder {
-    /// The rounds so far.
-    pub rounds: usize,
-    /// The shares of the network that this round began with, and that its kernel is.
-    pub share_before: f64,
-    pub share: f64,
-    /// The boxes or cells of the first regions, and the arcs between those regions.
-    pub pieces: usize,
-    pub boundary_arcs: u64,
-    pub keeps_spread: bool,
-    pub may_change_course: bool,
-}
-
-/// What follows a round of settling.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sequel {
-    Gather,
-    /// The kernel's nodes are seated so, for this method.
-    Divide(Seating, Method),
-    /// One core solves the network as it was.
-    Abandon,
-}
-
-/// The method for regions of `pieces` in all with `boundary_arcs` between them, where `planned` was only a guess.
-pub(super) fn after_placing(
-    planned: Method,
-    boundary_arcs: u64,
-    pieces: usize,
-    tuning: &Ranks,
-) -> Method {
-    match planned {
-        Method::Tiles if is_a_thread(boundary_arcs, pieces, tuning) => Method::Settle,
-        _ => planned,
-    }
-}
-
-fn is_a_thread(boundary_arcs: u64, pieces: usize, tuning: &Ranks) -> bool {
-    boundary_arcs < pieces as u64 * u64::from(tuning.thinnest_border)
-}
-
-pub(super) fn after_settling(left: Remainder, tuning: &Ranks, ranks: usize) -> Sequel {
-    let gathered = if left.keeps_spread {
-        1.0
-    } else {
-        tuning.gathered_regions
-    };
-    let is_small = left.share * ranks as f64 <= gathered;
-    let has_shrunk = left.share <= tuning.most_share_to_settle_again * left.share_before;
-    let is_thin = is_a_thread(left.boundary_arcs, left.pieces, tuning);
-    let can_tile = left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles && !is_thin;
-    if left.may_change_course
-        && !can_tile
-        && left.share > tuning.most_share_to_gather
-        && left.rounds == 1
-    {
-        Sequel::Abandon
-    } else if is_small || ranks == 1 {
-        Sequel::Gather
-    } else if has_shrunk && left.rounds < tuning.most_rounds {
-        Sequel::Divide(Seating::AroundBorders, Method::Settle)
-    } else if can_tile {
-        Sequel::Divide(Seating::Tiles(tuning.tiles_for_each_rank), Method::Tiles)
-    } else {
-        Sequel::Gather
-    }
 }
 
 struct Planner<'a> {
@@ -420,10 +350,11 @@ impl Planner<'_> {
         let reason = format!("{levels} levels lie between source and sink");
         // A seam moves flow across the network, and a slab thinner than that is wide has no room.
         let breadth = if by_ids >= 2 { 0 } else { survey.breadth };
-        if levels >= tuning.fewest_levels && levels < 2 * breadth {
+        let thickness = (breadth as f64 * tuning.slab_thickness) as usize;
+        if levels >= tuning.fewest_levels && levels < 2 * thickness {
             return Ok(Err(WIDE.into()));
         }
-        let regions = regions.min(levels / tuning.fewest_levels_in_a_slab.max(breadth));
+        let regions = regions.min(levels / tuning.fewest_levels_in_a_slab.max(thickness));
         if regions < 2 || levels < tuning.fewest_levels {
             return Ok(Err(format!("only {reason}")));
         }

@@ -49,10 +49,8 @@ impl<'a> Study<'a> {
         let graph = Graph::new(plain, user_arcs);
         let mut engine = comm.agree(Engine::new(graph, method, options.algorithm))?;
 
-        let options = Options {
-            flows: true,
-            ..options.clone()
-        };
+        let mut options = options.clone();
+        (options.flows, options.tuning.wants_slack) = (true, method == Method::Warm);
         let plain = engine.graph.network();
         let solution = if comm.any(start.is_some()) {
             let start = start.map(|flows| (plain, through_limits(plain, flows)));

@@ -19,25 +19,34 @@ impl<C: Amount> Residual<C> {
     }
 
     /// `mark` for the nodes that `roots` reach by arcs with some `room`, its opposite for the rest.
+    ///
+    /// A sweep takes the reached nodes in their order, which is that of their arcs in memory. Only
+    /// those that are reached after it has passed them wait in a queue.
     fn flood(
         &self,
         roots: impl Iterator<Item = u32>,
         mark: bool,
         room: impl Fn(&Arc<C>) -> C,
     ) -> Vec<bool> {
-        let mut marks = memory::filled(self.node_count(), !mark);
-        let mut queue = memory::with_capacity(self.node_count());
-        queue.extend(roots.inspect(|&root| marks[root as usize] = mark));
-        let mut next = 0;
-        while let Some(&node) = queue.get(next) {
-            next += 1;
-            for arc in &self.arcs[self.arcs_of(node)] {
-                if room(arc) != C::ZERO && marks[arc.head as usize] != mark {
-                    marks[arc.head as usize] = mark;
-                    queue.push(arc.head);
+        let mut is_reached = memory::zeroed::<bool>(self.node_count());
+        roots.for_each(|root| is_reached[root as usize] = true);
+        // A place is written before it is known to be needed, so that nothing branches on an arc.
+        let mut queue = memory::zeroed::<u32>(self.node_count() + 1);
+        for sweep in 0..self.node_count() as u32 {
+            queue[0] = sweep;
+            let (mut next, mut end) = (0, usize::from(is_reached[sweep as usize]));
+            while next < end {
+                for arc in &self.arcs[self.arcs_of(queue[next])] {
+                    let (is_open, head) =
+                        (room(arc) != C::ZERO, &mut is_reached[arc.head as usize]);
+                    queue[end] = arc.head;
+                    end += usize::from(is_open & !*head & (arc.head < sweep));
+                    *head |= is_open;
                 }
+                next += 1;
             }
         }
-        marks
+        is_reached.iter_mut().for_each(|it| *it = *it == mark);
+        is_reached
     }
 }

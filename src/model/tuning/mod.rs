@@ -11,6 +11,9 @@ pub(crate) use ranks::{Pace, Ranks};
 pub(crate) struct Tuning {
     pub one_core: OneCore,
     pub ranks: Ranks,
+    /// Whether `auto` passes over the planar solver. Its flow fills so many arcs that later repairs
+    /// need long detours.
+    pub wants_slack: bool,
 }
 
 impl Tuning {
@@ -20,6 +23,7 @@ impl Tuning {
         Self {
             one_core: OneCore::small(),
             ranks: Ranks::small(),
+            wants_slack: false,
         }
     }
 }

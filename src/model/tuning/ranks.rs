@@ -25,6 +25,8 @@ pub(crate) struct Ranks {
     pub fewest_levels: usize,
     /// In thinner slabs the seams cost more than the region saves.
     pub fewest_levels_in_a_slab: usize,
+    /// A slab's levels for each arc on a way across it, which is measured from anywhere in a level.
+    pub slab_thickness: f64,
     /// A seam's first window reaches this many times as deep into each region as the boundary arcs
     /// do. Smaller ones seldom give the flow room to change lanes.
     pub first_window: usize,
@@ -88,6 +90,7 @@ impl Default for Ranks {
             rich_terminal_arcs: 0.03,
             fewest_levels: 96,
             fewest_levels_in_a_slab: 16,
+            slab_thickness: 1.5,
             first_window: 2,
             fewest_regions_to_settle: 4,
             most_border_weight: 4.0,
@@ -131,6 +134,7 @@ impl Ranks {
             rich_terminal_arcs: 0.6,
             fewest_levels: 4,
             fewest_levels_in_a_slab: 1,
+            slab_thickness: 0.5,
             first_window: 1,
             fewest_regions_to_settle: 2,
             most_crossing_share: 0.7,

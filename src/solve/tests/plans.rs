@@ -3,9 +3,8 @@ use super::slices::{check, shuffled};
 use crate::generate::generate;
 use crate::model::tuning::Ranks;
 use crate::regions::Seating;
-use crate::solve::plan::{
-    Division, Method, Remainder, Sequel, after_placing, after_settling, plan,
-};
+use crate::solve::course::{Remainder, Sequel, after_placing, after_settling};
+use crate::solve::plan::{Division, Method, plan};
 use crate::solve::survey::{Boundary, Measure, Sampled, Survey};
 use crate::{Algorithm, CutSide, Network, Options, Partitioner, solve};
 
@@ -59,7 +58,7 @@ fn each_survey_gets_its_plan() {
         (survey.levels_by_search, it.terminal_share, it.longest_arc) = (Some(999), 0.0, 999_000);
     };
     let broad_and_shuffled: Change = |survey, it, _| {
-        (survey.levels_by_search, survey.breadth, it.terminal_share) = (Some(300), 90, 0.0);
+        (survey.levels_by_search, survey.breadth, it.terminal_share) = (Some(300), 60, 0.0);
     };
     let square_and_shuffled: Change = |survey, it, _| {
         (survey.levels_by_search, survey.breadth, it.terminal_share) = (Some(300), 200, 0.0);

@@ -5,6 +5,7 @@ use rand::seq::SliceRandom;
 use crate::io::formats::solution::{Piece, SolutionWriter};
 use crate::model::amount::{Amounts, INFINITE};
 use crate::model::tuning::Tuning;
+use crate::regions::divide::Levels;
 use crate::run::Run;
 use crate::solve::on_slices;
 use crate::testing::{oracle, random_network, rng};
@@ -167,4 +168,36 @@ fn slices_too_wide_for_their_terminal_arcs_are_narrowed_by_a_search() {
     let arcs = [(0, 1, 1 << 126), (1, 2, 7), (2, 3, 1 << 126)];
     let network = Network::from_arcs(4, &arcs, &[0], &[3]);
     check(&network, &options(Algorithm::Auto, 2), 3, false);
+}
+
+#[test]
+fn ranks_that_all_touch_one_another_are_exact_through_a_relay() {
+    let network = shuffled(&super::settling::image(1, &[40, 30], 4), 1);
+    for algorithm in [Algorithm::Settle, Algorithm::Tiles] {
+        let mut options = options(algorithm, 2);
+        options.partition = Some(crate::Partitioner::Blocks);
+        options.tuning.ranks.tile_pace.pushes_in_a_pulse = 100;
+        check(&network, &options, 24, true);
+    }
+}
+
+#[test]
+fn a_search_through_local_ids_talks_to_neighbours_only() {
+    let (levels, ranks) = (960, 32);
+    let messages = comm::run_threads(ranks, |comm| {
+        let nodes =
+            (comm.rank() * levels / ranks) as u32..((comm.rank() + 1) * levels / ranks) as u32;
+        let arcs = Vec::from_iter(nodes.map(|node| (node, node + 1, 1)));
+        let mut part = Cow::Owned(Network::from_arcs(
+            levels + 1,
+            &arcs,
+            &[0],
+            &[levels as u32],
+        ));
+        let width = crate::solve::Width::of(comm, &part, false).unwrap();
+        let slice = crate::solve::slice_of::<u32>(comm, &mut part, width);
+        assert_eq!(Levels::by_search(comm, &slice).unwrap().count, levels - 1);
+        comm.messages_and_bytes()[0] as usize
+    });
+    assert!(messages.unwrap().iter().sum::<usize>() < 3 * levels * ranks);
 }
