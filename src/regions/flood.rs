@@ -13,6 +13,8 @@ use crate::support::memory;
 
 /// Pivots cost two searches of a region, which a shorter chain does not win back.
 const FEWEST_REGIONS_FOR_PIVOTS: usize = 4;
+/// How far down the queue the arcs are fetched ahead.
+const LOOKAHEAD_NODES: usize = 8;
 
 /// For each own node, whether it is on the source side of the minimum cut nearest `side`. No excess
 /// may be able to reach a deficit. Collective.
@@ -126,6 +128,9 @@ impl<'a, C: Amount> Flood<'a, C> {
             .iter()
             .for_each(|&root| visit(queue, &mut end, root, true));
         while next < end {
+            if let Some(&later) = queue[..end].get(next + LOOKAHEAD_NODES) {
+                residual.prefetch_arcs(later);
+            }
             let node = queue[next];
             next += 1;
             if node as usize >= self.own {

@@ -166,8 +166,10 @@ impl Driver<'_, '_> {
         if !self.run.is_in_a_kernel {
             let boundary_arcs = comm.sum(region.outgoing_count());
             self.run.statistics.boundary_arcs = boundary_arcs;
-            if self.run.may_change_course() {
-                method = course::after_placing(method, boundary_arcs, self.pieces, tuning);
+            let better = course::after_placing(method, boundary_arcs, self.pieces, tuning);
+            if self.run.may_change_course() && better != method {
+                self.explain("its tiles hardly touch");
+                method = better;
                 self.run.statistics.algorithm = method.algorithm();
             }
         }
@@ -223,16 +225,20 @@ impl Driver<'_, '_> {
         })
     }
 
+    /// Adds a change of course to the reason for the plan.
+    fn explain(&mut self, change: &str) {
+        if let Some(reason) = &mut self.run.statistics.reason {
+            *reason = format!("{reason}, but {change}");
+        }
+    }
+
     /// Leaves the network or the kernel to rank 0, and says `why`.
     fn start_again<C: Amount>(&mut self, slice: &mut Slice<C>, why: &str) -> Result<Found<C>> {
-        let statistics = &mut self.run.statistics;
-        if let Some(reason) = &mut statistics.reason {
-            *reason = format!("{reason}, but {why}, and one core took over");
-        }
+        self.explain(&format!("{why}, and one core took over"));
         if self.run.is_in_a_kernel {
             return on_root(self.run, slice, None, stage2);
         }
-        statistics.algorithm = Algorithm::Auto;
+        self.run.statistics.algorithm = Algorithm::Auto;
         self.run.end_stage1(0);
         on_root(self.run, slice, None, on_one_core)
     }

@@ -8,6 +8,9 @@ use crate::CutSide;
 use crate::model::amount::Amount;
 use crate::support::memory;
 
+/// Far enough ahead to hide a cache miss, and inside the next level of even a narrow network.
+const LOOKAHEAD_NODES: usize = 8;
+
 impl<C: Amount> Residual<C> {
     /// For each node, whether it is on the source side of the minimum cut nearest `side`. No excess
     /// may be able to reach a deficit. The caller places terminals, which have no arcs here.
@@ -36,6 +39,9 @@ impl<C: Amount> Residual<C> {
             queue[0] = sweep;
             let (mut next, mut end) = (0, usize::from(is_reached[sweep as usize]));
             while next < end {
+                if let Some(&later) = queue[..end].get(next + LOOKAHEAD_NODES) {
+                    self.prefetch_arcs(later);
+                }
                 for arc in &self.arcs[self.arcs_of(queue[next])] {
                     let (is_open, head) =
                         (room(arc) != C::ZERO, &mut is_reached[arc.head as usize]);

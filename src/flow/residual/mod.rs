@@ -26,6 +26,7 @@ pub(crate) use slots::Slots;
 pub(super) use table::{Graph, NONE, Table};
 
 use crate::model::amount::{Amount, Number};
+use crate::support::memory;
 
 /// One direction of a pair of arcs.
 #[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
@@ -93,6 +94,15 @@ impl<C: Amount> Residual<C> {
     #[inline(always)]
     pub fn arcs(&self) -> &[Arc<C>] {
         &self.arcs
+    }
+
+    /// Asks for the arcs of `node` to be brought into the cache, and returns their number.
+    #[inline(always)]
+    pub fn prefetch_arcs(&self, node: u32) -> usize {
+        let arcs = self.arcs_of(node);
+        memory::prefetch(&self.arcs, arcs.start);
+        memory::prefetch(&self.arcs, arcs.end.wrapping_sub(1));
+        arcs.len()
     }
 
     /// Takes `amount` from the residual of `arc` and gives it to the other direction. Excesses do

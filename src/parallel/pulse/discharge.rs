@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::relabel::{DEAD, Search, prefetch_arcs};
+use super::relabel::{DEAD, Search};
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
 use crate::regions::RegionGraph;
@@ -151,7 +151,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             && let Some(node) = self.active.pop_front()
         {
             if let Some(&later) = self.active.get(LOOKAHEAD_NODES) {
-                prefetch_arcs(&self.graph.residual, later);
+                self.graph.residual.prefetch_arcs(later);
             }
             self.discharge(node);
         }

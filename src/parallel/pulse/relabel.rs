@@ -7,10 +7,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::comm::Comm;
-use crate::flow::residual::Residual;
 use crate::model::amount::{Amount, Number};
 use crate::regions::RegionGraph;
-use crate::support::memory;
 
 /// The label of a node from which no deficit can be reached. One more still fits.
 pub(super) const DEAD: u32 = u32::MAX - 1;
@@ -129,7 +127,7 @@ impl Search {
         let (graph, own) = (&graph.residual, graph.own as u32);
         let (mut found, mut corrections) = (0, 0);
         for chunk in self.level.chunks(PREFETCHED_NODES) {
-            let arcs: usize = chunk.iter().map(|&node| prefetch_arcs(graph, node)).sum();
+            let arcs: usize = chunk.iter().map(|&node| graph.prefetch_arcs(node)).sum();
             self.next.resize(found + arcs, 0);
             for &node in chunk {
                 for arc in &graph.arcs()[graph.arcs_of(node)] {
@@ -163,13 +161,4 @@ impl Search {
             }
         }
     }
-}
-
-/// Asks for the arcs of `node` to be brought into the cache, and returns their number.
-#[inline(always)]
-pub(super) fn prefetch_arcs<C: Amount>(graph: &Residual<C>, node: u32) -> usize {
-    let arcs = graph.arcs_of(node);
-    memory::prefetch(graph.arcs(), arcs.start);
-    memory::prefetch(graph.arcs(), arcs.end.wrapping_sub(1));
-    arcs.len()
 }
