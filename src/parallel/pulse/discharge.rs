@@ -110,7 +110,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         &self.population
     }
 
-    /// Makes every label exact, and lists the active nodes anew, highest first. Returns the rounds of
+    /// Makes the labels exact as far as any excess lies, and lists the active nodes anew, highest first. Returns the rounds of
     /// messages that it took. Collective.
     pub fn relabel_globally(&mut self, comm: &Comm) -> u64 {
         let rounds = self.search.label(comm, self.graph, &mut self.labels);

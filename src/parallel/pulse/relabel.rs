@@ -3,6 +3,7 @@
 //! In a round each rank searches a band of levels on its own, then tells its neighbours the new
 //! labels of its border. A label that a neighbour undercuts is corrected, with all that followed
 //! from it, so the labels end as exact distances. The band is as wide as the corrections allow.
+//! The search stops once it has passed all excess, and what lies beyond gets the label of its front.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -44,6 +45,8 @@ struct Progress {
     /// The lowest label that is still to be scanned.
     front: u32,
     corrections: u32,
+    /// 1 if some excess may lie beyond the front.
+    lacks_excess: u32,
 }
 
 impl Search {
@@ -54,8 +57,8 @@ impl Search {
         }
     }
 
-    /// Gives every own node and port its distance to a deficit, or [`DEAD`]. Returns the rounds of
-    /// messages that it took. Collective.
+    /// Gives every own node and port its distance to a deficit, or [`DEAD`], as far as any excess
+    /// lies. Returns the rounds of messages that it took. Collective.
     pub fn label<C: Amount>(
         &mut self,
         comm: &Comm,
@@ -69,6 +72,7 @@ impl Search {
                 self.level.push(node);
             }
         }
+        let mut sought = graph.residual.excess_nodes().peekable();
         let (mut front, mut rounds) = (0u32, 0);
         while front != DEAD {
             let mut horizon = front;
@@ -77,13 +81,19 @@ impl Search {
                 self.search_below(horizon, graph, labels);
                 self.exchange(comm, graph, labels);
             }
+            while sought
+                .next_if(|&node| labels[node as usize] < front)
+                .is_some()
+            {}
             let own = Progress {
+                lacks_excess: sought.peek().is_some().into(),
                 front: self.seeds.iter().map(|seed| seed[0]).fold(DEAD, u32::min),
                 corrections: std::mem::take(&mut self.corrections),
             };
             let all = comm.all_reduce(own, |a, b| Progress {
                 front: a.front.min(b.front),
                 corrections: a.corrections.max(b.corrections),
+                lacks_excess: a.lacks_excess | b.lacks_excess,
             });
             (front, rounds) = (all.front, rounds + ROUNDS_IN_A_CHECK as u64);
             self.band_levels = match all.corrections / ROUNDS_IN_A_CHECK as u32 {
@@ -91,6 +101,13 @@ impl Search {
                 ..FEW_CORRECTIONS => (self.band_levels * 3).div_ceil(2).min(WIDEST_BAND),
                 _ => self.band_levels,
             };
+            if all.lacks_excess == 0 {
+                labels
+                    .iter_mut()
+                    .for_each(|label| *label = front.min(*label));
+                self.seeds.clear();
+                break;
+            }
         }
         rounds
     }
