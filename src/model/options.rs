@@ -23,6 +23,9 @@ pub struct Options {
     /// For pulses: the pushes for each node between two global relabels.
     pub(crate) relabel_every: Option<f64>,
     pub(crate) sync: WaitFor,
+    /// Whether the flow will be repaired later. `auto` then passes over the planar solver, whose
+    /// flow fills so many arcs that repairs need long detours.
+    pub(crate) wants_slack: bool,
     pub(crate) tuning: Tuning,
 }
 

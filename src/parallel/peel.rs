@@ -48,8 +48,14 @@ pub(crate) struct Peeling<'a, C: Amount> {
 }
 
 impl<'a, C: Amount> Peeling<'a, C> {
-    /// Peels until two rounds take away fewer arcs than the ranks look at in the time of one.
-    pub fn run(comm: &Comm, slice: &'a Slice<'a, C>, side: Option<CutSide>) -> (Self, u64) {
+    /// Peels until two rounds take away fewer arcs than so many `ranks` look at in the time of
+    /// one. Also returns the share of the inner arcs that is still open.
+    pub fn run(
+        comm: &Comm,
+        slice: &'a Slice<'a, C>,
+        side: Option<CutSide>,
+        ranks: usize,
+    ) -> (Self, f64) {
         let runs = slice.nodes.div_ceil(RUN).div_ceil(comm.size() as u32);
         let mut peeling = Self {
             slice,
@@ -61,14 +67,14 @@ impl<'a, C: Amount> Peeling<'a, C> {
             cut: 0,
         };
         let mut before = [u64::MAX; 2];
-        loop {
-            let open = peeling.count(comm);
-            if open == 0 || (before[0] - open).saturating_mul(comm.size() as u64) < 2 * open {
-                return (peeling, open);
-            }
+        let inner = peeling.count(comm);
+        let mut open = inner;
+        while open > 0 && (before[0] - open).saturating_mul(ranks as u64) >= 2 * open {
             before = [before[1], open];
             peeling.decide(comm, side == Some(CutSide::Sink));
+            open = peeling.count(comm);
         }
+        (peeling, open as f64 / inner.max(1) as f64)
     }
 
     /// Brings the sums up to date with the sides, and returns how many arcs are open.

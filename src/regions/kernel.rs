@@ -209,6 +209,7 @@ impl<'a, C: Amount> KernelArcs<'a, C> {
         Slice {
             nodes: self.terminals[1] + 1,
             starts: comm.starts(self.tails.len()),
+            has_been_joined: false,
             tails: Cow::Owned(self.tails),
             heads: Cow::Owned(self.heads),
             capacities: Cow::Owned(self.capacities),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::divide::Grid;
+use super::grid::Grid;
 use super::look_up::Directory;
 use super::map::{SINK, SOURCE, parts};
 use super::node_set::NodeSet;

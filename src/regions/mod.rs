@@ -7,8 +7,10 @@
 
 mod cycles;
 pub(crate) mod divide;
+mod extent;
 mod flood;
 mod graph;
+mod grid;
 mod groups;
 mod kernel;
 mod layout;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::divide::CHUNK_ARCS;
+use super::extent::CHUNK_ARCS;
 use super::map::{Map, Owners};
 use crate::model::amount::Amount;
 use crate::support::memory;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::divide::Extent;
+use super::extent::Extent;
 use super::layout::{Layout, Positions};
 use super::map::{Map, Owners};
 use super::region::{Arcs, Region};

@@ -20,6 +20,8 @@ pub(crate) struct Slice<'a, C: Amount> {
     pub coordinates: Option<&'a [[f64; 2]]>,
     /// Where each rank's slice starts among all arcs, and where the last one ends.
     pub starts: Vec<u64>,
+    /// Whether all arcs were moved to rank 0 at some time.
+    pub has_been_joined: bool,
 }
 
 /// The ends of some arcs, with one number for all sources and one for all sinks.
@@ -102,6 +104,7 @@ impl<C: Amount> Slice<'_, C> {
     pub fn join(&mut self, comm: &Comm) {
         let (arcs, ranks) = (self.arc_count(), 0..=comm.size() as u64);
         self.divide_anew(comm, ranks.map(|rank| arcs * rank.min(1)).collect());
+        self.has_been_joined = true;
     }
 
     /// Shares out the arcs, if rank 0 holds all. Collective.

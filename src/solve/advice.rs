@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::plan::{Division, Method, Teamwork};
+use super::course;
+use super::plan::{Method, Plan, Solver};
 use super::prepare::{Width, check_terminals};
-use super::survey::Surveyor;
+use super::surveyor::Surveyor;
 use super::{slice_of, without_node_limits};
 use crate::comm::Comm;
-use crate::flow::{planar, sequential};
+use crate::flow::sequential;
 use crate::model::amount::Amount;
+use crate::parallel::peel::Peeling;
 use crate::regions::Slice;
 use crate::regions::divide::Levels;
 use crate::run::Run;
@@ -16,6 +18,8 @@ use crate::{Algorithm, Network, Options, Result};
 
 /// The rank counts that are tried for the most that help. Few lattices make more than 64 good blocks.
 const RANK_COUNTS: [usize; 7] = [u16::MAX as usize, 64, 32, 16, 8, 4, 2];
+/// Where no count helps, the reason is that for this many, since fewer ranks are often just too few.
+const TYPICAL_RANKS: usize = 16;
 
 pub(crate) struct Advice {
     /// The number of levels, by distance from the sink with direction ignored.
@@ -52,29 +56,41 @@ pub(crate) fn advice(network: &Network, ranks: Option<usize>) -> Result<Advice> 
 fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result<Advice> {
     let mut surveyor = Surveyor::new(run, &slice);
     let (mut useful_ranks, mut reason) = (1, None);
+    let mut peeling_pays = None;
     for count in RANK_COUNTS {
-        let plan = surveyor.plan(run, &mut slice, count)?;
-        // After peeling, one core does most of the work.
-        let is_credible = |team: &Teamwork| {
-            team.method == Method::TwoStage
-                || count < RANK_COUNTS[0] && team.division != Division::Nodes
+        let choice = surveyor.plan(run, &mut slice, count)?;
+        let busy = match choice.plan {
+            Plan::Together(team) if team.method == Method::TwoStage => Some(team.regions),
+            _ if count == RANK_COUNTS[0] => None,
+            Plan::Together(team) => Some(team.regions),
+            Plan::Peel { ranks }
+                if *peeling_pays.get_or_insert_with(|| try_peeling(run, &slice)) =>
+            {
+                Some(ranks)
+            }
+            Plan::Peel { .. } => {
+                reason = Some("it has hubs, and hardly a node is decided by its own arcs".into());
+                continue;
+            }
+            Plan::Alone(_) => None,
         };
-        if let Some(team) = plan.teamwork.filter(is_credible) {
-            (useful_ranks, reason) = (team.regions, plan.reason);
+        if let Some(ranks) = busy {
+            (useful_ranks, reason) = (ranks, choice.reason);
             break;
         }
-        reason = plan.reason.filter(|_| count >= 16).or(reason);
+        reason = choice.reason.filter(|_| count >= TYPICAL_RANKS).or(reason);
     }
     let mut algorithm = None;
     if let Some(ranks) = ranks {
-        let plan = surveyor.plan(run, &mut slice, ranks)?;
+        let choice = surveyor.plan(run, &mut slice, ranks)?;
         let (problem, tuning) = (slice.problem(), &run.options.tuning.one_core);
-        algorithm = Some(match plan.teamwork {
-            Some(team) => team.method.algorithm(),
-            None if planar::is_promising(&problem, tuning) => Algorithm::Planar,
-            None => sequential::first_choice(&problem, tuning).0,
+        algorithm = Some(match choice.plan {
+            Plan::Together(team) => team.method.algorithm(),
+            Plan::Peel { .. } => Algorithm::Settle,
+            Plan::Alone(Solver::Planar | Solver::PlanarIfPossible) => Algorithm::Planar,
+            Plan::Alone(Solver::Engine(_)) => sequential::first_choice(&problem, tuning).0,
         });
-        reason = plan.reason.or(reason);
+        reason = choice.reason.or(reason);
     }
     Ok(Advice {
         levels: Levels::by_search(run.comm, &slice)?.count,
@@ -82,4 +98,10 @@ fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result
         algorithm,
         reason: reason.unwrap_or_default(),
     })
+}
+
+/// Whether peeling decides enough. Only trying tells, and it takes a few passes over the arcs.
+fn try_peeling<C: Amount>(run: &Run, slice: &Slice<C>) -> bool {
+    let (_, share) = Peeling::run(run.comm, slice, None, TYPICAL_RANKS);
+    course::has_peeling_paid(share, &run.options.tuning.ranks)
 }

@@ -42,6 +42,11 @@ pub(super) fn after_placing(
     }
 }
 
+/// Whether a kernel with this `share` of the arcs is worth copying out.
+pub(super) fn has_peeling_paid(share: f64, tuning: &Ranks) -> bool {
+    share <= tuning.most_share_after_peeling
+}
+
 fn is_a_thread(boundary_arcs: u64, pieces: usize, tuning: &Ranks) -> bool {
     boundary_arcs < pieces as u64 * u64::from(tuning.thinnest_border)
 }

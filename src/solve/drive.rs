@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 
 use super::course::{self, Remainder, Sequel};
-use super::plan::{Method, Plan};
-use super::survey::Surveyor;
+use super::plan::{Choice, Method, Plan, Solver};
+use super::surveyor::Surveyor;
 use crate::flow::problem::{Answer, Problem};
 use crate::flow::{planar, sequential};
 use crate::model::amount::Amount;
@@ -30,38 +30,38 @@ pub(super) struct Found<C> {
 
 /// Arcs may move to other slices on the way, and keep their order. Collective.
 pub(super) fn solve<C: Amount>(run: &mut Run, slice: &mut Slice<C>) -> Result<Found<C>> {
+    on_ranks(run, slice, run.comm.size())
+}
+
+/// Makes the plan for so many `ranks`, and carries it out. Collective.
+fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Result<Found<C>> {
     let mut surveyor = Surveyor::new(run, slice);
-    let Plan { teamwork, reason } = surveyor.plan(run, slice, run.comm.size())?;
-    match teamwork {
-        Some(team) => {
-            if run.options.algorithm == Algorithm::Auto {
-                (run.statistics.algorithm, run.statistics.reason) =
-                    (team.method.algorithm(), reason);
-            }
-            let layout = surveyor.layout(run, slice, team)?;
-            run.detail(
-                "regions",
-                layout
-                    .as_ref()
-                    .map_or(slice.nodes as usize, Layout::region_count),
-            );
-            let mut driver = Driver {
-                pieces: team.regions * team.method.pieces(&run.options.tuning.ranks),
-                kernel_shares: Vec::new(),
-                run,
-            };
-            match layout {
-                Some(layout) => driver.in_regions(slice, layout, team.method),
-                None => driver.by_peeling(slice),
-            }
-        }
-        None => {
+    let Choice { plan, reason } = surveyor.plan(run, slice, ranks)?;
+    match plan {
+        Plan::Alone(solver) => {
             drop(surveyor);
-            let found = on_root(run, slice, None, on_one_core)?;
+            let solve = |run: &mut Run, problem: &Problem<C>, _: Option<&[C]>| {
+                on_one_core(run, problem, solver)
+            };
+            let found = on_root(run, slice, None, solve)?;
             if let (Some(why), Some(reason)) = (reason, &mut run.statistics.reason) {
                 *reason = format!("one core is faster, as {why}; {reason}");
             }
             Ok(found)
+        }
+        Plan::Peel { .. } => {
+            drop(surveyor);
+            run.detail("regions", slice.nodes);
+            Driver::new(run, Method::Settle, reason, ranks).by_peeling(slice)
+        }
+        Plan::Together(team) => {
+            let layout = surveyor.layout(run, slice, team)?;
+            run.detail("regions", layout.region_count());
+            Driver::new(run, team.method, reason, team.regions).in_regions(
+                slice,
+                layout,
+                team.method,
+            )
         }
     }
 }
@@ -81,25 +81,19 @@ impl<C: Amount> Found<C> {
 fn on_one_core<C: Amount>(
     run: &mut Run,
     problem: &Problem<C>,
-    _: Option<&[C]>,
+    solver: Solver,
 ) -> Result<Answer<C>> {
-    let tuning = &run.options.tuning;
-    let engine = match run.options.algorithm {
-        Algorithm::Planar | Algorithm::PlanarNaive => return planar::solve(run, problem),
-        Algorithm::Tsdpa => {
-            run.detail("regions", 1);
-            run.detail("head_start", "skipped");
-            Algorithm::Auto
-        }
-        Algorithm::Auto
-            if !tuning.wants_slack && planar::is_promising(problem, &tuning.one_core) =>
-        {
-            match planar::attempt(run, problem) {
-                Some(answer) => return Ok(answer),
-                None => Algorithm::Auto,
-            }
-        }
-        engine => engine,
+    if run.options.algorithm == Algorithm::Tsdpa {
+        run.detail("regions", 1);
+        run.detail("head_start", "skipped");
+    }
+    let engine = match solver {
+        Solver::Engine(engine) => engine,
+        Solver::Planar => return planar::solve(run, problem),
+        Solver::PlanarIfPossible => match planar::attempt(run, problem) {
+            Some(answer) => return Ok(answer),
+            None => Algorithm::Auto,
+        },
     };
     Ok(sequential::solve(run, problem, engine, None))
 }
@@ -146,11 +140,26 @@ struct Driver<'a, 'b> {
     run: &'a mut Run<'b>,
     /// The boxes or cells of the first regions.
     pieces: usize,
+    /// The arcs between those regions.
+    boundary_arcs: u64,
     /// The share of the network that each round of settling has left.
     kernel_shares: Vec<f64>,
 }
 
-impl Driver<'_, '_> {
+impl<'a, 'b> Driver<'a, 'b> {
+    /// Records what `auto` starts with, and its `reason`.
+    fn new(run: &'a mut Run<'b>, method: Method, reason: Option<String>, regions: usize) -> Self {
+        if run.options.algorithm == Algorithm::Auto {
+            (run.statistics.algorithm, run.statistics.reason) = (method.algorithm(), reason);
+        }
+        Self {
+            pieces: regions * method.pieces(&run.options.tuning.ranks),
+            boundary_arcs: 0,
+            kernel_shares: Vec::new(),
+            run,
+        }
+    }
+
     fn in_regions<C: Amount>(
         &mut self,
         slice: &mut Slice<C>,
@@ -165,7 +174,8 @@ impl Driver<'_, '_> {
         let direct = route.direct(comm, slice);
         if !self.run.is_in_a_kernel {
             let boundary_arcs = comm.sum(region.outgoing_count());
-            self.run.statistics.boundary_arcs = boundary_arcs;
+            (self.boundary_arcs, self.run.statistics.boundary_arcs) =
+                (boundary_arcs, boundary_arcs);
             let better = course::after_placing(method, boundary_arcs, self.pieces, tuning);
             if self.run.may_change_course() && better != method {
                 self.explain("its tiles hardly touch");
@@ -240,7 +250,7 @@ impl Driver<'_, '_> {
         }
         self.run.statistics.algorithm = Algorithm::Auto;
         self.run.end_stage1(0);
-        on_root(self.run, slice, None, on_one_core)
+        on_ranks(self.run, slice, 1)
     }
 
     fn note_kernel(&mut self, share: f64) {
@@ -274,10 +284,9 @@ impl Driver<'_, '_> {
         self.run.enter(Phase::Distribute);
         slice.deal(comm);
         self.run.enter(Phase::Stage1);
-        let (peeling, open_arcs) = Peeling::run(comm, slice, options.cut);
-        let share = open_arcs as f64 / slice.arc_count() as f64;
+        let (peeling, share) = Peeling::run(comm, slice, options.cut, comm.size());
         self.note_kernel(share);
-        if share > options.tuning.ranks.most_share_after_peeling {
+        if !course::has_peeling_paid(share, &options.tuning.ranks) {
             return self.start_again(slice, TOO_LITTLE);
         }
         self.run.enter(Phase::Gather);
@@ -305,7 +314,7 @@ impl Driver<'_, '_> {
             rounds: self.kernel_shares.len() + 1,
             share_before,
             share: share_before * open as f64 / whole.max(1) as f64,
-            boundary_arcs: self.run.statistics.boundary_arcs,
+            boundary_arcs: self.boundary_arcs,
             pieces: self.pieces,
             keeps_spread: self.run.keeps_spread,
             may_change_course: self.run.may_change_course(),

@@ -10,6 +10,7 @@ mod plan;
 mod prepare;
 mod split;
 mod survey;
+mod surveyor;
 #[cfg(test)]
 mod tests;
 
@@ -110,6 +111,8 @@ pub(crate) struct Solved {
     /// One for each arc that its part has now.
     pub flows: Option<Amounts>,
     pub source_side: Option<NodeSet>,
+    /// Whether rank 0 came to hold all arcs, to search them or to solve alone.
+    pub is_joined: bool,
 }
 
 impl Solved {
@@ -144,6 +147,7 @@ pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>) -> Result<Solved
         let mut slice = slice_of::<C>(run.comm, part, width);
         let starts = slice.starts.clone();
         let mut found = drive::solve(run, &mut slice)?;
+        let is_joined = slice.has_been_joined;
         if is_borrowed {
             found = found.returned(run, &slice, &starts);
         } else {
@@ -155,6 +159,7 @@ pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>) -> Result<Solved
             value: found.value,
             flows: found.flows.map(C::store),
             source_side: found.source_side,
+            is_joined,
         })
     }
     let comm = run.comm;
@@ -201,6 +206,7 @@ fn slice_of<'a, C: Amount>(comm: &Comm, part: &'a mut Cow<Network>, width: Width
     Slice {
         nodes: part.node_count() as u32,
         starts: comm.starts(tails.len()),
+        has_been_joined: false,
         tails,
         heads,
         capacities: width.narrow(capacities),

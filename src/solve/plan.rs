@@ -1,7 +1,7 @@
 //! Chooses the method. These functions are pure: they see figures, and every threshold is in [`Ranks`].
 
-use super::survey::{Measure, Sampled, Survey};
-use crate::model::tuning::{OneCore, Ranks};
+use super::survey::{Known, Sampled, Survey};
+use crate::model::tuning::Ranks;
 use crate::{Algorithm, Options, Partitioner};
 
 /// What the ranks do with their regions.
@@ -25,8 +25,6 @@ pub(super) enum Division {
     Blocks,
     Cells,
     Metis,
-    /// Each node is a region, and the arcs stay in their slices.
-    Nodes,
 }
 
 /// The work of several ranks.
@@ -38,16 +36,35 @@ pub(super) struct Teamwork {
     pub regions: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Plan {
-    /// `None` if rank 0 solves alone.
-    pub teamwork: Option<Teamwork>,
-    /// Why `auto` chose so, if it had a choice.
-    pub reason: Option<String>,
+/// How a network is solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Plan {
+    /// Rank 0 solves alone.
+    Alone(Solver),
+    /// Nodes are settled singly while the arcs stay in their slices. So many ranks have enough to do.
+    Peel {
+        ranks: usize,
+    },
+    Together(Teamwork),
 }
 
-/// The plan, or the measurement that it needs first.
-pub(super) type Planned<T = Plan> = Result<T, Measure>;
+/// What runs on one core.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Solver {
+    /// A general engine, or `Auto` for the one that the residual graph suggests.
+    Engine(Algorithm),
+    /// The planar solver that the user named. It refuses a network that is not planar.
+    Planar,
+    /// The planar solver, and a general engine if the network has a crossing after all.
+    PlanarIfPossible,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Choice {
+    pub plan: Plan,
+    /// Why `auto` chose so, if it had a choice between one core and several.
+    pub reason: Option<String>,
+}
 
 impl Method {
     pub fn algorithm(self) -> Algorithm {
@@ -69,37 +86,41 @@ impl Method {
     }
 }
 
-pub(super) fn plan(survey: &Survey, options: &Options, ranks: usize) -> Planned {
+pub(super) fn plan(survey: &Survey, options: &Options, ranks: usize) -> Known<Choice> {
     use Algorithm::*;
     let planner = Planner {
         survey,
+        options,
         tuning: &options.tuning.ranks,
-        one_core: &options.tuning.one_core,
         ranks,
     };
-    let method = match options.algorithm {
-        Auto | Tsdpa if ranks == 1 => None,
-        Auto => return planner.auto(options),
-        Tsdpa | TsdpaM | TsdpaS | TsdpaMh | TsdpaSh => Some(Method::TwoStage),
-        Settle => Some(Method::Settle),
-        Pulse => Some(Method::Pulses),
-        Tiles => Some(Method::Tiles),
-        EdmondsKarp => Some(Method::EdmondsKarp),
-        HPrf | QPrf | Mdp | Sdp | Dinic | Pseudoflow | Planar | PlanarNaive => None,
+    let together = |method| planner.named(method).map(Plan::Together);
+    let plan = match options.algorithm {
+        Auto if ranks == 1 => planner.alone()?,
+        Auto => return planner.auto(),
+        Tsdpa if ranks == 1 => Plan::Alone(Solver::Engine(Auto)),
+        Tsdpa | TsdpaM | TsdpaS | TsdpaMh | TsdpaSh => together(Method::TwoStage)?,
+        Settle => together(Method::Settle)?,
+        Pulse => together(Method::Pulses)?,
+        Tiles => together(Method::Tiles)?,
+        EdmondsKarp => together(Method::EdmondsKarp)?,
+        Planar | PlanarNaive => Plan::Alone(Solver::Planar),
+        engine @ (HPrf | QPrf | Mdp | Sdp | Dinic | Pseudoflow) => {
+            Plan::Alone(Solver::Engine(engine))
+        }
     };
-    Ok(Plan {
-        teamwork: method.map(|it| planner.named(it, options)).transpose()?,
-        reason: None,
-    })
+    Ok(Choice { plan, reason: None })
 }
 
 struct Planner<'a> {
     survey: &'a Survey,
+    options: &'a Options,
     tuning: &'a Ranks,
-    one_core: &'a OneCore,
     ranks: usize,
 }
 
+/// With an arc each way on every edge, a planar network has fewer arcs than this for each node.
+const PLANAR_DEGREE: u64 = 6;
 const WIDE: &str = "the network is at least about as wide as it is long";
 const HUBS: &str = "hubs leave the network no narrow borders";
 
@@ -107,9 +128,18 @@ const HUBS: &str = "hubs leave the network no narrow borders";
 type Verdict = Result<(Teamwork, String), String>;
 
 impl Planner<'_> {
+    /// What `auto` runs on one core.
+    fn alone(&self) -> Known<Plan> {
+        let is_planar = self.may_use_the_planar_solver() && self.survey.may_be_planar()?;
+        Ok(Plan::Alone(match is_planar {
+            true => Solver::PlanarIfPossible,
+            false => Solver::Engine(Algorithm::Auto),
+        }))
+    }
+
     /// The regions for a method that the user named.
-    fn named(&self, method: Method, options: &Options) -> Planned<Teamwork> {
-        let (survey, regions) = (self.survey, self.ranks);
+    fn named(&self, method: Method) -> Known<Teamwork> {
+        let (survey, options, regions) = (self.survey, self.options, self.ranks);
         let division = match (options.partition, method) {
             (Some(Partitioner::Metis), _) => Division::Metis,
             (Some(Partitioner::Blocks), _) => Division::Blocks,
@@ -129,7 +159,7 @@ impl Planner<'_> {
     }
 
     /// Blocks where the ids show where nodes lie, and cells elsewhere.
-    fn compact_division(&self, regions: usize) -> Planned<Division> {
+    fn compact_division(&self, regions: usize) -> Known<Division> {
         let is_local =
             self.survey.blocks(regions)?.crossing_share <= self.tuning.most_crossing_share;
         Ok(if is_local {
@@ -140,7 +170,7 @@ impl Planner<'_> {
     }
 
     /// Slabs that suit the head start, or else the paper's.
-    fn thick_slabs(&self) -> Planned<Teamwork> {
+    fn thick_slabs(&self) -> Known<Teamwork> {
         let (levels, division) = match self.survey.levels_by_ids()? {
             levels @ 2.. => (levels, Division::SlabsByIds),
             _ => {
@@ -161,8 +191,8 @@ impl Planner<'_> {
         })
     }
 
-    fn auto(&self, options: &Options) -> Planned {
-        let survey = self.survey;
+    fn auto(&self) -> Known<Choice> {
+        let (survey, options) = (self.survey, self.options);
         let most = (survey.arcs / self.tuning.fewest_arcs_in_a_region) as usize;
         let regions = if survey.keeps_spread {
             self.ranks
@@ -189,36 +219,32 @@ impl Planner<'_> {
                 let reason = "compact regions form no chain, which suits settling";
                 Ok((team(Method::Settle, division), reason.into()))
             }
-            Some(Partitioner::Lnd) if survey.keeps_spread => {
-                Ok((self.thick_slabs()?, "slabs suit the head start".into()))
-            }
-            _ if regions < 2 => Err("the network is too small to share out".into()),
-            _ => self.by_shape(regions)?,
+            Some(Partitioner::Lnd) => Ok((self.thick_slabs()?, "slabs suit the head start".into())),
+            None if regions < 2 => Err("the network is too small to share out".into()),
+            None => self.by_shape(regions)?,
         };
         let has_hubs =
             (survey.sampled).is_some_and(|it| it.degree_skew > self.tuning.most_degree_skew);
         let may_peel = has_hubs && regions >= self.tuning.fewest_ranks_to_peel && !options.flows;
-        Ok(match verdict {
-            Ok((teamwork, reason)) => Plan {
-                teamwork: Some(teamwork),
-                reason: Some(reason),
-            },
-            Err(reason) if survey.keeps_spread => Plan {
-                teamwork: Some(team(Method::Pulses, self.compact_division(regions)?)),
-                reason: Some(format!("each rank keeps its share, and {reason}")),
-            },
-            Err(reason) if may_peel => Plan {
-                teamwork: Some(team(Method::Settle, Division::Nodes)),
-                reason: Some(format!("{reason}, so its nodes are settled singly")),
-            },
-            Err(reason) => Plan {
-                teamwork: None,
-                reason: Some(reason),
-            },
+        let (plan, reason) = match verdict {
+            Ok((teamwork, reason)) => (Plan::Together(teamwork), reason),
+            Err(reason) if survey.keeps_spread => (
+                Plan::Together(team(Method::Pulses, self.compact_division(regions)?)),
+                format!("each rank keeps its share, and {reason}"),
+            ),
+            Err(reason) if may_peel => (
+                Plan::Peel { ranks: regions },
+                format!("{reason}, so its nodes are settled singly"),
+            ),
+            Err(reason) => (self.alone()?, reason),
+        };
+        Ok(Choice {
+            plan,
+            reason: Some(reason),
         })
     }
 
-    fn by_shape(&self, regions: usize) -> Planned<Verdict> {
+    fn by_shape(&self, regions: usize) -> Known<Verdict> {
         let (survey, tuning) = (self.survey, self.tuning);
         let sampled = survey.sampled()?;
         // A pass over the arcs tells, and is spared if the sample rules out that many levels.
@@ -253,7 +279,7 @@ impl Planner<'_> {
     }
 
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
-    fn local_work(&self, regions: usize, sampled: Sampled) -> Planned<Verdict> {
+    fn local_work(&self, regions: usize, sampled: Sampled) -> Known<Verdict> {
         let tuning = self.tuning;
         if regions < tuning.fewest_regions_to_settle {
             return Ok(Err(format!(
@@ -306,21 +332,31 @@ impl Planner<'_> {
         )))
     }
 
+    /// What can be told without a look at the arcs.
+    fn may_use_the_planar_solver(&self) -> bool {
+        let (survey, options) = (self.survey, self.options);
+        !options.wants_slack
+            && survey.nodes >= options.tuning.one_core.fewest_planar_nodes as u64
+            && survey.arcs < PLANAR_DEGREE * survey.nodes
+    }
+
     /// A broad flow through a planar network has many cuts that are nearly minimum, so the head
     /// start leaves work over, and does no better than the planar solver on one core.
-    fn suits_the_planar_solver(&self, levels_by_ids: usize) -> Planned<bool> {
-        let (survey, tuning) = (self.survey, self.one_core);
-        let rim = survey.nodes.isqrt() * tuning.narrowest_planar_percent as u64 / 100;
+    fn suits_the_planar_solver(&self, levels_by_ids: usize) -> Known<bool> {
+        let (survey, percent) = (
+            self.survey,
+            self.options.tuning.one_core.narrowest_planar_percent,
+        );
+        let rim = survey.nodes.isqrt() * percent as u64 / 100;
         Ok(!survey.keeps_spread
-            && survey.nodes >= tuning.fewest_planar_nodes as u64
-            && survey.arcs < 6 * survey.nodes
-            && levels_by_ids as u64 * rim <= 2 * survey.nodes
+            && self.may_use_the_planar_solver()
+            && levels_by_ids as u64 * rim <= self.tuning.longest_planar_network * survey.nodes
             && survey.terminal_arcs()? >= 2 * rim
             && survey.may_be_planar()?)
     }
 
     /// Where all flow passes through a long chain of levels, every slab can work at once.
-    fn head_start(&self, regions: usize, by_ids: usize, sampled: Sampled) -> Planned<Verdict> {
+    fn head_start(&self, regions: usize, by_ids: usize, sampled: Sampled) -> Known<Verdict> {
         let (survey, tuning) = (self.survey, self.tuning);
         let fewest = tuning.fewest_levels as u64;
         if self.suits_the_planar_solver(by_ids)? {

@@ -8,6 +8,7 @@ use super::art::Art;
 use super::fresh::{Baseline, solve_alone};
 use super::graph::Graph;
 use super::warm::Warm;
+use crate::model::tuning::Repairs;
 use crate::solve::without_node_limits;
 use crate::{Algorithm, Network, Result};
 
@@ -67,7 +68,10 @@ impl Engine {
         let plain = without_node_limits(network)?.into_owned();
         let mut engine = Self::new(Graph::new(plain, network.arc_count()), method, algorithm)?;
         if method == Method::Warm {
-            engine.keep(Baseline::find(engine.graph.network(), algorithm)?);
+            engine.keep(
+                Baseline::find(engine.graph.network(), algorithm)?,
+                Repairs::default(),
+            );
         }
         Ok(engine)
     }
@@ -87,8 +91,8 @@ impl Engine {
     }
 
     /// From now on, repairs this maximum flow of the unchanged network.
-    pub(super) fn keep(&mut self, baseline: Baseline) {
-        self.solver = Solver::Warm(Warm::new(&self.graph, baseline).into());
+    pub(super) fn keep(&mut self, baseline: Baseline, tuning: Repairs) {
+        self.solver = Solver::Warm(Warm::new(&self.graph, baseline, tuning).into());
     }
 
     pub(super) fn method(&self) -> Method {

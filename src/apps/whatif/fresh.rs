@@ -50,12 +50,12 @@ impl Baseline {
 
 /// Solves `plain`, which has no node limits, on this rank and without an account of the run.
 pub(super) fn solve_alone(plain: &Network, algorithm: Algorithm, flows: bool) -> Result<Solution> {
-    let mut options = Options {
+    let options = Options {
         algorithm,
         flows,
+        wants_slack: flows,
         ..Options::default()
     };
-    options.tuning.wants_slack = flows;
     let comm = Comm::alone();
     Ok(crate::solve::on(&comm, Some(plain), &options)?.unwrap_or_default())
 }

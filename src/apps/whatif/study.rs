@@ -50,7 +50,7 @@ impl<'a> Study<'a> {
         let mut engine = comm.agree(Engine::new(graph, method, options.algorithm))?;
 
         let mut options = options.clone();
-        (options.flows, options.tuning.wants_slack) = (true, method == Method::Warm);
+        (options.flows, options.wants_slack) = (true, method == Method::Warm);
         let plain = engine.graph.network();
         let solution = if comm.any(start.is_some()) {
             let start = start.map(|flows| (plain, through_limits(plain, flows)));
@@ -63,7 +63,7 @@ impl<'a> Study<'a> {
         let baseline = share_baseline(comm, comm.agree(baseline.transpose())?);
         let (value, flows) = (baseline.value, baseline.flows.clone());
         if method == Method::Warm {
-            engine.keep(baseline);
+            engine.keep(baseline, options.tuning.repairs);
         }
         Ok(Self {
             comm,

@@ -2,18 +2,18 @@
 
 mod one_core;
 mod ranks;
+mod repairs;
 
 pub(crate) use one_core::{Bands, Engine, OneCore};
-pub(crate) use ranks::{Pace, Ranks};
+pub(crate) use ranks::{Lattices, Pace, Ranks, Stall};
+pub(crate) use repairs::Repairs;
 
 /// The default is what was measured to be fastest. Tests set their own.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tuning {
     pub one_core: OneCore,
     pub ranks: Ranks,
-    /// Whether `auto` passes over the planar solver. Its flow fills so many arcs that later repairs
-    /// need long detours.
-    pub wants_slack: bool,
+    pub repairs: Repairs,
 }
 
 impl Tuning {
@@ -23,7 +23,7 @@ impl Tuning {
         Self {
             one_core: OneCore::small(),
             ranks: Ranks::small(),
-            wants_slack: false,
+            repairs: Repairs::default(),
         }
     }
 }

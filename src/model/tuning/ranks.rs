@@ -12,6 +12,39 @@ pub(crate) struct Pace {
     pub relabel_every: f64,
 }
 
+/// How a sample is read as a lattice.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lattices {
+    /// A lattice's distance accounts for at least one arc in this many, even with 124 neighbours.
+    pub stride_rarity: usize,
+    /// Only the commonest distances suggest periods, which bounds the pairs to try.
+    pub suggesting_strides: usize,
+    /// An arc without a limit weighs as much as this many ordinary ones.
+    pub heaviest_arc: f32,
+    /// A sample misses less than one part in this many at either end of a lattice.
+    pub sample_slack: u32,
+    /// Rare distances are weighed by this many of them.
+    pub rare_distances: usize,
+    /// With fewer runs of an axis in a box, the boxes would differ much in size.
+    pub fewest_runs: u32,
+    /// A period is no axis if one cut across it meets more than this share of the capacity.
+    pub dearest_cut: f64,
+    /// An axis has at least this many points, unless it is the slowest.
+    pub shortest_axis: u32,
+}
+
+/// When stage 1 has stalled. A *crossing* is the rounds that flow takes through all regions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stall {
+    /// A crossing takes this many rounds more than there are regions. It then costs about one of
+    /// stage 2's global relabels.
+    pub spare_rounds: usize,
+    /// Stage 2 is cheaper than crossings that each add less than this part of what has arrived.
+    pub least_gain: u128,
+    /// The published variants wait this many crossings, far longer than news needs to travel.
+    pub published_patience: usize,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Ranks {
     /// Rank 0 reads fewer arcs than this in a few thousandths of a second.
@@ -30,7 +63,12 @@ pub(crate) struct Ranks {
     /// A seam's first window reaches this many times as deep into each region as the boundary arcs
     /// do. Smaller ones seldom give the flow room to change lanes.
     pub first_window: usize,
+    pub stall: Stall,
+    /// A planar network is left to the planar solver if its length in levels, times the least
+    /// breadth that this solver asks for, is at most this many times its nodes.
+    pub longest_planar_network: u64,
 
+    pub lattices: Lattices,
     /// Settling places the arcs and drains each region twice, which fewer regions do not win back.
     pub fewest_regions_to_settle: usize,
     /// Settling assumes that boundary arcs are full. If they can carry this many times as much as
@@ -92,6 +130,22 @@ impl Default for Ranks {
             fewest_levels_in_a_slab: 16,
             slab_thickness: 1.5,
             first_window: 2,
+            stall: Stall {
+                spare_rounds: 2,
+                least_gain: 20,
+                published_patience: 16,
+            },
+            longest_planar_network: 2,
+            lattices: Lattices {
+                stride_rarity: 128,
+                suggesting_strides: 16,
+                heaviest_arc: 16.0,
+                sample_slack: 64,
+                rare_distances: 64,
+                fewest_runs: 4,
+                dearest_cut: 0.06,
+                shortest_axis: 8,
+            },
             fewest_regions_to_settle: 4,
             most_border_weight: 4.0,
             least_paired_share: 0.5,

@@ -17,6 +17,7 @@ use crate::flow::residual::{Residual, Slots};
 use crate::flow::sequential::Sweeper;
 use crate::model::amount::{Amount, Number};
 use crate::model::statistics::Phase;
+use crate::model::tuning::Stall;
 use crate::regions::{Border, Region};
 use crate::run::Run;
 
@@ -120,6 +121,7 @@ pub(super) fn run<C: Amount>(
 
     // Excess and deficit only ever cancel, and the deficits lie on few nodes.
     let delivered_at = |left: u128| supply.saturating_sub(excess - (deficit - left));
+    let (regions, stall) = (region.map.ranges.len(), run.options.tuning.ranks.stall);
     let mut history = vec![deficit];
     loop {
         crate::support::interrupt::check();
@@ -131,7 +133,7 @@ pub(super) fn run<C: Amount>(
         history.push(left);
         let delivered = delivered_at(left);
         report(run, delivered);
-        if busy == 0 || delivered == method.upper || has_stalled(&history, region, method) {
+        if busy == 0 || delivered == method.upper || has_stalled(&history, regions, method, stall) {
             stage.read_flows(flows);
             return delivered;
         }
@@ -143,27 +145,19 @@ fn add<const N: usize>(a: [u128; N], b: [u128; N]) -> [u128; N] {
 }
 
 /// Whether further rounds are not worth their cost, given the deficit left after each so far.
-fn has_stalled<C: Amount>(history: &[u128], region: &Region<C>, method: Method) -> bool {
-    /// A round in which flow crosses one region costs each rank about one search of it, so one
-    /// crossing of the chain costs about one of stage 2's global relabels.
-    const SPARE_ROUNDS: usize = 2;
-    /// Stage 2 is cheaper than crossings that each add less than this part of what has arrived.
-    const LEAST_GAIN: u128 = 20;
-    /// The published variants wait this many crossings, far longer than news needs to travel.
-    const PATIENCE: usize = 16;
-
-    let crossing = region.map.ranges.len() + SPARE_ROUNDS;
+fn has_stalled(history: &[u128], regions: usize, method: Method, stall: Stall) -> bool {
+    let crossing = regions + stall.spare_rounds;
     let rounds = if method.stops_early {
         crossing
     } else {
-        PATIENCE * crossing
+        stall.published_patience * crossing
     };
     let Some(earlier) = history.len().checked_sub(rounds + 1) else {
         return false;
     };
     let left = history[history.len() - 1];
     let needed = if method.stops_early {
-        (history[0] - left) / LEAST_GAIN
+        (history[0] - left) / stall.least_gain
     } else {
         0
     };

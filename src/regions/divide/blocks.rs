@@ -9,27 +9,17 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::grid::{Cut, Grid};
 use super::sample::{Edge, Sample};
 use crate::comm::Comm;
 use crate::model::amount::Amount;
+use crate::model::tuning::Lattices;
 use crate::regions::Slice;
+use crate::regions::grid::{Cut, Grid};
 use crate::regions::groups::Groups;
 use crate::regions::layout::{Layout, Positions};
 use crate::regions::look_up::Directory;
 use crate::regions::map::{Owners, parts};
 use crate::support::sampling;
-
-/// A lattice's distance accounts for at least one arc in this many, even with 124 neighbours.
-const STRIDE_RARITY: usize = 128;
-/// Only the commonest distances suggest periods, which bounds the pairs to try.
-const SUGGESTING_STRIDES: usize = 16;
-/// An arc without a limit weighs as much as this many ordinary ones.
-const HEAVIEST: f32 = 16.0;
-/// A sample misses less than one part in this many at either end of a lattice.
-const SAMPLE_SLACK: u32 = 64;
-/// Rare distances are weighed by this many of them.
-const RARE_DISTANCES: usize = 64;
 
 /// The best boxes that a sample shows.
 pub(crate) struct Blocks {
@@ -55,32 +45,36 @@ struct Stride {
 
 impl Blocks {
     /// Cuts the inner nodes, which lie in `ids`, into `boxes` boxes.
-    pub fn choose(sample: &Sample, ids: Range<u32>, boxes: usize) -> Self {
+    pub fn choose(sample: &Sample, ids: Range<u32>, boxes: usize, tuning: &Lattices) -> Self {
         let distance = |edge: &Edge| edge.high - edge.low;
         let mut edges = sample.edges.clone();
         edges.sort_unstable_by_key(distance);
         let mut groups = Vec::from_iter(edges.chunk_by(|a, b| distance(a) == distance(b)));
         groups.sort_by_key(|group| !group.len());
-        let common = groups.partition_point(|it| it.len() * STRIDE_RARITY >= edges.len());
+        let common = groups.partition_point(|it| it.len() * tuning.stride_rarity >= edges.len());
         let (common, rare) = groups.split_at(common);
-        let lattice = lattice_ids(common, edges.len(), &ids);
+        let lattice = lattice_ids(common, edges.len(), &ids, tuning);
         let is_inside = |it: &&Edge| lattice.contains(&it.low) && lattice.contains(&it.high);
 
         let usual = median(edges.iter()).max(1.0);
-        let weight = |edge: &Edge| f64::from((edge.capacity / usual).clamp(1.0, HEAVIEST));
+        let weight =
+            |edge: &Edge| f64::from((edge.capacity / usual).clamp(1.0, tuning.heaviest_arc));
         let stride = |group: &[Edge]| Stride {
             distance: distance(&group[0]),
             weight: group.iter().map(weight).sum(),
         };
         let mut strides = Vec::from_iter(common.iter().map(|group| stride(group)));
-        let suggested = suggested_periods(&strides[..strides.len().min(SUGGESTING_STRIDES)]);
+        let suggested = suggested_periods(&strides[..strides.len().min(tuning.suggesting_strides)]);
         let mut rare = Vec::from_iter(rare.iter().copied().flatten().filter(is_inside).copied());
         rare.sort_unstable_by_key(distance);
-        strides.extend(rare.chunks(rare.len() / RARE_DISTANCES + 1).map(stride));
+        strides.extend(
+            rare.chunks(rare.len() / tuning.rare_distances + 1)
+                .map(stride),
+        );
 
-        let periods = nested_periods(suggested, &strides, lattice.len() as u32);
+        let periods = nested_periods(suggested, &strides, lattice.len() as u32, tuning);
         let mut cuts = share_out(&periods, &strides, boxes as u32);
-        cuts.extend(grain(&cuts, &strides[..common.len()]));
+        cuts.extend(grain(&cuts, &strides[..common.len()], tuning));
         let grid = Grid::new(lattice.clone(), &cuts);
         let crosses = |it: &&Edge| grid.box_of(it.low) != grid.box_of(it.high);
         let crossing = edges.iter().filter(is_inside).filter(crosses);
@@ -156,14 +150,12 @@ fn median<'a>(edges: impl Iterator<Item = &'a Edge>) -> f32 {
 }
 
 /// An axis that is faster than those of `cuts`, and that their boxes must not end inside.
-fn grain(cuts: &[Cut], common: &[Stride]) -> Option<Cut> {
-    /// With fewer runs of the axis in a box, the boxes would differ much in size.
-    const FEWEST_RUNS: u32 = 4;
+fn grain(cuts: &[Cut], common: &[Stride], tuning: &Lattices) -> Option<Cut> {
     let last = cuts[1..].last()?;
     let fits = |&period: &u32| {
         period > 1
             && last.period.is_multiple_of(period)
-            && last.period / period >= FEWEST_RUNS * last.boxes
+            && last.period / period >= tuning.fewest_runs * last.boxes
     };
     let period = common.iter().map(|it| it.distance).filter(fits).max()?;
     Some(Cut { period, boxes: 1 })
@@ -180,18 +172,24 @@ fn paired_share(sample: &Sample, grid: &Grid) -> f64 {
 }
 
 /// The ids that the `common` distances span, if they account for most of `sampled` arcs.
-fn lattice_ids(common: &[&[Edge]], sampled: usize, ids: &Range<u32>) -> Range<u32> {
+fn lattice_ids(
+    common: &[&[Edge]],
+    sampled: usize,
+    ids: &Range<u32>,
+    tuning: &Lattices,
+) -> Range<u32> {
     let edges = || common.iter().copied().flatten();
     if 2 * edges().count() <= sampled {
         return ids.clone();
     }
     let start = edges().map(|it| it.low).fold(ids.end, u32::min);
     let end = edges().map(|it| it.high + 1).fold(ids.start, u32::max);
-    let snap =
-        |found: u32, bound: u32| match found.abs_diff(bound) <= ids.len() as u32 / SAMPLE_SLACK {
-            true => bound,
-            false => found,
-        };
+    let snap = |found: u32, bound: u32| match found.abs_diff(bound)
+        <= ids.len() as u32 / tuning.sample_slack
+    {
+        true => bound,
+        false => found,
+    };
     snap(start, ids.start)..snap(end, ids.end)
 }
 
@@ -218,28 +216,28 @@ fn cost(strides: &[Stride], period: u32, boxes: u32, length: u32) -> f64 {
 }
 
 /// `length`, and then the periods that are cheapest to cut and divide one another, descending.
-fn nested_periods(mut suggested: Vec<u32>, strides: &[Stride], length: u32) -> Vec<u32> {
-    /// A period is no axis if one cut across it meets more than this share of the capacity.
-    const DEAREST_CUT: f64 = 0.06;
-    /// An axis has at least this many points, unless it is the slowest.
-    const SHORTEST_AXIS: u32 = 8;
-
+fn nested_periods(
+    mut suggested: Vec<u32>,
+    strides: &[Stride],
+    length: u32,
+    tuning: &Lattices,
+) -> Vec<u32> {
     let total: f64 = strides.iter().map(|it| it.weight).sum();
     let mut periods: Vec<u32> = Vec::new();
     loop {
         let fits = |&period: &u32| {
             let nests = |&other: &u32| {
                 let (short, long) = (period.min(other), period.max(other));
-                long.is_multiple_of(short) && long / short >= SHORTEST_AXIS
+                long.is_multiple_of(short) && long / short >= tuning.shortest_axis
             };
-            (SHORTEST_AXIS..=length / 2).contains(&period) && periods.iter().all(nests)
+            (tuning.shortest_axis..=length / 2).contains(&period) && periods.iter().all(nests)
         };
         let costs = suggested.iter().copied().filter(fits);
         let costs = costs.map(|period| (cost(strides, period, 2, length), period));
         match costs.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((cost, period)) if cost <= DEAREST_CUT * total => {
+            Some((cost, period)) if cost <= tuning.dearest_cut * total => {
                 periods.push(period);
-                let rounded = strides.iter().take(SUGGESTING_STRIDES);
+                let rounded = strides.iter().take(tuning.suggesting_strides);
                 suggested.extend(rounded.map(|it| (it.distance + period / 2) / period * period));
             }
             _ => break,

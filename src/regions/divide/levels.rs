@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use super::extent::Extent;
 use super::sample::{SAMPLED_ARCS, own_arcs};
 use super::search::Search;
 use crate::Result;
 use crate::comm::Comm;
 use crate::model::amount::Amount;
 use crate::regions::Slice;
+use crate::regions::extent::Extent;
 use crate::regions::layout::{Layout, Positions};
 
 /// More levels than this would divide a network no better, and every rank holds a list of them.

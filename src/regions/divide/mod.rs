@@ -10,8 +10,6 @@
 
 mod blocks;
 mod distance;
-mod extent;
-mod grid;
 mod levels;
 mod metis;
 mod sample;
@@ -19,8 +17,6 @@ mod search;
 
 pub(crate) use blocks::Blocks;
 pub(crate) use distance::short_distance;
-pub(super) use extent::{CHUNK_ARCS, Extent};
-pub(super) use grid::Grid;
 pub(crate) use levels::Levels;
 pub(crate) use metis::by_metis;
 pub(crate) use sample::Sample;

@@ -104,3 +104,23 @@ fn a_square_grid_keeps_to_one_core_and_a_long_one_does_not() {
         }
     }
 }
+
+#[test]
+fn advice_says_that_ranks_help_where_peeling_pays() {
+    // Each leaf hangs on one of a few hubs. A large supply decides it, and a small one does not.
+    for (supply, helps) in [(9, true), (1, false)] {
+        let (rng, nodes) = (&mut rng(1), 25_000);
+        let mut arcs = Vec::new();
+        for node in 0..nodes {
+            let hubs = [(); 3].map(|()| rng.random_range(0..20));
+            arcs.extend(
+                hubs.iter()
+                    .flat_map(|&hub| [(node, hub, 2), (hub, node, 2)]),
+            );
+            arcs.push([(nodes, node, supply), (node, nodes + 1, supply)][node as usize % 2]);
+        }
+        let network = Network::from_arcs(nodes as usize + 2, &arcs, &[nodes], &[nodes + 1]);
+        let advice = solve::advice(&shuffled(&network, 1), None).unwrap();
+        assert_eq!(advice.useful_ranks > 1, helps, "{}", advice.reason);
+    }
+}

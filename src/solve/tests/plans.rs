@@ -4,7 +4,7 @@ use crate::generate::generate;
 use crate::model::tuning::Ranks;
 use crate::regions::Seating;
 use crate::solve::course::{Remainder, Sequel, after_placing, after_settling};
-use crate::solve::plan::{Division, Method, plan};
+use crate::solve::plan::{Division, Method, Plan, Solver, plan};
 use crate::solve::survey::{Boundary, Measure, Sampled, Survey};
 use crate::{Algorithm, CutSide, Network, Options, Partitioner, solve};
 
@@ -92,7 +92,6 @@ fn each_survey_gets_its_plan() {
         (mesh, 4, None, "70.0% of the arcs"),
         (wide, 16, None, "goes far"),
         (social, 4, None, "hubs"),
-        (social, 16, Some((Settle, Nodes, 16)), "singly"),
         (
             huge_social,
             16,
@@ -127,7 +126,11 @@ fn each_survey_gets_its_plan() {
         (planar, 4, None, "as wide as it is long"),
     ] {
         let plan = plan(&survey(ranks, change), &Options::default(), ranks).unwrap();
-        let teamwork = plan.teamwork.map(|it| (it.method, it.division, it.regions));
+        let teamwork = match plan.plan {
+            Plan::Together(it) => Some((it.method, it.division, it.regions)),
+            Plan::Alone(_) => None,
+            Plan::Peel { .. } => panic!("{plan:?}"),
+        };
         assert_eq!(teamwork, expected, "{plan:?}");
         assert!(
             plan.reason.clone().unwrap_or_default().contains(reason),
@@ -137,10 +140,41 @@ fn each_survey_gets_its_plan() {
 }
 
 #[test]
+fn the_plan_holds_peeling_and_the_planar_solver_and_heeds_the_options() {
+    let social = survey(16, |_, it, blocks| {
+        (it.degree_skew, blocks.crossing_share) = (9.0, 0.9)
+    });
+    let planar = survey(16, |survey, it, _| {
+        (survey.levels_by_ids, survey.may_be_planar) = (Some(999), Some(true));
+        it.terminal_share = 0.0;
+    });
+    let chosen = |survey, ranks, change: fn(&mut Options)| {
+        let mut options = Options::default();
+        change(&mut options);
+        plan(survey, &options, ranks).unwrap().plan
+    };
+    let engine = Plan::Alone(Solver::Engine(Algorithm::Auto));
+    let has_slabs = |plan| matches!(plan, Plan::Together(it) if it.method == Method::TwoStage);
+    assert_eq!(chosen(&social, 16, |_| {}), Plan::Peel { ranks: 16 });
+    assert_eq!(chosen(&social, 16, |it| it.flows = true), engine);
+    assert!(has_slabs(
+        chosen(&social, 16, |it| it.partition = Some(Partitioner::Lnd))
+    ));
+    for ranks in [1, 16] {
+        assert_eq!(
+            chosen(&planar, ranks, |_| {}),
+            Plan::Alone(Solver::PlanarIfPossible)
+        );
+    }
+    assert_eq!(chosen(&planar, 1, |it| it.wants_slack = true), engine);
+    assert!(has_slabs(chosen(&planar, 16, |it| it.wants_slack = true)));
+}
+
+#[test]
 fn a_plan_asks_only_for_what_it_needs() {
     let unmeasured = Survey {
         nodes: 1_000_000,
-        arcs: 5_000_000,
+        arcs: 9_000_000,
         ..Survey::default()
     };
     for (algorithm, partition, ranks, wanted) in [

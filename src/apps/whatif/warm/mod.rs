@@ -21,16 +21,7 @@ use self::forests::Forests;
 use super::fresh::Baseline;
 use super::graph::Graph;
 use crate::model::amount::Amounts;
-
-/// The forests may look at one link for this many nodes and arcs: about the time of a distant repair.
-const SIZE_FOR_A_NEAR_LINK: u64 = 2;
-/// The short try is one part in this many of the forests' work: a few hundredths of a solve.
-const SHORT_TRY_DIVISOR: u64 = 8;
-/// A distant repair may look at this many links for each node and arc: about the time of a solve.
-const DISTANT_LINKS_FOR_SIZE: u64 = 16;
-/// While both sides have misplaced nodes they take turns, from this much work upwards. Either may
-/// end in a few steps and hand the other what it seeks.
-const FIRST_TURN: u64 = 1024;
+use crate::model::tuning::Repairs;
 
 #[derive(Debug)]
 pub(super) struct Warm {
@@ -44,10 +35,11 @@ pub(super) struct Warm {
     pub near_patience: u64,
     /// The work after which a distant repair gives up.
     pub distant_patience: u64,
+    tuning: Repairs,
 }
 
 impl Warm {
-    pub fn new(graph: &Graph, baseline: Baseline) -> Self {
+    pub fn new(graph: &Graph, baseline: Baseline, tuning: Repairs) -> Self {
         let network = graph.network();
         let size = (network.node_count() + network.arc_count()) as u64;
         Self {
@@ -55,8 +47,9 @@ impl Warm {
             forests: Forests::new(network.node_count()),
             disturbed: Vec::new(),
             has_widened_cut: false,
-            near_patience: FIRST_TURN + size / SIZE_FOR_A_NEAR_LINK,
-            distant_patience: FIRST_TURN + size * DISTANT_LINKS_FOR_SIZE,
+            near_patience: tuning.first_turn + size / tuning.size_for_a_near_link,
+            distant_patience: tuning.first_turn + size * tuning.distant_links_for_size,
+            tuning,
         }
     }
 
@@ -82,7 +75,11 @@ impl Warm {
     /// The capped value of the changed network, unless the repair gave up; and the work done.
     pub fn repair(&mut self, graph: &Graph, needs_flow: bool) -> (Option<u128>, u64) {
         let is_short = std::mem::take(&mut self.has_widened_cut) && !needs_flow;
-        let divisor = if is_short { SHORT_TRY_DIVISOR } else { 1 };
+        let divisor = if is_short {
+            self.tuning.short_try_divisor
+        } else {
+            1
+        };
         let mut work = self.repair_nearby(graph, self.near_patience / divisor);
         for imbalance in [Imbalance::Surplus, Imbalance::Deficit] {
             if self.has_misplaced(imbalance) {
@@ -105,7 +102,7 @@ impl Warm {
     }
 
     fn repair_nearby(&mut self, graph: &Graph, patience: u64) -> u64 {
-        let (mut work, mut turn) = (0, FIRST_TURN);
+        let (mut work, mut turn) = (0, self.tuning.first_turn);
         let mut imbalance = Imbalance::Surplus;
         while work < patience {
             let other_waits = self.has_misplaced(imbalance.opposite());

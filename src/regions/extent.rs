@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::regions::slice::Ends;
+use super::slice::Ends;
 use crate::support::cpu::with_wide_vectors;
 
 /// Long enough to vectorise, short enough that few arcs reach a region that does not need them.
-pub(in crate::regions) const CHUNK_ARCS: usize = 256;
+pub(super) const CHUNK_ARCS: usize = 256;
 
 /// The least and the greatest of some nodes; inverted if there are none.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(in crate::regions) struct Span {
+pub(super) struct Span {
     pub least: u32,
     pub greatest: u32,
 }
@@ -43,7 +43,7 @@ impl Span {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(in crate::regions) struct Extent {
+pub(super) struct Extent {
     /// The ends that are no terminals.
     pub inner: Span,
     /// The inner heads of source arcs.

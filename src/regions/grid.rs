@@ -43,7 +43,7 @@ struct Axis {
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::regions) struct Grid {
+pub(super) struct Grid {
     /// The ids of the lattice's points.
     pub ids: Range<u32>,
     /// The slowest first. The last has a stride of 1.

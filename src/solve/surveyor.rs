@@ -1,0 +1,166 @@
+//! Measures what the plan asks for, and divides the network as the plan says.
+
+use super::plan::{self, Choice, Division, Teamwork};
+use super::survey::{Boundary, Measure, Sampled, Survey};
+use crate::Result;
+use crate::flow::planar;
+use crate::model::amount::Amount;
+use crate::regions::divide::{self, Blocks, Levels, Sample};
+use crate::regions::{Layout, Slice};
+use crate::run::Run;
+
+/// Makes the measurements, and keeps what a layout can use again. All its methods are collective.
+pub(super) struct Surveyor {
+    survey: Survey,
+    sample: Option<Sample>,
+    blocks: Option<Blocks>,
+    by_ids: Option<Levels>,
+    by_search: Option<Levels>,
+}
+
+impl Surveyor {
+    pub fn new<C: Amount>(run: &Run, slice: &Slice<C>) -> Self {
+        Self {
+            survey: Survey {
+                nodes: slice.nodes.into(),
+                arcs: slice.arc_count(),
+                keeps_spread: run.keeps_spread,
+                may_use_metis: cfg!(feature = "metis") && !run.keeps_spread,
+                ..Survey::default()
+            },
+            sample: None,
+            blocks: None,
+            by_ids: None,
+            by_search: None,
+        }
+    }
+
+    /// The plan for `ranks` ranks. A measurement may move the arcs to rank 0.
+    pub fn plan<C: Amount>(
+        &mut self,
+        run: &Run,
+        slice: &mut Slice<C>,
+        ranks: usize,
+    ) -> Result<Choice> {
+        loop {
+            match plan::plan(&self.survey, run.options, ranks) {
+                Ok(plan) => return Ok(plan),
+                Err(measure) => self.measure(run, slice, measure)?,
+            }
+        }
+    }
+
+    pub fn layout<C: Amount>(
+        mut self,
+        run: &Run,
+        slice: &mut Slice<C>,
+        team: Teamwork,
+    ) -> Result<Layout> {
+        let (comm, regions) = (run.comm, team.regions);
+        let pieces = regions * team.method.pieces(&run.options.tuning.ranks);
+        Ok(match team.division {
+            Division::SlabsByIds => self.take_levels_by_ids(run, slice).slabs(regions, true),
+            Division::SlabsBySearch { spares_terminals } => {
+                (self.take_levels_by_search(run, slice)?).slabs(regions, spares_terminals)
+            }
+            Division::Blocks => (self.take_blocks(run, slice, pieces)).layout(comm, slice, regions),
+            Division::Cells => divide::cells(comm, slice, pieces)?,
+            Division::Metis => {
+                slice.join(comm);
+                divide::by_metis(comm, slice)?
+            }
+        })
+    }
+
+    fn measure<C: Amount>(
+        &mut self,
+        run: &Run,
+        slice: &mut Slice<C>,
+        measure: Measure,
+    ) -> Result<()> {
+        let comm = run.comm;
+        match measure {
+            Measure::Sample => {
+                let sample = self.sample(run, slice);
+                self.survey.sampled = Some(Sampled {
+                    terminal_share: sample.terminal_share,
+                    longest_arc: sample.longest(),
+                    terminal_gap: sample.terminal_gap().unwrap_or(slice.nodes),
+                    degree_skew: sample.degree_skew(slice.nodes),
+                });
+            }
+            Measure::Blocks(count) => {
+                let blocks = self.take_blocks(run, slice, count);
+                self.survey.blocks = Some(Boundary {
+                    blocks: count,
+                    crossing_share: blocks.crossing_share,
+                    border_weight: blocks.border_weight,
+                    paired_share: blocks.paired_share,
+                });
+                self.blocks = Some(blocks);
+            }
+            Measure::LevelsByIds => {
+                let levels = self.take_levels_by_ids(run, slice);
+                self.survey.levels_by_ids = Some(levels.between_terminals.len());
+                self.by_ids = Some(levels);
+            }
+            Measure::LevelsBySearch => {
+                let levels = self.take_levels_by_search(run, slice)?;
+                self.survey.levels_by_search = Some(levels.between_terminals.len());
+                self.survey.breadth = levels.breadth;
+                self.by_search = Some(levels);
+            }
+            Measure::ShortDistance => {
+                slice.join(comm);
+                let own = comm
+                    .is_root()
+                    .then(|| divide::short_distance(&slice.problem()));
+                self.survey.short_distance = Some(comm.broadcast(own.flatten().as_slice()).pop());
+            }
+            Measure::TerminalArcs => {
+                let ends = slice.ends();
+                let outer = ends
+                    .iter()
+                    .filter(|it| !(ends.is_inner(it.0) & ends.is_inner(it.1)));
+                self.survey.terminal_arcs = Some(comm.sum(outer.count() as u64));
+            }
+            Measure::Planarity => {
+                slice.join(comm);
+                let tuning = &run.options.tuning.one_core;
+                let own = comm.is_root() && planar::is_promising(&slice.problem(), tuning);
+                self.survey.may_be_planar = Some(comm.any(own));
+            }
+        }
+        Ok(())
+    }
+
+    fn sample<C: Amount>(&mut self, run: &Run, slice: &Slice<C>) -> &Sample {
+        (self.sample).get_or_insert_with(|| Sample::of(run.comm, slice))
+    }
+
+    fn take_blocks<C: Amount>(&mut self, run: &Run, slice: &Slice<C>, count: usize) -> Blocks {
+        let known = self
+            .blocks
+            .take()
+            .filter(|_| self.survey.blocks(count).is_ok());
+        let (ids, tuning) = (slice.inner_ids(), &run.options.tuning.ranks.lattices);
+        known.unwrap_or_else(|| Blocks::choose(self.sample(run, slice), ids, count, tuning))
+    }
+
+    fn take_levels_by_ids<C: Amount>(&mut self, run: &Run, slice: &Slice<C>) -> Levels {
+        let known = self.by_ids.take();
+        known.unwrap_or_else(|| Levels::by_ids(run.comm, slice))
+    }
+
+    /// A search with many levels is faster on one rank than with a wait after each.
+    fn take_levels_by_search<C: Amount>(
+        &mut self,
+        run: &Run,
+        slice: &mut Slice<C>,
+    ) -> Result<Levels> {
+        if !run.keeps_spread {
+            slice.join(run.comm);
+        }
+        (self.by_search.take()).map_or_else(|| Levels::by_search(run.comm, slice), Ok)
+    }
+}
