@@ -4,3 +4,4 @@ pub(crate) mod planar;
 pub(crate) mod problem;
 pub(crate) mod residual;
 pub(crate) mod sequential;
+pub(crate) mod wide;

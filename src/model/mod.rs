@@ -1,10 +1,12 @@
 //! The problem and the answer as the user sees them.
 
 pub(crate) mod amount;
+pub(crate) mod decimal;
 pub(crate) mod error;
 pub(crate) mod network;
 pub(crate) mod options;
 pub(crate) mod quantity;
 pub(crate) mod solution;
 pub(crate) mod statistics;
+pub(crate) mod sum;
 pub(crate) mod tuning;

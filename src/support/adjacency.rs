@@ -90,6 +90,44 @@ impl Adjacency {
     pub fn reached_from(&self, roots: impl IntoIterator<Item = u32>) -> Vec<bool> {
         self.within(roots, u64::MAX)
     }
+
+    /// For each node, one node of its strongly connected part, by Kosaraju's two searches.
+    /// `backward` has the same steps, turned round.
+    pub fn strong_parts(&self, backward: &Self) -> Vec<u32> {
+        const UNSEEN: u32 = u32::MAX;
+        let nodes = self.first.len() - 1;
+        let (mut is_seen, mut finished) = (vec![false; nodes], Vec::with_capacity(nodes));
+        let mut visit = |node: &u32| !std::mem::replace(&mut is_seen[*node as usize], true);
+        let mut path = Vec::new();
+        for root in 0..nodes as u32 {
+            path.extend(visit(&root).then(|| (root, self.of(root).iter())));
+            while let Some((node, untried)) = path.last_mut() {
+                match untried.find(|next| visit(next)) {
+                    Some(&next) => path.push((next, self.of(next).iter())),
+                    None => {
+                        finished.push(*node);
+                        path.pop();
+                    }
+                }
+            }
+        }
+        let (mut parts, mut waiting) = (vec![UNSEEN; nodes], Vec::new());
+        for &root in finished.iter().rev() {
+            waiting.push(root);
+            while let Some(node) = waiting.pop() {
+                if parts[node as usize] == UNSEEN {
+                    parts[node as usize] = root;
+                    waiting.extend(
+                        backward
+                            .of(node)
+                            .iter()
+                            .filter(|&&it| parts[it as usize] == UNSEEN),
+                    );
+                }
+            }
+        }
+        parts
+    }
 }
 
 /// A counting sort: all entries are counted, and then added.

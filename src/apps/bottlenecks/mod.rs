@@ -57,7 +57,7 @@ pub(crate) fn of(network: &Network, solution: &Solution) -> Result<Bottlenecks> 
     let backward = Adjacency::new(nodes, residual.map(|(from, to)| (to, from)));
     let is_fed = onward.reached_from(plain.sources.iter().copied());
     let is_drained = backward.reached_from(plain.sinks.iter().copied());
-    let parts = strong_parts(&onward, &backward, nodes);
+    let parts = onward.strong_parts(&backward);
     for (arc, ((tail, head, capacity), flow)) in arcs.enumerate().take(network.arc_count()) {
         let (tail, head) = (tail as usize, head as usize);
         if flow == capacity && flow > 0 && parts[tail] != parts[head] {
@@ -69,40 +69,4 @@ pub(crate) fn of(network: &Network, solution: &Solution) -> Result<Bottlenecks> 
         }
     }
     Ok(found)
-}
-
-/// For each node, one node of its strongly connected part, by Kosaraju's two searches.
-fn strong_parts(onward: &Adjacency, backward: &Adjacency, nodes: usize) -> Vec<u32> {
-    const UNSEEN: u32 = u32::MAX;
-    let (mut is_seen, mut finished) = (vec![false; nodes], Vec::with_capacity(nodes));
-    let mut visit = |node: &u32| !std::mem::replace(&mut is_seen[*node as usize], true);
-    let mut path = Vec::new();
-    for root in 0..nodes as u32 {
-        path.extend(visit(&root).then(|| (root, onward.of(root).iter())));
-        while let Some((node, untried)) = path.last_mut() {
-            match untried.find(|next| visit(next)) {
-                Some(&next) => path.push((next, onward.of(next).iter())),
-                None => {
-                    finished.push(*node);
-                    path.pop();
-                }
-            }
-        }
-    }
-    let (mut parts, mut waiting) = (vec![UNSEEN; nodes], Vec::new());
-    for &root in finished.iter().rev() {
-        waiting.push(root);
-        while let Some(node) = waiting.pop() {
-            if parts[node as usize] == UNSEEN {
-                parts[node as usize] = root;
-                waiting.extend(
-                    backward
-                        .of(node)
-                        .iter()
-                        .filter(|&&it| parts[it as usize] == UNSEEN),
-                );
-            }
-        }
-    }
-    parts
 }

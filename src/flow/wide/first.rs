@@ -1,0 +1,205 @@
+//! The first round, which costs about as much as a network of small integers.
+//!
+//! It works on estimates, and reads a capacity exactly only if the arc is part of the kernel. Its
+//! unit is a guess: arcs too wide for it are lowered, which is rounding down too. If its cut crosses
+//! one of those, the gap is unknown, and the round is given up.
+
+use super::merge::{Places, merge};
+use super::{Account, Kernel, Weight};
+use crate::flow::problem::Role;
+use crate::flow::residual::Residual;
+use crate::flow::sequential;
+use crate::model::amount::{Amount, Number};
+use crate::model::decimal::Decimal;
+use crate::model::tuning::OneCore;
+use crate::support::{memory, sampling};
+use crate::{Algorithm, CutSide};
+
+/// More than the relative error of an estimate and of the few operations that scale it.
+const MARGIN: f64 = 1.0 / (1u64 << 48) as f64;
+/// With a widest arc in this range, scales are finite and estimates are off by far less than a unit.
+const SAFE_RANGE: std::ops::Range<f64> = 1e-200..1e305;
+/// If the widest arc is more than this many typical ones, 31 bits leave those too few digits.
+const MOST_RATIO_IN_32_BITS: f64 = 64.0;
+/// Enough to find the top tenth of the capacities.
+const SAMPLES: usize = 256;
+
+/// The kernel that the round leaves, or `None` if it was given up.
+pub(super) fn round<W: Weight>(
+    roles: &[Role],
+    arcs: impl ExactSizeIterator<Item = (u32, u32, W)> + Clone,
+    tuning: &OneCore,
+    account: &mut Account,
+) -> Option<(Places, Kernel)> {
+    let survey = Survey::of(roles, arcs.clone());
+    if !SAFE_RANGE.contains(&survey.widest) {
+        return None;
+    }
+    // Two opposite arcs fit one pair, and all arcs together fit an excess.
+    if survey.widest <= MOST_RATIO_IN_32_BITS * survey.typical {
+        let limits = [(1 << 31) - 1, (1 << 61) / survey.terminal_arcs.max(1)];
+        let scale = Scale::new(survey.widest, limits);
+        in_width::<u32, W>(roles, arcs, scale, tuning, account)
+    } else {
+        let scale = Scale::new(survey.widest, [1 << 56, 1 << 62]);
+        in_width::<u64, W>(roles, arcs, scale, tuning, account)
+    }
+}
+
+/// What the unit is chosen from.
+struct Survey {
+    /// The most that an arc between inner nodes may have to carry.
+    widest: f64,
+    /// What a tenth of the inner arcs exceed, or of the terminals' arcs if that is less.
+    typical: f64,
+    terminal_arcs: i64,
+}
+
+impl Survey {
+    fn of<W: Weight>(
+        roles: &[Role],
+        arcs: impl ExactSizeIterator<Item = (u32, u32, W)> + Clone,
+    ) -> Self {
+        let ends = |tail: u32, head: u32| (roles[tail as usize], roles[head as usize]);
+        let (mut widest, mut supply, mut demand, mut finite) = (0.0, 0.0, 0.0, 0.0);
+        let mut terminal_arcs = 0;
+        let mut samples = [Vec::new(), Vec::new()];
+        let mut to_sample = Vec::from_iter(sampling::spread(arcs.len(), SAMPLES));
+        to_sample.sort_unstable_by(|one, other| other.cmp(one));
+        to_sample.dedup();
+        for (arc, (tail, head, weight)) in arcs.enumerate() {
+            let weight = weight.estimate();
+            if to_sample.pop_if(|next| *next == arc).is_some() && weight > 0.0 {
+                let is_inner = ends(tail, head) == (Role::Inner, Role::Inner);
+                samples[usize::from(is_inner)].push(weight);
+            }
+            finite += if weight < f64::INFINITY { weight } else { 0.0 };
+            match ends(tail, head) {
+                (Role::Inner, Role::Inner) if weight > widest => widest = weight,
+                (Role::Source, Role::Inner) => {
+                    (supply, terminal_arcs) = (supply + weight, terminal_arcs + 1);
+                }
+                (Role::Inner, Role::Sink) => {
+                    (demand, terminal_arcs) = (demand + weight, terminal_arcs + 1);
+                }
+                _ => {}
+            }
+        }
+        let top_tenths = samples.into_iter().filter_map(|mut sample| {
+            sample.sort_unstable_by(f64::total_cmp);
+            sample.get(sample.len() * 9 / 10).copied()
+        });
+        Self {
+            widest: widest.min(supply).min(demand).min(finite),
+            typical: top_tenths.fold(f64::INFINITY, f64::min),
+            terminal_arcs,
+        }
+    }
+}
+
+/// A unit of `step` times ten to the power minus `shift`.
+#[derive(Clone, Copy)]
+struct Scale {
+    step: u128,
+    shift: i32,
+    /// Estimates the units in 1.
+    factor: f64,
+    /// The most units of an inner arc, and of a terminal's.
+    limits: [i64; 2],
+}
+
+impl Scale {
+    /// A unit in which `widest` stays a little below the limit of an inner arc.
+    fn new(widest: f64, limits: [i64; 2]) -> Self {
+        let least_unit = widest / limits[0] as f64;
+        let shift = 1 - least_unit.log10().floor() as i32;
+        let power = Decimal::new(1, shift).estimate();
+        let step = (least_unit * power).ceil() + 1.0;
+        Self {
+            step: step as u128,
+            shift,
+            factor: power / step,
+            limits,
+        }
+    }
+
+    /// No more than the units in `weight`, and no more than the limit of its kind of arc.
+    #[inline(always)]
+    fn down(&self, weight: impl Weight, is_terminal: bool) -> i64 {
+        // An infinite estimate may stand for as little as 1e308.
+        let units = weight.estimate().min(1e308) * (self.factor * (1.0 - MARGIN));
+        (units as i64).min(self.limits[usize::from(is_terminal)])
+    }
+}
+
+fn in_width<C: Amount, W: Weight>(
+    roles: &[Role],
+    arcs: impl ExactSizeIterator<Item = (u32, u32, W)> + Clone,
+    scale: Scale,
+    tuning: &OneCore,
+    account: &mut Account,
+) -> Option<(Places, Kernel)> {
+    let mut graph = rounded_graph::<C, W>(roles, arcs.clone(), scale);
+    account.work += sequential::drain(&mut graph, Algorithm::Auto, tuning);
+    let mut side = graph.source_side(CutSide::Source);
+    for (side, &role) in side.iter_mut().zip(roles) {
+        *side |= role == Role::Source;
+    }
+    let is_terminal = |node: u32| roles[node as usize] != Role::Inner;
+
+    let mut rounded_off = 0.0;
+    for (tail, head, weight) in arcs.clone() {
+        if side[tail as usize] & !side[head as usize] {
+            let terminals = [tail, head].map(is_terminal);
+            let is_at_terminal = terminals != [false; 2];
+            let units = scale.down(weight, is_at_terminal);
+            let most = weight.estimate() * (scale.factor * (1.0 + MARGIN));
+            match terminals {
+                _ if most == f64::INFINITY => return None,
+                [true, true] => {}
+                _ if units == scale.limits[usize::from(is_at_terminal)] => return None,
+                _ => rounded_off += most - units as f64,
+            }
+        }
+    }
+    let gap = super::kernel::gap_of(rounded_off);
+
+    let (places, mut kernel) = merge(&graph, &side, |_| gap, scale.step, Places::of_roles(roles));
+    drop(graph);
+    account.open_nodes.push(kernel.node_count());
+    if kernel.node_count() > 0 {
+        for (tail, head, weight) in arcs {
+            if let Some(ends) = places.ends(tail, head) {
+                let used = scale.down(weight, is_terminal(tail) || is_terminal(head));
+                let (whole, fraction) = weight.exact().split(scale.shift);
+                let unused = whole - used as u128 * scale.step;
+                kernel.add(ends, unused.min((gap + 1) * scale.step), fraction);
+            }
+        }
+    }
+    Some((places, kernel))
+}
+
+fn rounded_graph<C: Amount, W: Weight>(
+    roles: &[Role],
+    arcs: impl ExactSizeIterator<Item = (u32, u32, W)> + Clone,
+    scale: Scale,
+) -> Residual<C> {
+    let mut excess = memory::zeroed::<C::Excess>(roles.len());
+    let capacities = memory::collect(arcs.clone().map(|(tail, head, weight)| {
+        let (tail, head) = (tail as usize, head as usize);
+        let as_excess = || C::Excess::saturating_from(scale.down(weight, true) as u128);
+        match (roles[tail], roles[head]) {
+            (Role::Inner, Role::Inner) => {
+                return C::saturating_from(scale.down(weight, false) as u128);
+            }
+            (Role::Source, Role::Inner) => excess[head] += as_excess(),
+            (Role::Inner, Role::Sink) => excess[tail] -= as_excess(),
+            _ => {}
+        }
+        C::ZERO
+    }));
+    let rounded = arcs.zip(&capacities);
+    let rounded = rounded.map(|((tail, head, _), &capacity)| (tail, head, capacity));
+    Residual::build(excess, rounded, false).0
+}
