@@ -8,7 +8,7 @@ use crate::io::formats::{self, Capacity, DecimalMark, Format, NodeNames, ReadOpt
 use crate::io::{geo, select};
 use crate::model::network;
 use crate::model::quantity::MAX_DECIMALS;
-use crate::{Error, Network, Result};
+use crate::{Error, Network, Quantity, Result};
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {
@@ -36,6 +36,9 @@ pub(super) struct InputArgs {
     /// Where capacities come from [default: file, but unit if it has none or its weights are lengths]
     #[arg(long, value_name = "FROM", value_enum, help_heading = "Input")]
     pub capacity: Option<Capacity>,
+    /// The capacity of an edge that lacks one; may be inf
+    #[arg(long, value_name = "AMOUNT", help_heading = "Input")]
+    missing: Option<Quantity>,
     /// Let each listed edge carry its capacity both ways
     #[arg(long, help_heading = "Input")]
     pub undirected: bool,
@@ -126,6 +129,7 @@ impl InputArgs {
             capacity: self.capacity,
             undirected: self.undirected,
             round: self.round,
+            missing: self.missing,
             encoding: self.encoding,
             decimal_mark: self.decimal,
             columns: self.columns.clone().unwrap_or_default(),

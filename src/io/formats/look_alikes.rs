@@ -37,9 +37,8 @@ pub(super) fn warn_of_look_alikes(ids: &NodeIds, file: &str) {
     if let Some([one, other]) = look_alikes(names.iter().map(String::as_str)) {
         log::warn!("{file}: {one} and {other} are read as two nodes");
     }
-    let is_gap = |name: &&String| {
-        is_missing(name) || *name == "#N/A" || name.starts_with('#') && name.ends_with(['!', '?'])
-    };
+    let is_gap =
+        |name: &&String| is_missing(name) || name.starts_with('#') && name.ends_with(['!', '?']);
     // Among words, NA may well be North America.
     let is_number = |name: &String| {
         whole_number(name.as_bytes())

@@ -49,7 +49,8 @@ use text::Lines;
 
 use crate::io::geo;
 use crate::model::network::TwoWay;
-use crate::{Error, Network, Result, Solution};
+use crate::model::quantity::BadNumber;
+use crate::{Error, Network, Quantity, Result, Solution};
 
 /// This module's part of the public interface.
 pub(crate) mod api {
@@ -100,6 +101,11 @@ fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format
     let network = parsed.finish(&name, options)?;
     if !options.columns.is_empty() && network.columns.is_none() {
         log::warn!("{name} is read as {format}, on which --columns has no effect");
+    }
+    if options.missing.is_some() && options.stand_in().is_none() {
+        log::warn!(
+            "--missing has no effect where every capacity is made 1; --capacity file reads the file's"
+        );
     }
     if network.arc_count() > 1 && has_only_ones(&network) {
         say_only_ones(&name);
@@ -179,6 +185,9 @@ impl Parsed {
         }
         if let Some(why) = options.why_unit(weights) {
             network.use_unit_capacities(why)?;
+            if let Some(amount) = options.stand_in() {
+                give_every_arc(amount, &mut network)?;
+            }
         }
         if options.undirected && network.geography.streets.is_some() {
             geo::open_both_ways(&mut network);
@@ -190,6 +199,17 @@ impl Parsed {
         }
         Ok(network)
     }
+}
+
+/// Replaces the unit capacities of `network` by `amount`.
+fn give_every_arc(amount: Quantity, network: &mut Network) -> Result<()> {
+    network.capacities = std::iter::repeat_n(0, network.arc_count()).collect();
+    network.rescale(amount.decimals())?;
+    let too_large = || Error::Invalid(format!("the capacity {amount} {}", BadNumber::TooFarApart));
+    let units = amount.units_at(network.decimals).ok_or_else(too_large)?;
+    network.capacities = std::iter::repeat_n(units, network.arc_count()).collect();
+    network.unit_capacities = None;
+    Ok(())
 }
 
 /// `error`, with `hint` after its cause if it blames a file.

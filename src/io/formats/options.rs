@@ -4,6 +4,8 @@ use std::fmt;
 
 use clap::ValueEnum;
 
+use crate::Quantity;
+
 /// How to read a network. Start from `ReadOptions::default()` and set the fields that matter.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -17,6 +19,8 @@ pub struct ReadOptions {
     pub undirected: bool,
     /// Round capacities to this many decimal places, a half up.
     pub round: Option<u32>,
+    /// The capacity of an edge that lacks one.
+    pub(crate) missing: Option<Quantity>,
     /// The encoding of text that does not show its own.
     pub(crate) encoding: Option<&'static encoding_rs::Encoding>,
     pub(crate) decimal_mark: Option<DecimalMark>,
@@ -134,6 +138,14 @@ impl ReadOptions {
             }
             _ => None,
         }
+    }
+
+    /// What `missing` makes of an edge without a capacity, rounded like any other.
+    pub(super) fn stand_in(&self) -> Option<Quantity> {
+        let amount = self
+            .missing
+            .filter(|_| self.capacity != Some(Capacity::Unit))?;
+        Some(Quantity::parse(amount.to_string().as_bytes(), self.round).unwrap_or(amount))
     }
 
     /// Whether such `weights` become the capacities. If not, a reader passes over them.

@@ -6,7 +6,7 @@ use super::choice::Choice;
 use super::direction::{Sense, Way};
 use super::heading::is_missing;
 use crate::io::formats::counted::Arcs;
-use crate::io::formats::{Parsed, ReadOptions, Weights};
+use crate::io::formats::{Parsed, ReadOptions, Weights, with_hint};
 use crate::model::network::{MAX_NODES_OR_ARCS, too_many};
 use crate::model::quantity::BadNumber;
 use crate::{Error, Quantity, Result};
@@ -33,6 +33,8 @@ pub(crate) struct ArcList<'a> {
     has_two_way_by: [bool; 2],
     /// Whether an empty cell of that column did.
     has_guessed_two_way: bool,
+    /// The arcs that took the capacity of `--missing`.
+    filled_in: usize,
 }
 
 impl<'a> ArcList<'a> {
@@ -45,6 +47,7 @@ impl<'a> ArcList<'a> {
             is_edge: Vec::new(),
             has_two_way_by: [false; 2],
             has_guessed_two_way: false,
+            filled_in: 0,
         }
     }
 
@@ -123,13 +126,24 @@ impl<'a> ArcList<'a> {
             return Ok(());
         };
         let round = self.options.round;
-        let capacity = match self.choice.factors[side].or(self.choice.factors[0]) {
-            None => Ok(cells.quantity(column, round)?),
-            Some(factor) => product(
-                cells.quantity(column, None)?,
-                cells.quantity(factor, None)?,
-                round,
-            ),
+        let lacks = |column| cells.text(column).is_none_or(is_missing);
+        let factor = self.choice.factors[side].or(self.choice.factors[0]);
+        let given = self.options.missing.filter(|_| lacks(column));
+        self.filled_in += usize::from(given.is_some());
+        let amount = |round| {
+            let read = cells.quantity(column, round);
+            read.map_err(|error| match lacks(column) {
+                true => with_hint(error, "--missing AMOUNT gives such edges a capacity"),
+                false => error,
+            })
+        };
+        let capacity = match (given, factor) {
+            (None, None) => Ok(amount(round)?),
+            (None, Some(factor)) => product(amount(None)?, cells.quantity(factor, None)?, round),
+            (Some(given), Some(factor)) if !lacks(factor) => {
+                product(given, cells.quantity(factor, None)?, round)
+            }
+            (Some(given), _) => product(given, 1.into(), round),
         };
         let pushed = capacity.and_then(|it| self.arcs.capacities.push(it));
         pushed.map_err(|why| cells.bad_cell(column, &why))
@@ -138,6 +152,10 @@ impl<'a> ArcList<'a> {
     /// The network of the rows in `file`, yet without ids.
     pub fn finish(mut self, file: &str) -> Result<Parsed> {
         let mut description = self.choice.description;
+        if let Some(amount) = self.options.missing.filter(|_| self.filled_in > 0) {
+            let (count, rows) = (self.filled_in, self.rows);
+            log::info!("{file}: {count} of the {rows} edges lack a capacity, and get {amount}");
+        }
         if self.options.undirected && self.choice.amounts[1].is_some() {
             log::warn!(
                 "{file}: with --undirected each row's capacity holds both ways, in place of its reverse"

@@ -322,7 +322,8 @@ impl Question<'_> {
                     capacity.label()
                 ),
                 None => log::warn!(
-                    "{file}: no column is headed capacity, so every capacity is 1 and no use is made of {labels}; {option} names one"
+                    "{file}: no column is headed capacity, so every capacity is {} and no use is made of {labels}; {option} names one",
+                    self.options.stand_in().unwrap_or(1.into())
                 ),
             }
         }

@@ -161,7 +161,9 @@ fn words(heading: &str) -> Vec<String> {
 
 /// Whether `text` is how some program writes that a value is absent.
 pub(crate) fn is_missing(text: &str) -> bool {
-    let words = ["", "na", "nan", "n/a", "<na>", "null", "none", "\\n"];
+    let words = [
+        "", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "\\n",
+    ];
     words.iter().any(|it| it.eq_ignore_ascii_case(text))
 }
 

@@ -93,7 +93,7 @@ impl Graph {
         }
         if let Some((column, value)) = stand_in.filter(|_| stood_in.get() > 0) {
             log::warn!(
-                "{file}: {} is missing from {} of the {} edges, and is taken to be {value} there, as in networkx",
+                "{file}: {} is missing from {} of the {} edges, and is taken to be {value} there, as in networkx; --missing names another amount",
                 headings[column].label(),
                 stood_in.get(),
                 self.edges.len()

@@ -68,7 +68,7 @@ pub(crate) fn read(lines: Lines, options: &ReadOptions) -> crate::Result<Parsed>
     }
     records.lines.warn_if_cut_short();
     parser
-        .finish()
+        .finish(options)
         .map_err(|cause| records.lines.error(cause))?;
     let file = records.lines.name();
     if parser.relations.iter().any(|it| *it != parser.relations[0]) {
@@ -213,10 +213,12 @@ impl Parser {
         Ok(())
     }
 
-    fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self, options: &ReadOptions) -> Result<()> {
         self.end_section()?;
         if self.has_weights {
-            self.graph.attributes.set_default(WEIGHT, "1")?;
+            if options.missing.is_none() {
+                self.graph.attributes.set_default(WEIGHT, "1")?;
+            }
             self.graph.usual_weight = Some(self.graph.attributes.column(WEIGHT)?);
         }
         let arcs = self.graph.edge_count();
