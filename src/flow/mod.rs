@@ -1,7 +1,12 @@
 //! Flows on one core: the residual graph and the engines. No I/O, and no messages.
 
+pub(crate) mod kept;
+mod meter;
+pub(crate) mod pairs;
 pub(crate) mod planar;
 pub(crate) mod problem;
+mod pseudoflow;
 pub(crate) mod residual;
 pub(crate) mod sequential;
+mod watchdog;
 pub(crate) mod wide;

@@ -7,14 +7,11 @@
 use super::graph::RegionGraph;
 use crate::CutSide;
 use crate::comm::Comm;
-use crate::flow::residual::{Arc, Residual};
+use crate::flow::residual::{Arc, Flood, Residual};
 use crate::model::amount::Amount;
-use crate::support::memory;
 
 /// Pivots cost two searches of a region, which a shorter chain does not win back.
 const FEWEST_REGIONS_FOR_PIVOTS: usize = 4;
-/// How far down the queue the arcs are fetched ahead.
-const LOOKAHEAD_NODES: usize = 8;
 
 /// For each own node, whether it is on the source side of the minimum cut nearest `side`. No excess
 /// may be able to reach a deficit. Collective.
@@ -90,64 +87,4 @@ fn pivot<C: Amount>(graph: &Residual<C>, own: usize) -> Option<u32> {
     let is_two_way = |arc: &Arc<C>| arc.residual != C::ZERO && arc.residual != arc.total;
     let arcs_of = |node| &graph.arcs()[graph.arcs_of(node)];
     (own as u32 / 2..own as u32).find(|&node| arcs_of(node).iter().any(is_two_way))
-}
-
-/// A search inside one region, along residual arcs or against them.
-struct Flood<'a, C: Amount> {
-    graph: &'a Residual<C>,
-    own: usize,
-    is_forward: bool,
-    is_reached: Vec<bool>,
-    /// One place more than there are nodes, since a place is written before it is known to be needed.
-    queue: Vec<u32>,
-    /// The ports that it has reached, and the neighbours have not heard of.
-    ports: Vec<u32>,
-}
-
-impl<'a, C: Amount> Flood<'a, C> {
-    fn new(graph: &'a Residual<C>, own: usize, is_forward: bool) -> Self {
-        Self {
-            graph,
-            own,
-            is_forward,
-            is_reached: memory::zeroed(graph.node_count()),
-            queue: memory::zeroed(graph.node_count() + 1),
-            ports: Vec::new(),
-        }
-    }
-
-    fn spread(&mut self, roots: &[u32]) {
-        let (residual, is_reached) = (self.graph, &mut self.is_reached[..]);
-        let (queue, mut next, mut end) = (&mut self.queue[..], 0, 0);
-        let mut visit = |queue: &mut [u32], end: &mut usize, node: u32, is_open: bool| {
-            queue[*end] = node;
-            *end += usize::from(is_open & !is_reached[node as usize]);
-            is_reached[node as usize] |= is_open;
-        };
-        roots
-            .iter()
-            .for_each(|&root| visit(queue, &mut end, root, true));
-        while next < end {
-            if let Some(&later) = queue[..end].get(next + LOOKAHEAD_NODES) {
-                residual.prefetch_arcs(later);
-            }
-            let node = queue[next];
-            next += 1;
-            if node as usize >= self.own {
-                self.ports.push(node);
-                continue;
-            }
-            for arc in &residual.arcs()[residual.arcs_of(node)] {
-                let blocked = if self.is_forward { C::ZERO } else { arc.total };
-                visit(queue, &mut end, arc.head(), arc.residual != blocked);
-            }
-        }
-    }
-
-    fn adopt(&mut self, other: Self) {
-        let is_new = |port: &u32| !self.is_reached[*port as usize];
-        self.ports.extend(other.ports.into_iter().filter(is_new));
-        let pairs = self.is_reached.iter_mut().zip(other.is_reached);
-        pairs.for_each(|(own, other)| *own |= other);
-    }
 }

@@ -8,6 +8,7 @@ use crate::model::amount::INFINITE;
 use crate::model::tuning::Tuning;
 use crate::{Algorithm, CutSide, Network, Options, Solution};
 
+pub(crate) mod kept;
 mod oracle;
 
 pub(crate) use oracle::{Oracle, oracle};

@@ -16,15 +16,16 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod two_way;
-mod window;
 
 use std::ops::Range;
 
+pub(crate) use cut::Flood;
 pub(crate) use fold::Folded;
 pub(crate) use recover::{cancel_cycles, recover};
 pub(crate) use slots::Slots;
 pub(super) use table::{Graph, NONE, Table};
 
+use super::pairs::{Pair, Pairs};
 use crate::model::amount::{Amount, Number};
 use crate::support::memory;
 
@@ -67,6 +68,37 @@ pub(crate) struct Residual<C: Amount> {
     first: Vec<u32>,
     arcs: Vec<Arc<C>>,
     pub excess: Vec<C::Excess>,
+}
+
+/// The graph of no nodes.
+impl<C: Amount> Default for Residual<C> {
+    fn default() -> Self {
+        Self {
+            first: vec![0],
+            arcs: Vec::new(),
+            excess: Vec::new(),
+        }
+    }
+}
+
+impl<C: Amount> Pairs<C> for Residual<C> {
+    fn excesses(&self) -> &[C::Excess] {
+        &self.excess
+    }
+
+    fn arc_count(&self) -> usize {
+        self.arcs.len()
+    }
+
+    #[inline(always)]
+    fn pairs_of(&self, node: u32) -> impl Iterator<Item = Pair<C>> {
+        let open = self.arcs[self.arcs_of(node)].iter();
+        open.filter(|arc| arc.total != C::ZERO).map(|arc| Pair {
+            head: arc.head,
+            room: arc.residual,
+            back: arc.reverse_residual(),
+        })
+    }
 }
 
 impl<C: Amount> Residual<C> {
@@ -136,8 +168,7 @@ impl<C: Amount> Residual<C> {
 
     /// The sum of the positive excesses.
     pub fn total_excess(&self) -> C::Excess {
-        let positive = self.excess.iter().map(|&it| it.max(Number::ZERO));
-        positive.sum()
+        self.left_over(false)
     }
 
     /// The nodes with positive excess.

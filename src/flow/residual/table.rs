@@ -9,12 +9,28 @@ use crate::model::amount::Amount;
 pub(in crate::flow) const NONE: u32 = u32::MAX;
 
 /// A slice or a vector that takes `u32` indices, and checks them only in debug builds. The checks
-/// cost the engines a tenth of their time or more.
-///
-/// So every index must be in range. Nodes and arcs are, because they come from a [`Residual`] that
-/// its builder made, and each engine grows its tables by label before it uses a new label.
-#[derive(Default)]
-pub(in crate::flow) struct Table<S>(pub S);
+/// cost the engines a tenth of their time or more. Only [`Table::new`] makes one.
+pub(in crate::flow) struct Table<S>(pub S, Vouched);
+
+struct Vouched;
+
+impl<S> Table<S> {
+    /// # Safety
+    ///
+    /// Every index that is ever used with the table must be in range at that time.
+    #[inline(always)]
+    pub unsafe fn new(items: S) -> Self {
+        Self(items, Vouched)
+    }
+}
+
+impl<T> Table<Vec<T>> {
+    /// The same items, for the same indices.
+    #[inline(always)]
+    pub fn borrowed(&mut self) -> Table<&mut [T]> {
+        Table(&mut self.0, Vouched)
+    }
+}
 
 impl<T, S: Deref<Target = [T]>> Table<S> {
     #[inline(always)]
@@ -42,7 +58,7 @@ impl<T, S: Deref<Target = [T]>> Index<u32> for Table<S> {
     #[inline(always)]
     fn index(&self, index: u32) -> &T {
         debug_assert!(index < self.len());
-        // SAFETY: the index is in range, as the type's comment explains.
+        // SAFETY: the index is in range, as whoever made the table has vouched.
         unsafe { self.0.get_unchecked(index as usize) }
     }
 }
@@ -51,7 +67,7 @@ impl<T, S: DerefMut<Target = [T]>> IndexMut<u32> for Table<S> {
     #[inline(always)]
     fn index_mut(&mut self, index: u32) -> &mut T {
         debug_assert!(index < self.len());
-        // SAFETY: the index is in range, as the type's comment explains.
+        // SAFETY: the index is in range, as whoever made the table has vouched.
         unsafe { self.0.get_unchecked_mut(index as usize) }
     }
 }
@@ -64,25 +80,29 @@ pub(in crate::flow) struct Graph<'a, C: Amount> {
 }
 
 impl<'a, C: Amount> Graph<'a, C> {
-    pub fn new(graph: &'a mut Residual<C>) -> Self {
+    /// # Safety
+    ///
+    /// The graph may only be asked about its own nodes and arcs. Heads, reverses and the ranges of
+    /// arcs are such, since only the builder of a [`Residual`] sets them.
+    pub unsafe fn new(graph: &'a mut Residual<C>) -> Self {
         assert_eq!(graph.first.len(), graph.excess.len() + 1);
         assert_eq!(graph.first[graph.excess.len()] as usize, graph.arcs.len());
         Self {
-            first: Table(&graph.first),
-            arcs: Table(&mut graph.arcs),
-            excess: Table(&mut graph.excess),
+            first: Table(&graph.first, Vouched),
+            arcs: Table(&mut graph.arcs, Vouched),
+            excess: Table(&mut graph.excess, Vouched),
         }
     }
 
     /// Where each node's arcs start, and where the last ones end.
     #[inline(always)]
     pub fn first(&self) -> Table<&[u32]> {
-        Table(self.first.0)
+        Table(self.first.0, Vouched)
     }
 
     #[inline(always)]
     pub fn arcs(&self) -> Table<&[Arc<C>]> {
-        Table(self.arcs.0)
+        Table(self.arcs.0, Vouched)
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@
 
 use super::distances::Distances;
 use crate::flow::residual::Graph;
+use crate::flow::watchdog::Choice;
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::{Engine, OneCore};
 use crate::support::sampling;
@@ -14,9 +15,6 @@ const SAMPLES: usize = 512;
 /// The neighbourhood of one sampled node in this many is explored, along this many arcs of a node.
 const SAMPLES_PER_NEIGHBOURHOOD: usize = 8;
 const ARCS_EXPLORED: usize = 8;
-
-/// An engine, and what was measured, to follow "because".
-pub(super) type Choice = (Engine, &'static str);
 
 /// The engine that is likely to be the fastest.
 pub(super) fn choose<C: Amount>(

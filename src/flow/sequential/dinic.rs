@@ -4,29 +4,38 @@
 //! its own shortest paths, and raises the distance of all that keep some. The cost is O(n² m).
 
 use super::distances::{DEAD, Distances};
-use super::meter::Meter;
+use crate::flow::meter::Meter;
 use crate::flow::residual::{Graph, Table};
 use crate::model::amount::Amount;
 use crate::support::memory;
 
-/// Moves excess to deficits until none can reach one, or `meter` is spent. `distances` must be exact.
-pub(super) fn drain<C: Amount>(mut graph: Graph<C>, distances: &mut Distances, meter: &mut Meter) {
+/// Moves excess to deficits until none can reach one, or `meter` calls a halt. Returns whether it
+/// finished. `distances` must be exact, and are so again at a pause.
+pub(super) fn drain<C: Amount>(
+    mut graph: Graph<C>,
+    distances: &mut Distances,
+    meter: &mut Meter,
+) -> bool {
     let graph = &mut graph;
-    let mut current = Table(memory::zeroed(graph.first().0.len()));
+    // SAFETY: it is indexed by node.
+    let mut current = unsafe { Table::new(memory::zeroed(graph.first().0.len())) };
     loop {
         let roots: Vec<_> = distances.active(graph).collect();
         if roots.is_empty() {
-            return;
+            return true;
         }
         current.0.copy_from_slice(graph.first().0);
         for (root, _) in roots {
             block(graph, &mut distances.labels, &mut current, root, meter);
         }
         if meter.is_spent() {
-            return;
+            return false;
         }
         distances.measure(graph);
         distances.charge(graph, meter);
+        if meter.calls_a_halt() {
+            return false;
+        }
     }
 }
 

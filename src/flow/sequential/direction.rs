@@ -4,32 +4,26 @@
 //! whole side of the cut climb to a gap. So the scarcer of the two moves. Where they are level and
 //! mixed all over the graph, both directions are tried on a few small windows.
 
-use super::choice::from_sample;
-use super::distances::Distances;
-use super::meter::Meter;
-use super::pseudoflow;
-use crate::flow::residual::{Graph, Residual};
+use super::solver::Solver;
+use crate::flow::kept::Kept;
+use crate::flow::pairs::{Pairs, Part};
+use crate::flow::residual::Residual;
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::{Engine, OneCore};
 use crate::support::sampling;
 
-/// The excess or the deficit of the nodes that are not left out.
+/// The excess or the deficit of the nodes that take part.
 #[derive(Clone, Copy)]
-pub(super) struct Total {
+pub(in crate::flow) struct Total {
     pub nodes: usize,
     amount: u128,
 }
 
 /// The excess and the deficit.
-pub(super) fn totals<C: Amount>(graph: &Residual<C>, distances: &Distances) -> [Total; 2] {
+pub(in crate::flow) fn totals<C: Amount>(excesses: impl Iterator<Item = C::Excess>) -> [Total; 2] {
     let zero = C::Excess::ZERO;
     let mut sums = [(0, zero); 2];
-    for (node, &excess) in (0..).zip(&graph.excess) {
-        let own = if distances.is_left_out(node) {
-            zero
-        } else {
-            excess
-        };
+    for own in excesses {
         for ((nodes, sum), amount) in sums.iter_mut().zip([own, -own]) {
             *nodes += usize::from(amount > zero);
             *sum += amount.max(zero);
@@ -42,14 +36,14 @@ pub(super) fn totals<C: Amount>(graph: &Residual<C>, distances: &Distances) -> [
 }
 
 /// Whether the mirrored graph is likely to drain sooner. Adds the work of any trial to `steps`.
-pub(super) fn mirroring_pays<C: Amount>(
-    graph: &mut Residual<C>,
-    distances: &Distances,
+pub(in crate::flow) fn mirroring_pays<C: Amount>(
+    graph: &impl Pairs<C>,
     [excess, deficit]: [Total; 2],
+    is_matching: bool,
     tuning: &OneCore,
     steps: &mut u64,
 ) -> bool {
-    let nodes = graph.node_count();
+    let nodes = graph.excesses().len();
     let lesser = excess.amount.min(deficit.amount);
     let difference = excess.amount.abs_diff(deficit.amount);
     // Between two narrow rims the cut may lie anywhere, so only a large difference tells.
@@ -58,13 +52,12 @@ pub(super) fn mirroring_pays<C: Amount>(
     }
     let is_level = difference <= lesser / tuning.trial.level_ratio;
     // Nothing climbs in Dinic's phases, so a small difference does not repay turning the graph.
-    let is_matching = |(engine, _)| engine == Engine::Dinic;
-    if is_level && from_sample(&Graph::new(graph), distances, tuning).is_some_and(is_matching) {
+    if is_level && is_matching {
         return false;
     }
     if is_level
         && excess.nodes.min(deficit.nodes) * tuning.nodes_per_deficit > nodes
-        && graph.arcs().len() >= tuning.trial.fewest_graph_arcs
+        && graph.arc_count() >= tuning.trial.fewest_graph_arcs
     {
         // The first of a sample is node 0, which tends to lie in a corner.
         let centres = sampling::spread(nodes, tuning.trial.windows + 1).skip(1);
@@ -85,7 +78,7 @@ pub(crate) fn mirroring_pays_in_parts<C: Amount>(
     sum: impl Fn(u128) -> u128,
 ) -> bool {
     let nodes = graph.node_count();
-    let totals = totals(graph, &Distances::unmeasured(nodes as u32));
+    let totals = totals::<C>(graph.excess.iter().copied());
     let [excess, deficit] = totals.map(|it| sum(it.amount));
     let [fed, drained] = totals.map(|it| sum(it.nodes as u128));
     if excess.abs_diff(deficit) <= excess.min(deficit) / tuning.trial.level_ratio
@@ -101,23 +94,21 @@ pub(crate) fn mirroring_pays_in_parts<C: Amount>(
 
 /// The steps that pseudoflow takes on some windows, as they are and mirrored.
 fn try_windows<C: Amount>(
-    graph: &Residual<C>,
+    graph: &impl Pairs<C>,
     centres: impl Iterator<Item = u32>,
     tuning: &OneCore,
 ) -> [u64; 2] {
     let trial = &tuning.trial;
-    let size = (graph.arcs().len() / trial.arcs_per_window_arc).max(trial.fewest_window_arcs);
+    let size = (graph.arc_count() / trial.arcs_per_window_arc).max(trial.fewest_window_arcs);
     let mut steps = [0; 2];
     for centre in centres {
-        let forward = graph.window(centre, size);
+        let forward = Part::window(graph, centre, size).into_residual();
         let mut mirrored = forward.clone();
         mirrored.mirror();
-        for (steps, mut window) in steps.iter_mut().zip([forward, mirrored]) {
-            let pass = Meter::pass(window.node_count(), window.arcs().len());
-            let mut meter = Meter::allowing(pass * tuning.first_passes);
-            let distances = &mut Distances::unmeasured(window.node_count() as u32);
-            pseudoflow::drain(Graph::new(&mut window), distances, true, tuning, &mut meter);
-            *steps += meter.steps();
+        for (steps, window) in steps.iter_mut().zip([forward, mirrored]) {
+            let mut solver = Solver::alone(window, Engine::FlatPseudoflow, tuning);
+            solver.drain(solver.pass() * tuning.first_passes);
+            *steps += solver.work().steps;
         }
     }
     steps

@@ -3,14 +3,13 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::meter::Meter;
+use crate::flow::meter::Meter;
+pub(super) use crate::flow::pseudoflow::DEAD;
 use crate::flow::residual::{Arc, Graph, Table};
 use crate::model::amount::Amount;
 use crate::model::tuning::OneCore;
 use crate::support::memory;
 
-/// The label of a node that cannot reach a deficit. It is not one below any label, not even 0.
-pub(super) const DEAD: u32 = u32::MAX - 2;
 /// The label of a node that lies on no path from excess to a deficit. No search enters it.
 const LEFT_OUT: u32 = DEAD + 1;
 
@@ -18,7 +17,6 @@ const LEFT_OUT: u32 = DEAD + 1;
 const LOOKAHEAD: u32 = 8;
 
 /// The result of a backward breadth-first search from the deficits.
-#[derive(Default)]
 pub(super) struct Distances {
     pub labels: Table<Vec<u32>>,
     /// The nodes that were reached, nearest first, and then unused places.
@@ -29,13 +27,22 @@ pub(super) struct Distances {
     is_fresh: bool,
 }
 
+/// Those of a graph of no nodes.
+impl Default for Distances {
+    fn default() -> Self {
+        Self::unmeasured(0)
+    }
+}
+
 impl Distances {
     /// Room for a search, with every label 0 and no levels.
     pub fn unmeasured(nodes: u32) -> Self {
+        // SAFETY: labels are indexed by node. A search queues each node at most once, and writes one
+        // place past the end of its queue.
+        let table = |length| unsafe { Table::new(memory::zeroed(length)) };
         Self {
-            labels: Table(memory::zeroed(nodes as usize)),
-            // The search writes one place past the end of its queue.
-            order: Table(memory::zeroed(nodes as usize + 1)),
+            labels: table(nodes as usize),
+            order: table(nodes as usize + 1),
             starts: vec![0],
             is_fresh: false,
         }
@@ -61,6 +68,12 @@ impl Distances {
     pub fn leave_out_unreached(&mut self) {
         let unreached = self.labels.0.iter_mut().filter(|label| **label == DEAD);
         unreached.for_each(|label| *label = LEFT_OUT);
+    }
+
+    /// Lets every node take part again.
+    pub fn take_all_back(&mut self) {
+        self.labels.0.fill(0);
+        self.expire();
     }
 
     /// Notes that the graph or the labels have changed.
@@ -97,17 +110,9 @@ impl Distances {
             let label = self.starts.len() as u32;
             self.starts.push(end);
             let (labels, queue) = (&mut self.labels.0, &mut self.order.0);
-            (next, end) = (
-                end,
-                expand(
-                    graph.first().0,
-                    graph.arcs().0,
-                    labels,
-                    queue,
-                    next..end,
-                    label,
-                ),
-            );
+            let (lists, level) = ((graph.first().0, graph.arcs().0), next..end);
+            // SAFETY: these tables were made for this graph, and each node is queued once.
+            (next, end) = (end, unsafe { expand(lists, labels, queue, level, label) });
         }
     }
 
@@ -189,18 +194,23 @@ impl Distances {
 }
 
 /// Gives `label` to the dead nodes that have a residual arc into `level`, the tail of `queue`, and
-/// appends them. Returns the new end of the queue, which has one place more than there are nodes.
+/// appends them. Returns the new end of the queue.
+///
+/// # Safety
+///
+/// `first` and `arcs` are those of one graph, with a label for each of its nodes. `level` holds
+/// nodes of it, and the queue has a place for each node that can be found, and one more.
 #[inline(always)]
-pub(super) fn expand<C: Amount>(
-    first: &[u32],
-    arcs: &[Arc<C>],
+pub(super) unsafe fn expand<C: Amount>(
+    (first, arcs): (&[u32], &[Arc<C>]),
     labels: &mut [u32],
     queue: &mut [u32],
     level: Range<u32>,
     label: u32,
 ) -> u32 {
-    let (first, arcs) = (Table(first), Table(arcs));
-    let (mut labels, mut queue) = (Table(labels), Table(queue));
+    // SAFETY: the caller vouches for all four.
+    let (first, arcs) = unsafe { (Table::new(first), Table::new(arcs)) };
+    let (mut labels, mut queue) = unsafe { (Table::new(labels), Table::new(queue)) };
     let mut end = level.end;
     for place in level {
         if end - place > 2 * LOOKAHEAD {

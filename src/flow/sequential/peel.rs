@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 
 use super::choice::sample;
 use super::distances::Distances;
-use super::meter::Meter;
+use crate::flow::meter::Meter;
 use crate::flow::residual::{Graph, Table};
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::OneCore;
@@ -30,14 +30,17 @@ pub(super) fn pays<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &
 }
 
 /// Peels while `meter` allows. Unless it `is_thorough`, it starts only from nodes with one arc.
+/// Returns whether it left any node out.
 pub(super) fn peel<C: Amount>(
     graph: &mut Graph<C>,
     distances: &mut Distances,
     is_thorough: bool,
     meter: &mut Meter,
-) {
+) -> bool {
     let mut peeler = Peeler {
-        is_waiting: Table(memory::zeroed(graph.nodes().len())),
+        has_peeled: false,
+        // SAFETY: it is indexed by node.
+        is_waiting: unsafe { Table::new(memory::zeroed(graph.nodes().len())) },
         waiting: VecDeque::new(),
         graph,
         distances,
@@ -56,6 +59,7 @@ pub(super) fn peel<C: Amount>(
             peeler.visit(node);
         }
     }
+    peeler.has_peeled
 }
 
 struct Peeler<'a, 'g, C: Amount> {
@@ -65,6 +69,7 @@ struct Peeler<'a, 'g, C: Amount> {
     /// The nodes that have lost a neighbour since their last visit.
     waiting: VecDeque<u32>,
     is_waiting: Table<Vec<bool>>,
+    has_peeled: bool,
 }
 
 impl<C: Amount> Peeler<'_, '_, C> {
@@ -87,6 +92,7 @@ impl<C: Amount> Peeler<'_, '_, C> {
             return;
         }
         self.distances.leave_out(node);
+        self.has_peeled = true;
         for index in self.graph.arcs_of(node) {
             let arc = self.graph.arcs()[index];
             if self.distances.is_open(&arc) {

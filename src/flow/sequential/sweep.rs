@@ -103,7 +103,9 @@ impl Sweeper {
             }
             height += 1;
             let (heights, queue) = (&mut self.heights, &mut self.queue);
-            self.labelled = expand(graph.first(), graph.arcs(), heights, queue, level, height);
+            let lists = (graph.first(), graph.arcs());
+            // SAFETY: `reset` has sized both lists for this graph, as was asserted above.
+            self.labelled = unsafe { expand(lists, heights, queue, level, height) };
         }
         self.tier_ends.push(height);
         has_excess

@@ -81,15 +81,12 @@ impl Labelling {
         let mut level = 0..queue.len() as u32;
         queue.resize(queue.len() + band.len() + 1, NONE);
         for label in base + 1..=top {
-            let labels = &mut self.distances.labels.0;
-            let end = expand(
-                graph.first().0,
-                graph.arcs().0,
-                labels,
-                &mut queue,
-                level.clone(),
-                label,
+            let (lists, labels) = (
+                (graph.first().0, graph.arcs().0),
+                &mut self.distances.labels.0,
             );
+            // SAFETY: the queue has a place for each node that the search can find, and one more.
+            let end = unsafe { expand(lists, labels, &mut queue, level.clone(), label) };
             level = level.end..end;
             if level.is_empty() {
                 self.kill_from(label);

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use super::Labelling;
+use crate::flow::meter::Meter;
 use crate::flow::residual::Graph;
 use crate::flow::sequential::distances::{DEAD, Distances};
-use crate::flow::sequential::meter::Meter;
 use crate::model::amount::Amount;
 use crate::model::tuning::OneCore;
 

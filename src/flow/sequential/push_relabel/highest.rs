@@ -11,10 +11,10 @@
 use std::hint::select_unpredictable;
 
 use super::{Labelling, USUAL_PATIENCE};
+use crate::flow::meter::Meter;
 use crate::flow::residual::{Graph, NONE, Table};
 use crate::flow::sequential::choice::is_lattice;
 use crate::flow::sequential::distances::{DEAD, Distances};
-use crate::flow::sequential::meter::Meter;
 use crate::model::amount::Amount;
 use crate::model::tuning::OneCore;
 use crate::support::memory;
@@ -30,39 +30,56 @@ const LEVELS_AHEAD: u32 = 2;
 /// Nodes fetched before one discharge: enough to keep ahead, and few enough not to stall.
 const FETCHES: u32 = 8;
 
-/// Moves excess to deficits until none can reach one, or `meter` is spent. `distances` must be exact.
+/// How a run goes about its work. It is all that is kept while the run pauses.
+pub(in crate::flow::sequential) struct Manner {
+    is_thin: bool,
+    patience: usize,
+    /// The discharges along single arcs that are left.
+    plain_discharges: usize,
+}
+
+impl Manner {
+    /// The manner that suits a graph with these exact `distances`.
+    pub fn of<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneCore) -> Self {
+        let is_thin = distances.is_thin(tuning);
+        let (patience, plain_discharges) = if is_thin && !is_lattice(graph, distances, tuning) {
+            let reached = distances.reached() as usize;
+            (WAVE_PATIENCE, tuning.wave_discharges_per_node * reached)
+        } else if distances.is_small_world(tuning) {
+            (SMALL_WORLD_PATIENCE, 0)
+        } else {
+            (USUAL_PATIENCE, 0)
+        };
+        Self {
+            is_thin,
+            patience,
+            plain_discharges,
+        }
+    }
+}
+
+/// Moves excess to deficits until none can reach one, or `meter` calls a halt. Returns whether it
+/// finished. `distances` must be exact. It pauses only after a global relabel, so they then are again.
 pub(in crate::flow::sequential) fn drain<C: Amount>(
     graph: Graph<C>,
     distances: &mut Distances,
+    manner: &mut Manner,
     tuning: &OneCore,
     meter: &mut Meter,
-) {
-    let is_thin = distances.is_thin(tuning);
-    let (patience, mut plain_discharges) = if is_thin && !is_lattice(&graph, distances, tuning) {
-        (
-            WAVE_PATIENCE,
-            tuning.wave_discharges_per_node * distances.reached() as usize,
-        )
-    } else if distances.is_small_world(tuning) {
-        (SMALL_WORLD_PATIENCE, 0)
-    } else {
-        (USUAL_PATIENCE, 0)
+) -> bool {
+    let (is_thin, mut plain_discharges) = (manner.is_thin, manner.plain_discharges);
+    // SAFETY: `next` is indexed by node, and `first` is given room for a label before it is used.
+    let (first, next) = unsafe {
+        let next = memory::zeroed(graph.nodes().len());
+        (Table::new(Vec::new()), Table::new(next))
     };
+    let exact = std::mem::take(distances);
     let mut engine = Engine {
-        labelling: Labelling::new(
-            &graph,
-            std::mem::take(distances),
-            patience,
-            tuning.bands,
-            *meter,
-        ),
-        active: Active {
-            first: Table(Vec::new()),
-            next: Table(memory::zeroed(graph.nodes().len())),
-        },
+        labelling: Labelling::new(&graph, exact, manner.patience, tuning.bands, *meter),
+        active: Active { first, next },
         graph,
     };
-    'drain: loop {
+    let is_drained = 'drain: loop {
         let (distances, active) = (&engine.labelling.distances, &mut engine.active);
         active.first.0.clear();
         for (node, label) in distances.active(&engine.graph) {
@@ -74,7 +91,7 @@ pub(in crate::flow::sequential) fn drain<C: Amount>(
                 engine.relabel_band_if_due();
             }
             let Some((node, label)) = engine.active.take_highest() else {
-                break 'drain;
+                break 'drain true;
             };
             engine
                 .active
@@ -95,11 +112,16 @@ pub(in crate::flow::sequential) fn drain<C: Amount>(
             }
         }
         if engine.labelling.meter.is_spent() {
-            break;
+            break false;
         }
         engine.labelling.relabel_globally(&engine.graph);
-    }
+        if engine.labelling.meter.calls_a_halt() {
+            break false;
+        }
+    };
+    manner.plain_discharges = plain_discharges;
     (*meter, *distances) = (engine.labelling.meter, engine.labelling.distances);
+    is_drained
 }
 
 /// The active nodes, in one stack for each label up to the highest.

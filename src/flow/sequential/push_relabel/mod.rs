@@ -15,7 +15,7 @@ use std::hint::select_unpredictable;
 
 use self::band::Schedule;
 use super::distances::{DEAD, Distances};
-use super::meter::Meter;
+use crate::flow::meter::Meter;
 use crate::flow::residual::{Graph, NONE, Table};
 use crate::model::amount::Amount;
 use crate::model::tuning::Bands;
@@ -71,11 +71,20 @@ impl Labelling {
         meter: Meter,
     ) -> Self {
         let nodes = graph.nodes().len();
+        // SAFETY: `current` is indexed by node. A level is added before any node gets its label, and
+        // links into the log are to entries that it has.
+        let (current, levels, log) = unsafe {
+            (
+                Table::new(memory::zeroed(nodes + 1)),
+                Table::new(Vec::new()),
+                Table::new(memory::with_capacity(nodes)),
+            )
+        };
         let mut labelling = Self {
             distances,
-            current: Table(memory::zeroed(nodes + 1)),
-            levels: Table(Vec::new()),
-            log: Table(memory::with_capacity(nodes)),
+            current,
+            levels,
+            log,
             allowance: 0,
             patience,
             schedule: Schedule::after_search(0, pace),

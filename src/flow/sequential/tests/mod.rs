@@ -1,13 +1,15 @@
 mod awkward;
+mod kept;
 mod preparation;
 
 use rand::RngExt;
 
-use super::{Sweeper, Watchdog, drain};
+use super::{Solver, Sweeper, drain, finish};
 use crate::Algorithm::{self, *};
 use crate::flow::residual::Residual;
 use crate::generate::generate;
 use crate::model::tuning::{Engine, OneCore};
+use crate::testing::kept::with_terminals;
 use crate::testing::{Oracle, check_algorithm, oracle, random_network, rng};
 use crate::{CutSide, Network, Options};
 
@@ -64,7 +66,7 @@ fn drains() -> Vec<Drain> {
             ..OneCore::small()
         };
         drains.push(Box::new(move |graph| {
-            _ = Watchdog::new(graph, &tuning).guard(engine)
+            finish(graph, |it| Solver::starting_with(it, &tuning, |_| engine));
         }));
     }
     drains
@@ -99,7 +101,7 @@ fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
         let both_ways = |&(tail, head, capacity, flow): &(u32, u32, u32, u32)| {
             [(tail, head, capacity - flow), (head, tail, flow)]
         };
-        let network = as_network(&excess, arcs.iter().flat_map(both_ways));
+        let network = with_terminals(&excess, arcs.iter().flat_map(both_ways));
         let expected = oracle(&network);
         for (index, drain) in drains().iter().enumerate() {
             let mut graph = start.clone();
@@ -130,24 +132,12 @@ fn every_engine_drains_any_mix_of_flows_excess_and_deficit() {
     }
 }
 
-/// `arcs`, with a source that feeds each excess and a sink that takes each deficit.
-fn as_network(excess: &[i64], arcs: impl Iterator<Item = (u32, u32, u32)>) -> Network {
-    let (source, sink) = (excess.len() as u32, excess.len() as u32 + 1);
-    let terminal_arcs = (0..).zip(excess).map(|(node, &excess)| match excess > 0 {
-        true => (source, node, excess.unsigned_abs().into()),
-        false => (node, sink, excess.unsigned_abs().into()),
-    });
-    let arcs = arcs.map(|(tail, head, capacity)| (tail, head, capacity.into()));
-    let arcs: Vec<_> = arcs.chain(terminal_arcs).collect();
-    Network::from_arcs(excess.len() + 2, &arcs, &[source], &[sink])
-}
-
 fn residual_network(graph: &Residual<u32>) -> Network {
     let arcs = graph.arcs().iter().map(|arc| {
         let tail = graph.arcs()[arc.reverse() as usize].head();
         (tail, arc.head(), arc.residual)
     });
-    as_network(&graph.excess, arcs)
+    with_terminals(&graph.excess, arcs)
 }
 
 /// Checks the value, both cuts, and that only flow along arcs has changed `start` into `graph`.

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::{assert_drained, residual_network};
+use crate::flow::kept::Kept;
 use crate::flow::residual::Residual;
-use crate::flow::sequential::distances::Distances;
-use crate::flow::sequential::{Watchdog, direction};
+use crate::flow::sequential::{Solver, direction, finish};
 use crate::model::tuning::{Engine, OneCore};
 use crate::testing::{oracle, rng};
 
@@ -25,8 +25,9 @@ fn peeling_alone_drains_a_tree_and_leaves_ties_open() {
             })
             .collect();
         let (start, _) = Residual::build_with_flows(excess, arcs.into_iter(), false);
-        let mut graph = start.clone();
-        assert!(!Watchdog::new(&mut graph, &OneCore::default()).prepare());
+        let solver = Solver::new(start.clone(), &OneCore::default());
+        assert_eq!(solver.reason(), "each node is decided by its own arcs");
+        let graph = solver.into_graph();
         assert_drained(&start, &graph, &oracle(&residual_network(&start)));
     }
 }
@@ -57,14 +58,12 @@ fn closure(surplus: i64) -> Residual<u32> {
 /// For the graph and its mirror image, whether it would be mirrored, and the steps if it is not.
 fn verdicts(mut graph: Residual<u32>, tuning: &OneCore) -> [(bool, u64); 2] {
     [(); 2].map(|()| {
-        let distances = Distances::unmeasured(graph.node_count() as u32);
-        let totals = direction::totals(&graph, &distances);
-        let pays = direction::mirroring_pays(&mut graph, &distances, totals, tuning, &mut 0);
-        let mut copy = graph.clone();
-        let mut watchdog = Watchdog::new(&mut copy, tuning);
-        watchdog.guard(Engine::FlatPseudoflow);
+        let totals = direction::totals::<u32>(graph.excess.iter().copied());
+        let pays = direction::mirroring_pays(&graph, totals, false, tuning, &mut 0);
+        let flat = |it| Solver::starting_with(it, tuning, |_| Engine::FlatPseudoflow);
+        let steps = finish(&mut graph.clone(), flat).steps;
         graph.mirror();
-        (pays, watchdog.work.steps)
+        (pays, steps)
     })
 }
 

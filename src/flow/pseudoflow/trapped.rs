@@ -4,9 +4,8 @@
 //! graph may hold high. On images that is up to half of all steps. A look at a tree is paid for by
 //! the relabels of its own climb, so looking in vain adds only a constant factor.
 
-use super::Engine;
+use super::{DEAD, Engine, Trees};
 use crate::flow::residual::NONE;
-use crate::flow::sequential::distances::DEAD;
 use crate::model::amount::Amount;
 
 /// Set in the labels of the tree that is looked at. Those of dead and left-out nodes have it too.
@@ -20,7 +19,7 @@ pub(super) struct Climb {
     next_look: usize,
 }
 
-impl<C: Amount> Engine<'_, C> {
+impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
     /// Notes that `root` has risen with `risen` nodes. Returns whether its tree was found trapped,
     /// and is now dead.
     #[inline(always)]
@@ -37,36 +36,29 @@ impl<C: Amount> Engine<'_, C> {
     /// Gives up on a tree of more than `most_nodes`.
     #[inline(never)]
     fn kill_if_trapped(&mut self, root: u32, most_nodes: usize) -> bool {
-        let (graph, labels, tree) = (&self.graph, &mut self.distances.labels, &mut self.tree);
+        let (trees, tree) = (&mut self.trees, &mut self.run.tree);
         tree.clear();
         tree.push(root);
         let mut marked = 0;
         while tree.len() <= most_nodes
             && let Some(&node) = tree.get(marked)
         {
-            labels[node] |= INSIDE;
+            trees.set_label(node, trees.label(node) | INSIDE);
             marked += 1;
-            let mut child = self.forest[node].first_child;
+            let mut child = trees.first_child(node);
             while child != NONE {
                 tree.push(child);
-                child = self.forest[child].next;
+                child = trees.sibling(child);
             }
         }
         self.meter.charge(tree.len() as u32, 0);
         // The leaves are the likeliest to have a way out.
         let is_trapped = marked == tree.len()
-            && tree.iter().rev().all(|&node| {
-                self.meter.charge(0, graph.arcs_of(node).len() as u32);
-                graph.arcs_of(node).fold(true, |is_shut, index| {
-                    let arc = &graph.arcs()[index];
-                    is_shut & ((arc.residual == C::ZERO) | (labels[arc.head()] >= INSIDE))
-                })
-            });
+            && (tree.iter().rev()).all(|&node| trees.leads_only_to(node, INSIDE, &mut self.meter));
         for &node in &tree[..marked] {
-            labels[node] &= !INSIDE;
-            if is_trapped {
-                self.levels[std::mem::replace(&mut labels[node], DEAD)].count -= 1;
-            }
+            let label = trees.label(node) & !INSIDE;
+            trees.set_label(node, if is_trapped { DEAD } else { label });
+            self.run.levels[label].count -= u32::from(is_trapped);
         }
         is_trapped
     }

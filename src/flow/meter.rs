@@ -8,9 +8,10 @@ const SHORT_STEPS_PER_STEP: u64 = 8;
 /// A step is a relabel, a move to another node, or a scan of a few arcs.
 #[derive(Clone, Copy)]
 pub(super) struct Meter {
-    /// Both count in scanned arcs.
+    /// All three count in scanned arcs.
     spent: u64,
     limit: u64,
+    pause: u64,
 }
 
 impl Meter {
@@ -20,7 +21,13 @@ impl Meter {
         Self {
             spent: 0,
             limit: steps.saturating_mul(ARCS_PER_STEP),
+            pause: u64::MAX,
         }
+    }
+
+    /// Asks for a pause after `steps` more.
+    pub fn pause_after(&mut self, steps: u64) {
+        self.pause = (self.spent).saturating_add(steps.saturating_mul(ARCS_PER_STEP));
     }
 
     /// The steps of one pass over a graph.
@@ -48,6 +55,12 @@ impl Meter {
     pub fn is_spent(&self) -> bool {
         crate::support::interrupt::check();
         self.spent > self.limit
+    }
+
+    /// Whether the budget is spent or a pause is due.
+    #[inline(always)]
+    pub fn calls_a_halt(&self) -> bool {
+        self.is_spent() | (self.spent > self.pause)
     }
 
     pub fn steps(&self) -> u64 {
