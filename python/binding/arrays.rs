@@ -3,14 +3,15 @@
 //! An array that comes in is flat, contiguous and native, with 32 or 64 bits to an element.
 
 use std::fmt::{LowerExp, Write};
+use std::ops::Range;
 
 use bytemuck::Pod;
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyList};
+use pyo3::types::{PyByteArray, PyList, PyString};
 
-use super::errors::{BadCapacity, in_python_words};
+use super::errors::{BadCapacity, guarded};
 use super::worker;
 use crate::Quantity;
 use crate::model::amount::Amounts;
@@ -29,9 +30,47 @@ macro_rules! return_with_cells {
             // SAFETY: `buffer` keeps the memory in place. Each body copies what it needs before
             // it runs Python code or releases the GIL, and only that copy is trusted.
             let $cells: &[$type] = unsafe { elements.as_ref() };
-            return $body;
+            return guarded(|| $body);
         }
     )*};
+}
+
+/// A list of strings, copied into two arrays so that a lack of memory is an error.
+pub(super) struct Texts {
+    bytes: Vec<u8>,
+    spans: Vec<Range<usize>>,
+}
+
+impl Texts {
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// This allocates for each string, so it belongs in a job.
+    pub fn into_strings(self) -> Vec<String> {
+        let string = |span| String::from_utf8_lossy(&self.bytes[span]).into_owned();
+        self.spans.iter().cloned().map(string).collect()
+    }
+}
+
+impl FromPyObject<'_, '_> for Texts {
+    type Error = PyErr;
+
+    fn extract(list: Borrowed<PyAny>) -> PyResult<Self> {
+        let list = list.cast::<PyList>()?;
+        let length = |text: Bound<PyAny>| Ok(text.cast::<PyString>()?.to_str()?.len());
+        let total = list.iter().map(length).sum::<PyResult<usize>>()?;
+        guarded(|| {
+            let mut bytes = memory::with_capacity(total);
+            let mut spans = memory::with_capacity(list.len());
+            for text in list.iter() {
+                let start = bytes.len();
+                bytes.extend(text.cast::<PyString>()?.to_str()?.as_bytes());
+                spans.push(start..bytes.len());
+            }
+            Ok(Self { bytes, spans })
+        })
+    }
 }
 
 /// The integers of `array` and one more than the largest, if all lie from 0 to below `limit`.
@@ -85,13 +124,18 @@ fn extended(
 ) -> PyResult<AmountColumn> {
     let py = part.py();
     if part.is_instance_of::<PyList>() {
-        let parse = move |text: String| Quantity::parse(text.trim().as_bytes(), round);
-        return with_each(py, column, part.extract()?, parse);
+        let Texts { bytes, spans } = part.extract()?;
+        let parse = move |span: Range<usize>| Quantity::parse(bytes[span].trim_ascii(), round);
+        return with_each(py, column, spans, parse);
     }
     return_with_cells!(part, [i64, i32, u32, u64], |cells| {
         match (&mut column.amounts, column.decimals, narrowed(cells)) {
             (Amounts::U32(old), 0, Some((new, _))) if old.is_empty() => *old = new,
-            (Amounts::U32(old), 0, Some((new, _))) => old.extend(new),
+            (Amounts::U32(old), 0, Some((new, _))) => {
+                let mut both = memory::with_capacity(old.len() + new.len());
+                both.extend(old.iter().chain(&new));
+                *old = both;
+            }
             _ => return with_each(py, column, copied(cells), of_integer),
         }
         Ok(column)
@@ -104,11 +148,19 @@ fn extended(
     Err(unsupported())
 }
 
+/// The numbers of one array or list.
+pub(super) fn quantities(part: Bound<PyAny>, round: Option<u32>) -> PyResult<Vec<Quantity>> {
+    let AmountColumn { amounts, decimals } = capacities(&[part], round)?;
+    let quantities = amounts.iter().map(|it| Quantity::scaled(it, decimals));
+    guarded(|| Ok(memory::collect(quantities)))
+}
+
 fn copied<T: Copy>(cells: &[T]) -> Vec<T> {
     memory::collect(cells.iter().copied())
 }
 
-/// `column` with `values` at its end. The exception holds the place of a value that is refused.
+/// `column` with `values` at its end. The exception holds the place of a value that is refused, the
+/// reason, and whether that is its number of digits.
 fn with_each<T: Send + 'static>(
     py: Python,
     mut column: AmountColumn,
@@ -120,7 +172,8 @@ fn with_each<T: Send + 'static>(
         for (arc, value) in (first..).zip(values) {
             interrupt::check();
             if let Err(why) = convert(value).and_then(|it| column.push(it)) {
-                return Ok(Err((arc, in_python_words(&why))));
+                let is_too_long = !matches!(why, BadNumber::Malformed | BadNumber::Negative);
+                return Ok(Err((arc, why.to_string(), is_too_long)));
             }
         }
         Ok(Ok(column))
@@ -163,10 +216,13 @@ pub(super) fn bytes_of<T: Pod>(
     py: Python<'_>,
     items: impl ExactSizeIterator<Item = T>,
 ) -> PyResult<Bound<'_, PyByteArray>> {
-    PyByteArray::new_with(py, items.len() * size_of::<T>(), |bytes| {
-        for (place, item) in bytes.chunks_exact_mut(size_of::<T>()).zip(items) {
-            place.copy_from_slice(bytemuck::bytes_of(&item));
-        }
-        Ok(())
-    })
+    // Python 3.11 prints a SystemError if a new array gets no memory, but not if a growing one does.
+    let array = PyByteArray::new(py, &[]);
+    array.resize(items.len() * size_of::<T>())?;
+    let first = array.data().cast::<T>();
+    for (place, item) in (0..items.len()).zip(items) {
+        // SAFETY: the array has room for so many items, and nobody else holds it yet.
+        unsafe { first.add(place).write_unaligned(item) };
+    }
+    Ok(array)
 }

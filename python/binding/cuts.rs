@@ -5,6 +5,8 @@ use pyo3::prelude::*;
 use super::network::PyNetwork;
 use super::solution::PyOptions;
 use super::{arrays, worker};
+use crate::apps::cuts::one_way_pair;
+use crate::model::hint::Hint::Undirected;
 use crate::model::network::{NodeIds, Numbering};
 use crate::{Error, Feasibility, Network, NodeId, Options, Quantity, Requirements, Result};
 
@@ -79,7 +81,14 @@ pub(super) fn cut_tree(
     drops_unused: bool,
 ) -> PyResult<Vec<(u64, u64, Amount)>> {
     let edges = run(py, network, options, move |network, options| {
-        crate::cut_tree(&bare(network, drops_unused)?, options)
+        let network = bare(network, drops_unused)?;
+        // The library's own refusal would name nodes by their numbers here.
+        crate::cut_tree(&network, options).map_err(|error| match one_way_pair(&network) {
+            Some(_) => Error::Invalid(format!(
+                "a cut tree needs an undirected graph, or {Undirected}"
+            )),
+            None => error,
+        })
     })?;
     let edge = |(one, other, value)| (number(one), number(other), amount(value));
     Ok(edges.into_iter().map(edge).collect())
@@ -124,11 +133,8 @@ pub(super) fn feasible(
     amounts: Bound<PyAny>,
     round: Option<u32>,
 ) -> PyResult<(Option<&'static str>, Vec<u64>, Vec<Amount>)> {
-    let (py, column) = (amounts.py(), arrays::capacities(&[amounts], round)?);
-    let mut amounts = column
-        .amounts
-        .iter()
-        .map(|units| Quantity::scaled(units, column.decimals));
+    let py = amounts.py();
+    let mut amounts = arrays::quantities(amounts, round)?.into_iter();
     let mut wanted = Requirements::default();
     for ((node, is_demand), amount) in nodes.into_iter().zip(amounts.by_ref()) {
         match is_demand {

@@ -9,8 +9,6 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
-use super::errors::in_python_words;
-
 struct Queue(Mutex<Vec<(Level, String)>>);
 
 static QUEUE: Queue = Queue(Mutex::new(Vec::new()));
@@ -27,7 +25,7 @@ impl Log for Queue {
     }
 
     fn log(&self, record: &Record) {
-        let message = in_python_words(record.args());
+        let message = record.args().to_string();
         self.records().push((record.level(), message));
     }
 

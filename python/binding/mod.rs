@@ -12,15 +12,20 @@ mod errors;
 mod incremental;
 mod link;
 mod logging;
+mod memory;
 mod network;
 mod solution;
+mod table;
 mod worker;
 
 use pyo3::prelude::*;
 
-pub(crate) use self::worker::stop_if_asked;
+pub(crate) use self::errors::keyword;
+pub(crate) use self::memory::or_unwind;
+pub(crate) use self::worker::{in_this_job, stop_if_asked};
 
-#[pymodule]
+// Arrays are read in place, which is safe only while no other Python thread runs.
+#[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     logging::start();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -28,6 +33,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<network::PyNetwork>()?;
     module.add_class::<solution::PyOptions>()?;
     module.add_class::<solution::PySolution>()?;
+    module.add_class::<table::PyTable>()?;
     module.add_function(wrap_pyfunction!(cuts::bottlenecks, module)?)?;
     module.add_function(wrap_pyfunction!(cuts::cut_tree, module)?)?;
     module.add_function(wrap_pyfunction!(cuts::feasible, module)?)?;

@@ -5,11 +5,42 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
+use rustc_hash::FxHashMap;
 
 use super::solution::{PyOptions, PySolution};
 use super::{arrays, worker};
+use crate::model::amount::INFINITE;
+use crate::model::error::quoted;
+use crate::model::hint::Hint::Round;
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds, sorted_set, too_many};
-use crate::{Capacity, Error, Network, ReadOptions, Result};
+use crate::{Capacity, Error, Network, Quantity, ReadOptions, Result};
+
+/// The fields of `tsdpa._arcs.Reading`.
+#[derive(FromPyObject)]
+pub(super) struct Reading {
+    columns: Vec<String>,
+    is_unit: bool,
+    undirected: bool,
+    round: Option<u32>,
+    missing: Option<String>,
+}
+
+impl Reading {
+    pub fn options(self) -> Result<ReadOptions> {
+        let parse = |text: String| {
+            Quantity::parse(text.as_bytes(), self.round)
+                .map_err(|why| Error::Invalid(format!("missing= {why}")))
+        };
+        Ok(ReadOptions {
+            capacity: self.is_unit.then_some(Capacity::Unit),
+            columns: self.columns,
+            undirected: self.undirected,
+            round: self.round,
+            missing: self.missing.map(parse).transpose()?,
+            ..ReadOptions::default()
+        })
+    }
+}
 
 /// Shared with the jobs that work on it, which may outlive an interrupted call.
 #[pyclass(name = "Network", module = "tsdpa._native")]
@@ -43,21 +74,8 @@ impl PyNetwork {
     }
 
     #[staticmethod]
-    fn read(
-        py: Python,
-        path: PathBuf,
-        columns: Vec<String>,
-        is_unit: bool,
-        undirected: bool,
-        round: Option<u32>,
-    ) -> PyResult<Self> {
-        let options = ReadOptions {
-            capacity: is_unit.then_some(Capacity::Unit),
-            columns,
-            undirected,
-            round,
-            ..ReadOptions::default()
-        };
+    fn read(py: Python, path: PathBuf, reading: Reading) -> PyResult<Self> {
+        let (is_unit, options) = (reading.is_unit, reading.options()?);
         let read = move || {
             let network = Network::read_with(&path, &options)?;
             network.log_columns();
@@ -72,6 +90,7 @@ impl PyNetwork {
     /// Completes a network from `join`. If it is `undirected`, each arc is followed by its opposite.
     fn set_capacities(
         &mut self,
+        py: Python,
         parts: Vec<Bound<PyAny>>,
         round: Option<u32>,
         undirected: bool,
@@ -83,10 +102,48 @@ impl PyNetwork {
             "the lengths differ",
         )?;
         (network.capacities, network.decimals) = (column.amounts, column.decimals);
-        if undirected {
-            network.add_opposite_arcs()?;
+        match undirected {
+            true => self.change(py, Network::add_opposite_arcs),
+            false => Ok(()),
         }
-        Ok(())
+    }
+
+    /// Limits the flow through `nodes`. `limits` is an array or a list, like a part of capacities.
+    fn limit_nodes(
+        &mut self,
+        nodes: Vec<u32>,
+        limits: Bound<PyAny>,
+        round: Option<u32>,
+    ) -> PyResult<()> {
+        let (py, limits) = (limits.py(), arrays::quantities(limits, round)?);
+        let is_node = |&node: &u32| (node as usize) < self.0.node_count();
+        require(nodes.iter().all(is_node), "no such node")?;
+        self.change(py, move |network| {
+            network.limit_nodes(&Vec::from_iter(nodes.into_iter().zip(limits)))
+        })
+    }
+
+    /// Multiplies the capacities of all arcs and nodes by `factor`.
+    fn multiply(&mut self, py: Python, factor: u128) -> PyResult<()> {
+        let times = move |units: u128| match units.checked_mul(factor) {
+            _ if units == INFINITE => Ok(units),
+            Some(product) if product != INFINITE => Ok(product),
+            _ => Err(Error::Invalid(format!(
+                "over a common denominator, a capacity has more than 38 digits; \
+                 round the fractions with {Round}"
+            ))),
+        };
+        self.change(py, move |network| {
+            network.capacities = network
+                .capacities
+                .iter()
+                .map(times)
+                .collect::<Result<_>>()?;
+            for (_, limit) in &mut network.node_limits {
+                *limit = times(*limit)?;
+            }
+            Ok(())
+        })
     }
 
     fn set_terminals(&mut self, sources: Vec<u32>, sinks: Vec<u32>) -> PyResult<()> {
@@ -104,6 +161,11 @@ impl PyNetwork {
     #[getter]
     fn node_count(&self) -> usize {
         self.0.node_count()
+    }
+
+    #[getter]
+    fn arc_count(&self) -> usize {
+        self.0.arc_count()
     }
 
     #[getter]
@@ -143,26 +205,57 @@ impl PyNetwork {
     }
 
     /// The node that a file calls by each of `names`, by its id or else by its second name.
-    fn find(&self, names: Vec<String>) -> Vec<Option<u32>> {
-        let (index, aliases) = (self.0.ids.index(), &self.0.aliases.names);
-        let alias = |name: &String| aliases.iter().find(|it| it.0 == *name).map(|it| it.1);
-        let find = |name: &String| index.find(name).or_else(|| alias(name));
-        names.iter().map(find).collect()
+    fn find(&self, py: Python, names: Vec<String>) -> PyResult<Vec<Option<u32>>> {
+        let network = self.0.clone();
+        worker::run(py, network.node_count(), move || Ok(find(&network, &names)))
     }
 
     fn solve(&self, py: Python, options: &PyOptions) -> PyResult<PySolution> {
         let (network, options) = (self.finished()?, options.0.clone());
         let job = move || crate::solve(&network, &options);
-        worker::run(py, self.0.arc_count(), job).map(PySolution)
+        worker::run(py, self.size(), job).map(PySolution)
     }
 }
 
 impl PyNetwork {
+    /// What the time and the memory of a job grow with.
+    fn size(&self) -> usize {
+        self.0.arc_count().max(self.0.node_count())
+    }
+
+    /// Runs `job` on the network. If that fails, an empty network is left.
+    fn change(
+        &mut self,
+        py: Python,
+        job: impl FnOnce(&mut Network) -> Result<()> + Send + 'static,
+    ) -> PyResult<()> {
+        let (size, mut network) = (self.size(), std::mem::take(&mut self.0));
+        let job = move || job(Arc::make_mut(&mut network)).map(|()| network);
+        self.0 = worker::run(py, size, job)?;
+        Ok(())
+    }
+
     /// The network, if it has its capacities. Solvers trust that it does.
     pub fn finished(&self) -> Result<Arc<Network>> {
         let is_finished = self.0.capacities.len() == self.0.arc_count();
         require(is_finished, "the network has no capacities").map(|()| self.0.clone())
     }
+}
+
+fn find(network: &Network, names: &[String]) -> Vec<Option<u32>> {
+    let (index, aliases) = (network.ids.index(), &network.aliases);
+    let second: FxHashMap<_, _> = aliases.names.iter().map(|it| (&it.0, it.1)).collect();
+    let both = |name: &String| (index.find(name), second.get(name).copied());
+    let is_doubtful =
+        |name: &&String| matches!(both(name), (Some(one), Some(other)) if one != other);
+    if let Some(name) = names.iter().find(is_doubtful) {
+        let (name, taken) = (quoted(name), if aliases.are_ids { "label" } else { "id" });
+        log::warn!(
+            "{name} is the id of one node and the label of another, and is read as the {taken}"
+        );
+    }
+    let found = names.iter().map(both);
+    found.map(|(node, other)| node.or(other)).collect()
 }
 
 pub(super) fn require(holds: bool, otherwise: &str) -> Result<()> {

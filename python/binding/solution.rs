@@ -89,9 +89,11 @@ impl PySolution {
         ]))
     }
 
-    /// The flows, in the units of the value.
-    fn flows(&self) -> Option<Vec<u128>> {
-        Some(self.0.flows.as_ref()?.iter().collect())
+    /// The flows in the units of the value, each as its low and its high 64 bits.
+    fn flows<'py>(&self, py: Python<'py>) -> PyResult<Option<Bytes<'py>>> {
+        let halves = |flow: u128| [flow as u64, (flow >> 64) as u64];
+        let flows = self.0.flows.as_ref();
+        (flows.map(|it| bytes_of(py, it.iter().map(halves)))).transpose()
     }
 
     /// The same as signed 64-bit numbers; None also if they do not fit.

@@ -5,7 +5,7 @@
 //! [`check`](crate::support::interrupt::check). A job owns its data, so the caller need not wait.
 
 use std::cell::OnceCell;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::resume_unwind;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -13,7 +13,9 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 
-use super::{errors, logging};
+use super::errors::guarded;
+use super::logging;
+use super::memory::Refused;
 use crate::{Error, Result};
 
 /// With fewer arcs a job is over before anyone could interrupt it, and a thread would double its cost.
@@ -30,13 +32,17 @@ thread_local! {
     static OWN_STOP: OnceCell<Arc<Stop>> = const { OnceCell::new() };
 }
 
-/// Whether one job has been asked to stop.
+/// What a job and its caller tell each other.
 #[derive(Default)]
-struct Stop(AtomicBool);
+struct Stop {
+    is_asked: AtomicBool,
+    /// The size of an allocation that the job is waiting for, or 0.
+    refused_bytes: AtomicUsize,
+}
 
 impl Stop {
     fn ask(&self) {
-        if !self.0.swap(true, Relaxed) {
+        if !self.is_asked.swap(true, Relaxed) {
             STOPPING.fetch_add(1, Relaxed);
         }
     }
@@ -44,7 +50,7 @@ impl Stop {
 
 impl Drop for Stop {
     fn drop(&mut self) {
-        if *self.0.get_mut() {
+        if *self.is_asked.get_mut() {
             STOPPING.fetch_sub(1, Relaxed);
         }
     }
@@ -54,7 +60,7 @@ impl Drop for Stop {
 pub(crate) fn stop_if_asked() {
     #[cold]
     fn look() {
-        let is_asked = OWN_STOP.with(|own| own.get().is_some_and(|it| it.0.load(Relaxed)));
+        let is_asked = OWN_STOP.with(|own| own.get().is_some_and(|it| it.is_asked.load(Relaxed)));
         if is_asked && !std::thread::panicking() {
             resume_unwind(Box::new("interrupted"));
         }
@@ -62,6 +68,23 @@ pub(crate) fn stop_if_asked() {
     if STOPPING.load(Relaxed) > 0 {
         look();
     }
+}
+
+/// `work` for a new thread, which then shares this thread's [`Stop`].
+pub(crate) fn in_this_job<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
+    let stop = OWN_STOP.with(|own| own.get().cloned());
+    move || {
+        stop.map(|stop| OWN_STOP.with(|own| own.set(stop).ok()));
+        work()
+    }
+}
+
+/// Tells the caller of this thread's job that it did not get `bytes`. False if nobody is waiting on
+/// another thread. This allocates nothing.
+#[cold]
+pub(super) fn report_refusal(bytes: usize) -> bool {
+    let report = |stop: &Arc<Stop>| stop.refused_bytes.store(bytes, Relaxed);
+    OWN_STOP.try_with(|own| own.get().map(report).is_some()) == Ok(true)
 }
 
 /// Runs `job`, which works on so many `arcs`. A panic becomes an exception.
@@ -92,7 +115,12 @@ pub(super) fn run<T: Send + 'static>(
         heard.inspect_err(|_| stop.ask())?;
         match outcome {
             Ok(result) => return Ok(result?),
-            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) => {
+                if let bytes @ 1.. = stop.refused_bytes.load(Relaxed) {
+                    stop.ask();
+                    return Err(Refused(bytes).error().into());
+                }
+            }
             Err(error) => return Err(Error::Failed(error.to_string()).into()),
         }
     }
@@ -104,8 +132,4 @@ pub(super) fn run_here<T: Send>(py: Python, job: impl FnOnce() -> Result<T> + Se
     let result = py.detach(|| guarded(job));
     logging::deliver(py)?;
     Ok(result?)
-}
-
-fn guarded<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(job)).unwrap_or_else(|panic| Err(errors::of_panic(panic)))
 }

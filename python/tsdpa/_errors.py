@@ -1,5 +1,12 @@
 """What can go wrong, and whose fault it is."""
 
+import logging
+
+
+def warn(message: str) -> None:
+    """Says a doubt where the extension says its own."""
+    logging.getLogger("tsdpa").warning("%s", message)
+
 
 class Error(Exception):
     """The base of this package's exceptions."""
@@ -23,8 +30,12 @@ class SolverError(Error, RuntimeError):
     __module__ = "tsdpa"
 
 
+class OutOfMemory(SolverError, MemoryError):
+    """The system refused memory. Callers catch it as `MemoryError`."""
+
+
 class BadCapacity(Exception):
-    """From the extension: the place of a capacity, and the end of a sentence about it.
+    """From the extension: a capacity's place, the end of a sentence on it, and if it is too long.
 
     It never reaches the caller, who gets an `InputError` in their own names.
     """

@@ -1,6 +1,6 @@
 """`Incremental`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,7 @@ from . import _native
 from ._errors import BadCapacity, InputError
 from ._graphs import USUAL_CAPACITY, load
 from ._nodes import Used, plain, require
-from ._numbers import Number, blame, number, part_of, places, wider
+from ._numbers import Number, blame, denominator_of, number, part_of, places, wider
 from ._result import Result
 from ._solve import Side, options
 
@@ -32,8 +32,11 @@ class Incremental:
         round: int | None = None,
         undirected: bool = False,
         columns: Sequence[Hashable] | None = None,
+        missing: Any = None,
+        node_capacities: Mapping[Any, Any] | None = None,
     ) -> None:
-        self._graph = load(graph, source, sink, capacity, round, undirected, columns)
+        more = {"missing": missing, "node_capacities": node_capacities, "scales": True}
+        self._graph = load(graph, source, sink, capacity, round, undirected, columns, **more)
         self._round, self._kind = places(round), self._graph.kind
         self._is_two_way = self._graph.is_paired or bool(undirected)
         if isinstance(self._graph.nodes, Used):
@@ -46,7 +49,7 @@ class Incremental:
         Of parallel arcs the first gets all of it. A pair without an arc gets a new one.
         """
         one, other = require(self._graph.nodes, [tail, head])
-        part, kind = part_of([capacity])
+        part, kind = part_of([capacity], denominator_of(self._kind))
         pairs = [(one, other), (other, one)] if self._is_two_way else [(one, other)]
         if self._is_two_way and one == other:
             raise InputError(f"an edge from {plain(tail)!r} to itself carries no flow")

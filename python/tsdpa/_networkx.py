@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arcs import called
 from ._errors import InputError
 from ._nodes import Named
 from ._solve import maximum_flow
@@ -37,6 +38,8 @@ def flow_func(
     if s == t:
         raise networkx.NetworkXError("source and sink are the same node")
     if residual is None:
+        if callable(capacity):
+            G, capacity = _evaluated(G, capacity), "capacity"
         _refuse_bad_capacities(G, capacity)
         residual = networkx.algorithms.flow.build_residual_network(G, capacity)
 
@@ -78,6 +81,15 @@ def flow_func(
         arcs[index]["flow"], rows[head][tail]["flow"] = flow, -flow
     residual.graph.update(flow_value=result.value, algorithm="tsdpa")
     return residual
+
+
+def _evaluated(graph: Any, capacity: Any) -> Any:
+    """`graph` with the function's results as attributes, which every release of networkx reads."""
+    copy = graph.__class__()
+    copy.add_nodes_from(graph)
+    for tail, head, attributes in graph.edges(data=True):
+        copy.add_edge(tail, head, capacity=called(capacity, tail, head, attributes))
+    return copy
 
 
 def _refuse_bad_capacities(graph: Any, capacity: Hashable) -> None:

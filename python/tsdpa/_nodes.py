@@ -1,14 +1,14 @@
 """The caller's names for nodes, and the numbers from 0 by which the extension knows them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, Protocol
 
 import numpy as np
 
 from . import _native
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._numbers import Array, as_array, native
 
 # Integer ids serve as they are if the unused ones cost no more memory than the arcs do.
@@ -31,6 +31,27 @@ def require(nodes: Nodes, names: Sequence[Any]) -> list[int]:
     return [node for node in found if node is not None]
 
 
+def terminals_in(nodes: Nodes, given: Any, role: str) -> list[int]:
+    """The nodes that `given` names or marks. A tuple or a frozenset is one, as it can be a name."""
+    if isinstance(given, list | set | range):
+        names = list(given)
+    elif hasattr(given, "__array__") and not isinstance(given, np.generic):
+        names = list(as_array(given).ravel())
+    else:
+        return require(nodes, [given])
+    is_mask = bool(names) and all(isinstance(it, bool | np.bool_) for it in names)
+    if not is_mask or isinstance(nodes, Named) and any(isinstance(it, bool) for it in nodes.index):
+        return require(nodes, names)
+    if hasattr(given, "index") and hasattr(given, "dtype"):
+        return list(compress(require(nodes, list(given.index)), names))
+    if not isinstance(nodes, Counted) or len(names) != nodes.count or isinstance(given, set):
+        raise InputError(
+            f"{role}= is a mask of {len(names)} entries, but the nodes are not the numbers from 0 "
+            f"to {len(names) - 1}; give the nodes themselves, as numpy.flatnonzero does"
+        )
+    return require(nodes, np.flatnonzero(names).tolist())
+
+
 def plain(name: Any) -> Any:
     """A NumPy scalar as Python's own, for a message."""
     return name.item() if isinstance(name, np.generic) else name
@@ -40,7 +61,7 @@ def name_of(nodes: Nodes, node: int) -> Any:
     return plain(nodes.names(np.array([node]))[0])
 
 
-def _whole(name: Any) -> int | None:
+def whole(name: Any) -> int | None:
     is_whole = isinstance(name, float | np.floating) and name.is_integer()
     return int(name) if is_whole or isinstance(name, int | np.integer) else None
 
@@ -49,12 +70,10 @@ class Counted:
     """Each node is called by its number."""
 
     def __init__(self, count: int) -> None:
-        self._count = count
+        self.count = count
 
     def find(self, names: Sequence[Any]) -> list[int | None]:
-        return [
-            it if it is not None and 0 <= it < self._count else None for it in map(_whole, names)
-        ]
+        return [it if it is not None and 0 <= it < self.count else None for it in map(whole, names)]
 
     def names(self, nodes: Array) -> Array:
         return nodes.astype(np.int64, copy=False)
@@ -76,7 +95,7 @@ class Used(Counted):
     def mark(self) -> Array:
         """Whether each number is used. The first call reads every arc."""
         if self._marks is None:
-            marks = np.zeros(self._count, dtype=bool)
+            marks = np.zeros(self.count, dtype=bool)
             for ends in self._network.ends():
                 marks[np.frombuffer(ends, np.uint32)] = True
             self._marks = marks
@@ -90,7 +109,7 @@ class Sorted:
         self._ids = ids
 
     def find(self, names: Sequence[Any]) -> list[int | None]:
-        return [self._find(_whole(name)) for name in names]
+        return [self._find(whole(name)) for name in names]
 
     def _find(self, name: int | None) -> int | None:
         if name is None or not int(self._ids[0]) <= name <= int(self._ids[-1]):
@@ -124,6 +143,45 @@ class Named:
     @cached_property
     def _array(self) -> Array:
         return _ids_of(self._names)
+
+
+class Cells(Named):
+    """The nodes are called by a table's cells. As in its file, 2, "2" and " 2" are the same."""
+
+    def __init__(self, names: Sequence[Hashable]) -> None:
+        texts = list(map(_as_text, names))
+        self._by_text: dict[Hashable, int] = {}
+        self.index = {}
+        firsts: list[Hashable] = []
+        for name, text in zip(names, texts, strict=True):
+            node = self.index[name] = self._by_text.setdefault(text, len(firsts))
+            if node == len(firsts):
+                firsts.append(name)
+        self._names = firsts
+        words = (it for it in self._by_text if isinstance(it, str))
+        _native.Table.review_names([it.encode(errors="replace").decode() for it in words])
+
+    def find(self, names: Sequence[Any]) -> list[int | None]:
+        return [
+            self._by_text.get(_as_text(it)) if isinstance(it, Hashable) else None for it in names
+        ]
+
+
+def _as_text(name: Hashable) -> Hashable:
+    if isinstance(name, str):
+        return name.strip()
+    if (number := whole(name)) is not None:
+        return str(number)
+    return str(name) if isinstance(name, float) else name
+
+
+def review_types(names: Collection[Hashable]) -> None:
+    """Warns of a number and a string that a person would take for one node."""
+    types = set(map(type, names))
+    if len(types) > 1 and any(issubclass(it, str) for it in types):
+        for name in names:
+            if not isinstance(name, str) and (text := _as_text(name)) is not name and text in names:
+                return warn(f"{plain(name)!r} and {text!r} are read as two nodes")
 
 
 class InFile:
@@ -171,7 +229,9 @@ def join(tails: Array, heads: Array, count: int) -> _native.Network:
     return network
 
 
-def number_ends(tail_names: Any, head_names: Any) -> tuple[_native.Network, Nodes]:
+def number_ends(
+    tail_names: Any, head_names: Any, as_cells: bool = False
+) -> tuple[_native.Network, Nodes]:
     """Arcs without capacities, between the nodes that their ends name."""
     tails, heads = _ids_of(tail_names), _ids_of(head_names)
     if len(tails) != len(heads):
@@ -192,9 +252,11 @@ def number_ends(tail_names: Any, head_names: Any) -> tuple[_native.Network, Node
         place = next(place for place, name in enumerate(pairs) if not _can_name(name))
         arc, end = place // 2, ("tail", "head")[place % 2]
         raise InputError(f"arc {arc}: its {end} is {pairs[place]!r}, which names no node", arc)
-    nodes = Named(names)
+    nodes = Cells(names) if as_cells else Named(names)
+    if not as_cells:
+        review_types(nodes.index)
     ends = nodes.numbers(pairs, len(pairs))
-    return join(ends[0::2], ends[1::2], len(names)), nodes
+    return join(ends[0::2], ends[1::2], int(ends.max(initial=-1)) + 1), nodes
 
 
 def _can_name(name: Any) -> bool:

@@ -1,6 +1,7 @@
 """The answer, in the caller's names and numbers."""
 
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from . import _native
 from ._graphs import Graph
 from ._nodes import Used
-from ._numbers import Array, Number, exact, number
+from ._numbers import Array, Number, denominator_of, exact, number
 
 
 class Result:
@@ -21,7 +22,7 @@ class Result:
     __module__ = "tsdpa"
 
     value: Number
-    """An int, the nearest float or a Decimal, as the capacities were; `math.inf` if unbounded."""
+    """An int, the nearest float, a Decimal or a Fraction, like the capacities; or `math.inf`."""
     algorithm: str
     """The algorithm that ran."""
     reason: str | None
@@ -30,10 +31,12 @@ class Result:
     """The number of threads or processes."""
     seconds: float
     """The time in the solver, without converting the graph."""
+    _denominator = 1
 
     def __init__(self, graph: Graph, solution: _native.Solution) -> None:
         self._held: tuple[Graph, _native.Solution] | None = graph, solution
         self._units = solution.value, solution.decimals
+        self._denominator = denominator_of(graph.kind)
         self.value = number(*self._units, graph.kind)
         self.algorithm, self.reason = solution.algorithm, solution.reason
         self.ranks, self.seconds = solution.ranks, solution.seconds
@@ -48,14 +51,14 @@ class Result:
 
     def _summary(self) -> dict[str, object]:
         """The state of a result that has no arrays."""
-        names = ["_units", "value", "algorithm", "reason", "ranks", "seconds"]
+        names = ["_units", "_denominator", "value", "algorithm", "reason", "ranks", "seconds"]
         return {"_held": None, **{name: getattr(self, name) for name in names}}
 
     @property
-    def exact_value(self) -> Decimal:
-        """The value with every digit."""
-        units, decimals = self._units
-        return Decimal("inf") if units is None else exact(units, decimals)
+    def exact_value(self) -> Decimal | Fraction:
+        """The value with every digit; a Fraction if the value is one."""
+        units = self._units[0]
+        return Decimal("inf") if units is None else self._exact(units)
 
     @cached_property
     def source_side(self) -> Array | None:
@@ -72,12 +75,11 @@ class Result:
         """The indices, ascending, of the arcs or edges that leave the source side."""
         if not self._held or not self._cut:
             return None
-        arcs = np.frombuffer(self._cut[1], np.uint32).astype(np.int64)
-        return arcs // 2 if self._held[0].is_paired else arcs
+        return self._held[0].edges(np.frombuffer(self._cut[1], np.uint32))
 
     @cached_property
     def cut_nodes(self) -> Array | None:
-        """The names of the nodes that are cut at their own capacity, which only a file can give."""
+        """The names of the nodes that are cut at their own capacity."""
         if not self._held or not self._cut:
             return None
         return self._held[0].nodes.names(np.frombuffer(self._cut[2], np.uint32))
@@ -93,19 +95,19 @@ class Result:
         graph, solution = self._held
         if graph.kind is float:
             floats = solution.flows_as_floats()
-            return None if floats is None else self._by_edge(np.frombuffer(floats, np.float64))
-        if graph.kind is Decimal or solution.decimals:
+            return None if floats is None else graph.by_edge(np.frombuffer(floats, np.float64))
+        if graph.kind is not int or solution.decimals:
             return self.exact_flows
         if (integers := solution.flows_in_64_bits()) is not None:
-            return self._by_edge(np.frombuffer(integers, np.int64))
+            return graph.by_edge(np.frombuffer(integers, np.int64))
         return self._flow_units()
 
     @cached_property
     def exact_flows(self) -> Array | None:
-        """The flows as Decimals, with every digit."""
+        """The flows with every digit, in the type of `exact_value`."""
         if (flows := self._flow_units()) is None:
             return None
-        return np.array([exact(units, self._units[1]) for units in flows], dtype=object)
+        return np.array([self._exact(units) for units in flows], dtype=object)
 
     @cached_property
     def tails(self) -> Array | None:
@@ -123,15 +125,17 @@ class Result:
 
     def _flow_units(self) -> Array | None:
         flows = self._held[1].flows() if self._held else None
-        return None if flows is None else self._by_edge(np.array(flows, dtype=object))
+        if not self._held or flows is None:
+            return None
+        halves = np.frombuffer(flows, np.uint64).astype(object)
+        return self._held[0].by_edge(halves[0::2] | halves[1::2] << 64)
 
-    def _by_edge(self, flows: Array) -> Array:
-        # A flow has no cycles, so one of the two is zero and the difference is exact.
-        return flows[0::2] - flows[1::2] if self._held and self._held[0].is_paired else flows
+    def _exact(self, units: int) -> Decimal | Fraction:
+        decimal = exact(units, self._units[1])
+        return Fraction(decimal) / self._denominator if self._denominator > 1 else decimal
 
     def _ends(self, end: int) -> Array | None:
         if not self._held:
             return None
         graph = self._held[0]
-        ends = np.frombuffer(graph.network.ends()[end], np.uint32)
-        return graph.nodes.names(ends[0::2] if graph.is_paired else ends)
+        return graph.nodes.names(graph.ends()[end])

@@ -1,6 +1,6 @@
 """`maximum_flow`."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 from . import _native
@@ -33,15 +33,18 @@ def maximum_flow(
     cut: Side | None = "source",
     undirected: bool = False,
     columns: Sequence[Hashable] | None = None,
+    missing: Any = None,
+    node_capacities: Mapping[Any, Any] | None = None,
 ) -> Result:
     """Finds a maximum flow and a minimum cut, exactly.
 
     Args:
-        graph: A tuple `(tails, heads, capacities)` of arrays or lists, a SciPy sparse matrix, a
-            pandas table, a networkx or igraph graph, or the path of a file.
-        source: A node, or a list, set or array of nodes. A file may name its own.
+        graph: A tuple `(tails, heads, capacities)` of arrays or lists, a list of such triples, a
+            SciPy sparse matrix, a pandas table, a networkx or igraph graph, or the path of a file.
+        source: A node, or a list, set, array or mask of nodes. A file may name its own.
         sink: Likewise.
-        capacity: The column or edge attribute with the capacities. None gives each arc 1.
+        capacity: The column or edge attribute with the capacities. None gives each arc 1. For
+            networkx and igraph, it may be a function of an edge's two ends and its attributes.
         flows: Whether to find the flow on each arc.
         algorithm: As the command's `--algorithm`.
         threads: How many ranks to run as threads.
@@ -50,18 +53,23 @@ def maximum_flow(
             rank 0 count. Every rank gets the value, and rank 0 the arrays too.
         cut: The minimum cut nearest the "source" or the "sink". None spares the search for it.
         undirected: Whether each arc carries its capacity both ways.
-        columns: The headings of the tails and the heads, in a table or a file.
+        columns: The headings of the tails and the heads, in a table or a file. Those of the
+            capacities and of the capacities of the way back may follow.
+        missing: The capacity of an edge that lacks one.
+        node_capacities: The most flow that may pass through each of these nodes.
 
     Raises:
         InputError: A capacity is NaN or negative, a node is unknown, or the like.
         SolverError: The solve could not finish.
+        MemoryError: The system refused memory.
     """
 
     def prepare() -> tuple[Graph, _native.Options]:
         chosen = options(algorithm, threads, flows, cut)
         if comm is not None and threads != 1:
             raise InputError("give threads= or comm=, not both")
-        return load(graph, source, sink, capacity, round, undirected, columns), chosen
+        more = {"missing": missing, "node_capacities": node_capacities, "scales": True}
+        return load(graph, source, sink, capacity, round, undirected, columns, **more), chosen
 
     if comm is None:
         loaded, chosen = prepare()
@@ -80,11 +88,11 @@ def _on_ranks(
     try:
         graph = prepare()[0] if link.rank == 0 else None
     except BaseException as error:
-        is_ours = isinstance(error, Error)
+        is_ours = isinstance(error, Error | MemoryError)
         link.share(error if is_ours else InputError(f"rank 0 cannot use its arguments: {error!r}"))
         raise
     shared = link.share(settings if link.rank == 0 else None)[0]
-    if isinstance(shared, Error):
+    if isinstance(shared, Error | MemoryError):
         raise shared
 
     outcome: Error | dict[str, object] | None = None

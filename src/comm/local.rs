@@ -16,6 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Comm, Message, Transport};
 use crate::support::cpu::{Pinned, ThreadClock};
+use crate::support::interrupt;
 use crate::{Error, Result};
 
 /// Unpacking this much takes less time than reading the clock does, so it is charged after the arrival.
@@ -70,7 +71,10 @@ fn run<T: Send>(
             .inspect_err(|_| world.abandon())
     };
     let results = std::thread::scope(|scope| {
-        let spawn = |rank| std::thread::Builder::new().spawn_scoped(scope, move || rank_main(rank));
+        let spawn = |rank| {
+            let work = interrupt::in_this_job(move || rank_main(rank));
+            std::thread::Builder::new().spawn_scoped(scope, work)
+        };
         let threads: std::io::Result<Vec<_>> = (1..size).map(spawn).collect();
         let threads = threads.map_err(|error| {
             world.abandon();

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use crate::Error;
 use crate::model::amount::INFINITE;
+use crate::model::hint::Hint::Round;
 
 /// The most decimal places of a number: enough for the smallest double, written in full.
 pub(crate) const MAX_DECIMALS: u32 = 1100;
@@ -186,10 +187,10 @@ pub(crate) enum BadNumber {
     Negative,
     #[error("has more than 38 digits; write inf for an arc without a limit")]
     TooLarge,
-    #[error("needs more than 38 digits; round the capacities with --round DIGITS")]
+    #[error("needs more than 38 digits; round the capacities with {Round}")]
     TooPrecise,
     #[error(
-        "and the numbers before it span more than 38 digits; round them with --round DIGITS, \
+        "and the numbers before it span more than 38 digits; round them with {Round}, \
          or write inf for an arc without a limit"
     )]
     TooFarApart,

@@ -10,6 +10,7 @@ use std::borrow::Cow;
 use crate::comm::Comm;
 use crate::flow::problem::Problem;
 use crate::model::amount::{Amount, Amounts, INFINITE};
+use crate::model::hint::Hint::Round;
 use crate::regions::NodeSet;
 use crate::support::adjacency::Adjacency;
 use crate::support::memory;
@@ -130,7 +131,7 @@ pub(crate) fn too_wide(decimals: u32) -> Error {
         }
         _ => format!(
             "with {decimals} decimal places the capacities sum to more than 126 bits; \
-             round them with --round DIGITS"
+             round them with {Round}"
         ),
     })
 }

@@ -8,3 +8,10 @@ pub(crate) fn check() {
     #[cfg(python)]
     crate::python::stop_if_asked();
 }
+
+/// `work` for a new thread, which then counts as part of the job that this thread runs.
+pub(crate) fn in_this_job<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
+    #[cfg(python)]
+    let work = crate::python::in_this_job(work);
+    work
+}

@@ -9,14 +9,25 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// An empty vector with room for `capacity` items.
 pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
+    #[cfg(not(python))]
     let vector = Vec::with_capacity(capacity);
+    #[cfg(python)]
+    let vector = crate::python::or_unwind(capacity.saturating_mul(size_of::<T>()), || {
+        let mut vector = Vec::new();
+        vector.try_reserve_exact(capacity).ok().map(|()| vector)
+    });
     advise_huge_pages(&vector);
     vector
 }
 
 /// `length` zeros. Pages that are never written cost nothing.
 pub(crate) fn zeroed<T: Zeroable>(length: usize) -> Vec<T> {
+    #[cfg(not(python))]
     let vector = bytemuck::zeroed_vec(length);
+    #[cfg(python)]
+    let vector = crate::python::or_unwind(length.saturating_mul(size_of::<T>()), || {
+        bytemuck::try_zeroed_vec(length).ok()
+    });
     advise_huge_pages(&vector);
     vector
 }

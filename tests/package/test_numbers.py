@@ -26,6 +26,8 @@ CAPACITIES = {
     "integers among floats": lambda rng: rng.choice([2**60 + rng.randint(0, 9), 0.5]),
     "decimals": lambda rng: Decimal(f"{rng.getrandbits(100)}e-25"),
     "fractions": lambda rng: Fraction(rng.randint(0, 99), 64),
+    "any fractions": lambda rng: Fraction(rng.randint(0, 99), rng.randint(1, 30)),
+    "thirds among others": lambda rng: rng.choice([Fraction(1, 3), 0.1, np.float32(0.7), 5]),
 }
 
 
@@ -55,6 +57,9 @@ def test_no_digit_is_lost(kind):
         (np.array([2**63 - 1] * 2), str(2**64 - 2)),
         (np.array([2**64 - 1], np.uint64), str(2**64 - 1)),
         ([Decimal("0.10"), 1], "Decimal('1.1')"),
+        ([Fraction(1, 4), 1], "Decimal('1.25')"),
+        ([Fraction(1, 3), Fraction(1, 7), 0.5], "Fraction(41, 42)"),
+        ([Fraction(1, 3), math.inf], "inf"),
         ([-0.0, 1.5], "1.5"),
         ([5e-324], "5e-324"),
     ],
@@ -68,7 +73,10 @@ def test_a_whole_float_keeps_every_digit():
         assert parallel(np.array([whole])).exact_value == int(whole)
 
 
-@pytest.mark.parametrize("capacities", [[1e-30, 1e15], [1e15, 1e-30], [Fraction(1, 3), 10**15]])
+@pytest.mark.parametrize(
+    "capacities",
+    [[1e-30, 1e15], [1e15, 1e-30], [Fraction(1, 3**70), 10**15], [Fraction(1, 3**90), 10**15]],
+)
 def test_too_many_digits_are_refused_unless_they_are_rounded(capacities):
     with pytest.raises(tsdpa.InputError, match="round=") as caught:
         parallel(capacities)
@@ -90,6 +98,8 @@ def test_rounding_takes_a_half_up():
         (np.array([1, math.nan]), "nan is not a number"),
         (np.array([1, math.nan], np.float16), "nan is not a number"),
         ([1, Decimal("nan")], "is not a number"),
+        ([Fraction(1, 3), Fraction(-1, 3)], "is negative"),
+        ([Fraction(1, 3), math.nan], "nan is not a number"),
         ([1, None], "None is not a number"),
         ([1, "2"], "'2' is not a number"),
         ([1, 2j], "2j is not a number"),
@@ -134,7 +144,17 @@ PATH = [1, 3], [3, 5], [4, 4]
         (PATH, {"columns": ("a", "b")}, "columns="),
         (scipy.sparse.eye(6, 7), {}, "square"),
         (pd.DataFrame({"a": [1], "b": [5], "capacity": [1]}), {}, "columns="),
-        (pd.DataFrame({"u": [1], "v": [5], "weight": [1]}), {}, "column 'capacity'"),
+        (pd.DataFrame({"u": [1], "v": [5]}), {"capacity": "size"}, 'no column "size"'),
+        (pd.DataFrame({"u": [1], "v": [5]}), {"columns": (1, 2)}, "no column 1"),
+        (PATH, {"capacity": len}, "function only for"),
+        (PATH, {"missing": -1}, "missing="),
+        (PATH, {"missing": math.nan}, "missing="),
+        (PATH, {"missing": "3"}, "missing="),
+        (PATH, {"missing": 3, "capacity": None}, "not both"),
+        (PATH, {"node_capacities": [3]}, "must map nodes"),
+        (PATH, {"node_capacities": {4: 1}}, "no node 4"),
+        (PATH, {"node_capacities": {3: -1}}, "node 3: the capacity -1 is negative"),
+        (PATH, {"source": np.array([False, True])}, "mask of 2 entries"),
         (igraph.Graph([(1, 5)]), {}, "no attribute 'capacity'"),
         (nx.DiGraph([(1, 5, {"capacity": -1})]), {}, r"\(1 -> 5\)"),
         ("missing.max", {}, "missing.max"),
@@ -145,6 +165,6 @@ def test_bad_input_is_refused(graph, options, words):
         tsdpa.maximum_flow(graph, **{"source": 1, "sink": 5, **options})
 
 
-@pytest.mark.parametrize("graph", [np.ones((3, 3)), [(0, 1, 2)] * 3, None])
+@pytest.mark.parametrize("graph", [np.ones((3, 3)), [[0, 1], [1, 2], [3, 3]], None])
 def test_what_could_be_read_in_two_ways_is_no_graph(graph):
     pytest.raises(TypeError, tsdpa.maximum_flow, graph, 0, 1)

@@ -89,6 +89,17 @@ def test_ctrl_c_stops_a_solve_that_would_take_hours(algorithm, threads):
     assert tsdpa.maximum_flow(([0], [1], [3]), 0, 1).value == 3
 
 
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_a_lack_of_memory_is_a_memory_error(threads):
+    words = [sys.executable, pathlib.Path(__file__).with_name("short_of_memory.py"), threads]
+    # With one arena, no thread has address space in reserve.
+    settings = {**os.environ, "RUST_BACKTRACE": "1", "MALLOC_ARENA_MAX": "1"}
+    done = subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE, env=settings)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "the system refused" in done.stdout
+    assert done.stdout.endswith("solved 600000\n")
+
+
 def test_a_warning_goes_to_the_logger(tmp_path, caplog, capfd):
     path = tmp_path / "no capacities.txt"
     path.write_text("1 2\n2 3\n")

@@ -72,7 +72,7 @@ pub(super) fn ceiling_of(network: &Network) -> Result<u128> {
 }
 
 /// Says between which two nodes the capacity depends on the direction, if it does anywhere.
-pub(super) fn one_way_pair(network: &Network) -> Option<String> {
+pub(crate) fn one_way_pair(network: &Network) -> Option<String> {
     if network.two_way == TwoWay::All && network.geography.streets.is_none() {
         return None;
     }

@@ -13,6 +13,8 @@ mod search;
 mod tests;
 pub(crate) mod tree;
 
+#[cfg(python)]
+pub(crate) use finite::one_way_pair;
 pub(crate) use finite::refuse_node_limits;
 
 /// This module's part of the public interface.

@@ -14,6 +14,7 @@ use super::finite::{Finite, one_way_pair, refuse_node_limits};
 use super::pairs::Pair;
 use super::search::{self, Search, Side};
 use crate::comm::Comm;
+use crate::model::hint::Hint::Undirected;
 use crate::run::progress;
 use crate::support::adjacency::Adjacency;
 use crate::{Error, Network, Result};
@@ -38,7 +39,7 @@ impl Tree {
             refuse_node_limits(network, "a cut tree")?;
             one_way_pair(network).map_or(Ok(()), |pair| {
                 Err(Error::Invalid(format!(
-                    "a cut tree needs an undirected network, but {pair}; --undirected lets each \
+                    "a cut tree needs an undirected network, but {pair}; {Undirected} lets each \
                      arc carry flow both ways"
                 )))
             })

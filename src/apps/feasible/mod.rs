@@ -17,6 +17,7 @@ pub(crate) use check::check;
 use crate::apps::cuts::refuse_node_limits;
 use crate::comm::Comm;
 use crate::model::amount::{Amounts, INFINITE};
+use crate::model::hint::Hint::Round;
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds, too_many};
 use crate::{CutSide, Error, Network, Options, Quantity, Result};
 
@@ -84,8 +85,9 @@ impl<'a> Task<'a> {
     pub fn of(network: &'a Network) -> Result<Self> {
         refuse_node_limits(network, "a question of feasibility")?;
         let too_large = || {
-            let cause = "the supplies, demands and lower bounds span more than 37 digits; round them with --round DIGITS";
-            Error::Invalid(cause.into())
+            Error::Invalid(format!(
+                "the supplies, demands and lower bounds span more than 37 digits; round them with {Round}"
+            ))
         };
         let units = |amount: &Quantity| amount.units_at(network.decimals).ok_or_else(too_large);
         let mut lower: Vec<u128> = network

@@ -21,6 +21,7 @@ pub(crate) use choice::is_promising;
 
 use crate::flow::problem::{Answer, Problem};
 use crate::model::amount::Amount;
+use crate::model::hint::Hint::{AutoAlgorithm, PushRelabelAlgorithm};
 use crate::run::Run;
 use crate::{Algorithm, Error, Network, Result};
 use plane::Plane;
@@ -69,7 +70,7 @@ pub(crate) fn check_split(network: &Network, split: &Network, algorithm: Algorit
 
 fn refusal(cause: &str, algorithm: Algorithm) -> Error {
     Error::Invalid(format!(
-        "{cause}, so {algorithm} cannot solve it; use --algorithm auto or --algorithm h-prf"
+        "{cause}, so {algorithm} cannot solve it; use {AutoAlgorithm} or {PushRelabelAlgorithm}"
     ))
 }
 

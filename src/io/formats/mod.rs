@@ -36,6 +36,8 @@ mod tntp;
 use std::path::Path;
 
 pub(crate) use bounds::read_supplies;
+#[cfg(python)]
+pub(crate) use edges::frame;
 pub(crate) use look_alikes::look_alikes;
 pub(crate) use nodes::{read_node_capacities, read_node_list};
 use options::Weights;

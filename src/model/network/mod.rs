@@ -21,6 +21,7 @@ pub(crate) use reach::{Incidence, why_no_flow};
 pub(crate) use two_way::TwoWay;
 
 use crate::model::amount::Amounts;
+use crate::model::hint::Hint::Round;
 use crate::model::quantity::shifted;
 use crate::support::memory;
 use crate::{Error, Quantity, Result};
@@ -285,6 +286,6 @@ pub(crate) fn too_many(things: &str) -> String {
 fn too_many_digits(decimals: u32) -> Error {
     Error::Invalid(format!(
         "with {decimals} decimal places a capacity has more than 38 digits; \
-         round the capacities with --round DIGITS"
+         round the capacities with {Round}"
     ))
 }

@@ -56,6 +56,11 @@ impl<'a> ArcList<'a> {
         self.rows
     }
 
+    /// The arcs so far. An edge counts as one.
+    pub fn arc_count(&self) -> usize {
+        self.arcs.len()
+    }
+
     /// Adds the arcs of a row, which its format may already call an undirected edge.
     #[inline]
     pub fn push(

@@ -5,6 +5,7 @@ use super::heading::{Heading, LENGTH, listed, places_of};
 use crate::io::formats::bounds::is_lower_bound;
 use crate::io::formats::table::{self, Column};
 use crate::io::formats::{Capacity, ReadOptions, Weights};
+use crate::model::hint::Hint;
 use crate::{Error, Result};
 
 /// Pairs of headings are compared, so this bounds the time that takes.
@@ -65,6 +66,11 @@ impl Choice {
         self.amounts[0].filter(|_| self.uses_weights)
     }
 
+    /// The places of the weights of the way there, and of the way back.
+    pub fn amounts(&self) -> [Option<usize>; 2] {
+        self.amounts
+    }
+
     /// Whether a column holds the capacity of the way back.
     pub fn has_reverse_capacity(&self) -> bool {
         self.amounts[1].is_some()
@@ -109,8 +115,8 @@ impl Question<'_> {
     /// How the user names the capacity column.
     fn option(&self) -> &'static str {
         match self.ends {
-            Some(_) => "--columns TAIL,HEAD,CAPACITY",
-            None => "--columns source,target,CAPACITY",
+            Some(_) => Hint::CapacityColumn.words(),
+            None => Hint::CapacityAttribute.words(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod doubts;
 mod first_row;
+pub(crate) mod frame;
 mod open;
 mod write;
 

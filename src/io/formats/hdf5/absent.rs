@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::counted::Declared;
 use super::source::Source;
 use super::{OutputFile, Parsed, ReadOptions};
+use crate::model::hint::Hint;
 use crate::{Error, Network, Result};
 
-pub(super) const CAUSE: &str =
-    "this tsdpa was built without HDF5; build it with the cargo feature hdf5";
+pub(super) const CAUSE: &str = Hint::NoHdf5.words();
 
 pub(crate) fn check_available() -> Result<()> {
     Err(Error::Invalid(CAUSE.into()))
