@@ -6,6 +6,7 @@ FEATURES ?= hdf5,metis
 VENV ?= .venv
 BUILD ?= release
 RANKS ?= 2
+SWEEP ?= results/sweep
 # What `run` generates if no NETWORK is given. A debug build takes a smaller one.
 SAMPLE ?= rlg-long $(if $(filter debug,$(BUILD)),--columns 2600 --rows 8)
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
@@ -13,7 +14,7 @@ RELEASE := $(TARGET_DIR)/release/tsdpa
 DEBUG := $(TARGET_DIR)/debug/tsdpa
 PYTHON := $(VENV)/bin/python
 
-export MPIRUN FEATURES VENV
+export MPIRUN FEATURES VENV SWEEP
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 
 # The default features are left to Cargo, so that plain `cargo` commands share the build.
@@ -32,7 +33,7 @@ shell_scripts = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.sbat
 # Two installers or two measurements at once would get in each other's way.
 .NOTPARALLEL:
 .PHONY: help build debug run test lint format corpus fuzz bench reproduce quick performance-page clean \
-	tools-build tools-test tools-lint tools-bench tools-python tools-fuzz
+	networks sweep speedup tools-build tools-test tools-lint tools-bench tools-scans tools-python tools-fuzz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-20s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -74,23 +75,40 @@ corpus: $(chosen_build) tools-python ## Check CORPUS/answers.tsv and CORPUS/save
 fuzz: mpi-bindings tools-fuzz ## Fuzz every reader, or ONLY some, for FUZZ_SECONDS each
 	scripts/fuzz.sh $(ONLY)
 
-bench: build package-release tools-bench ## Measure against the peers and the targets, into results/bench/
+bench: build package-release tools-bench tools-scans ## Measure against the peers and the targets, into results/bench/
 	$(PYTHON) scripts/bench.py $(script_options) --binary "$(RELEASE)"
 
 reproduce: build tools-python ## Repeat the papers' experiments, into results/reproduce/
-	$(PYTHON) scripts/reproduce.py $(script_options) --binary "$(RELEASE)"
+ifdef NETWORK
+	@echo "warning: no experiment reads $$NETWORK; \`make sweep NETWORK=FILE\` measures it" >&2
+endif
+	$(PYTHON) scripts/reproduce.py $(script_options) --binary "$(RELEASE)" \
+		$(if $(filter file,$(origin SWEEP)),,--sweep "$$SWEEP")
+
+sweep: $(chosen_build) tools-python ## Time NETWORK on 1 to 16 ranks of this machine, into the folder SWEEP
+	@$(PYTHON) scripts/sweep.py --binary "$(chosen_binary)" $(ARGS) -- "$$SWEEP" \
+		"$${NETWORK:?name your file with NETWORK=FILE}"
+
+speedup: tools-python ## Make a table and a plot from the runs in the folder SWEEP
+	@$(PYTHON) scripts/speedup.py -- "$$SWEEP"
+
+networks: tools-python ## Write the real, awkward and large networks from the files in DATA, into NETWORKS
+	$(PYTHON) scripts/workloads/awkward.py "$${NETWORKS:?name a folder}/awkward"
+	$(PYTHON) scripts/workloads/real.py "$${DATA:?name the folder of raw files}" "$$NETWORKS/real"
+	PYTHONPATH=scripts $(PYTHON) -m workloads.large "$$DATA" "$$NETWORKS/large"
 
 quick: debug package-debug tools-bench ## Try every experiment and benchmark on tiny networks
 	$(PYTHON) scripts/reproduce.py --quick --no-resume --binary "$(DEBUG)"
 	$(PYTHON) scripts/bench.py --quick --binary "$(DEBUG)"
+	$(PYTHON) scripts/performance_page.py --results target/quick/bench -o target/quick/performance.md
 
-performance-page: tools-python ## Copy results/bench/ into docs/performance.md
+performance-page: tools-python ## Copy the main figures of results/bench/ into docs/performance.md
 	$(PYTHON) scripts/performance_page.py
 
 clean: ## Remove the builds, the generated networks and the saved measurements
 	rm -rf "$(TARGET_DIR)" inputs/generated results/cells
 
-tools-build tools-test tools-lint tools-bench tools-python tools-fuzz:
+tools-build tools-test tools-lint tools-bench tools-scans tools-python tools-fuzz:
 	@scripts/install.sh $(@:tools-%=%)
 
 include scripts/make/*.mk

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a job needs and this machine lacks, or says what to install or load.
 #
-#   install.sh build|test|lint|bench|python|package|fuzz...
+#   install.sh build|test|lint|bench|scans|python|package|fuzz...
 #   install.sh apt PACKAGE...
 #
 # Tools are judged by using them, so those from a module or from any package manager count, and
@@ -169,6 +169,13 @@ for_bench() {
     for_python
 }
 
+# It goes on without the scans of a head too.
+for_scans() {
+    if can_install; then
+        for_apt mricron-data
+    fi
+}
+
 for_fuzz() {
     has c++ || need "a C++ compiler: module load gcc" build-essential
     install_packages
@@ -184,7 +191,7 @@ for_apt() {
     install_packages
 }
 
-usage="usage: install.sh build|test|lint|bench|python|package|fuzz... or install.sh apt PACKAGE..."
+usage="usage: install.sh build|test|lint|bench|scans|python|package|fuzz... or install.sh apt PACKAGE..."
 (($#)) || fail "$usage"
 if [[ $1 == apt ]]; then
     for_apt "${@:2}"
@@ -196,6 +203,7 @@ for job in "$@"; do
     test) for_test ;;
     lint) for_lint ;;
     bench) for_bench ;;
+    scans) for_scans ;;
     python) for_python ;;
     package) for_package ;;
     fuzz) for_fuzz ;;

@@ -21,15 +21,19 @@ A suite is a file in scripts/suites/, and an experiment one in scripts/experimen
 `Lab.compare` measures jobs in turns, and `Lab.solve` and `Lab.peer` one alone. Each measurement is
 remembered, so that it is taken once. A `Figure` knows whether it is projected, and `Report` marks
 it wherever it appears.
+
+A suite has a budget of time. `Lab.compare_all` spends it best: it gives every network a turn before
+any has a second. A run that no longer fits has no result.
 """
 
-from .figure import Figure, Sample, geometric_mean, greatest, least
+from .figure import WHOLE, Figure, Sample, geometric_mean, greatest, least
 from .lab import Lab
 from .process import RunError
 from .report import Cell, Report
 from .rounds import Job
 
 __all__ = [
+    "WHOLE",
     "Cell",
     "Figure",
     "Job",

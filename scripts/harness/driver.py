@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from . import machine, process
+from . import budget, machine, process, sweep
 from .lab import Lab, Settings
 from .process import ROOT, RunError
 from .report import Report
@@ -24,7 +24,9 @@ from .store import Store
 QUICK_RANKS = [1, 2, 5]
 USUAL_ORDER = 50
 USUAL_LIMIT = 60
+USUAL_MINUTES = 20
 BUSY = " **The machine was busy: measured times are too long, and projected speedups too high.**"
+SHORT = " The budget of {:g} minutes left out some runs."
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,12 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def minutes(text: str) -> float:
+    if not 0 < float(text) < 1e6:
+        raise ValueError(text)
+    return float(text)
+
+
 def rank_counts(text: str) -> list[int]:
     return sorted({positive(word) for word in text.replace(",", " ").split()} | {1})
 
@@ -77,7 +85,7 @@ def parse(kind: Kind, description: str | None) -> argparse.Namespace:
     add("--inputs", type=Path, default=inputs, help="where generated networks are kept")
     add("--results", type=Path, help="where to write; default: results/")
     add("--corpus", type=Path, help="a folder of outside networks")
-    add("--networks", type=Path, help="a folder with DIMACS files in real/ and awkward/")
+    add("--networks", type=Path, help="a folder with networks in real/, awkward/ and large/")
     add("--ranks", type=rank_counts, help="rank counts to plot; default: 1,2,4,8,16")
     add("--cores", type=positive, default=machine.cores(), help="simulate beyond this many ranks")
     add("--repeats", type=positive, help="this many runs of everything, however slow")
@@ -86,14 +94,19 @@ def parse(kind: Kind, description: str | None) -> argparse.Namespace:
     add("--resume", action=argparse.BooleanOptionalAction, default=kind.resumes, help=reuse)
     if kind is BENCH:
         add("--peer", type=peer, action="append", metavar="NAME=COMMAND", help="a DIMACS solver")
+        add("--minutes", type=minutes, default=USUAL_MINUTES, help="for each suite (%(default)s)")
+        add("--baseline", type=Path, help="an older binary, for the suite `large`")
     else:
         add("--sweep", type=Path, help="runs made by a job array; default: results/sweep/")
-    parser.set_defaults(peer=[], sweep=None)
+        parser.set_defaults(minutes=None)
+    parser.set_defaults(peer=[], sweep=None, baseline=None)
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(names(kind)):
         parser.error(f"there is no {min(unknown)}; choose from {', '.join(names(kind))}")
     if not arguments.binary.is_file():
         parser.error(f"{arguments.binary} is missing: run `make build`")
+    if arguments.baseline and not arguments.baseline.is_file():
+        parser.error(f"{arguments.baseline} is missing")
     for folder in (arguments.corpus, arguments.networks, arguments.sweep):
         if folder and not folder.is_dir():
             parser.error(f"{folder} is not a folder")
@@ -114,6 +127,7 @@ def open_lab(kind: Kind, arguments: argparse.Namespace, results: Path) -> Lab:
         networks=arguments.networks,
         sweep=arguments.sweep or (results / "sweep" if kind is REPRODUCE else None),
         peer_commands=dict(arguments.peer),
+        baseline=arguments.baseline and arguments.baseline.resolve(),
     )
     return Lab(settings, Store(results / "cells" / kind.name, arguments.resume))
 
@@ -123,6 +137,8 @@ def provenance(kind: Kind, name: str, lab: Lab, arguments: argparse.Namespace) -
     options += [f"--ranks {','.join(map(str, lab.ranks))}"] * bool(arguments.ranks)
     options += [f"--limit {arguments.limit}"] * (arguments.limit != USUAL_LIMIT)
     options += [f"--repeats {arguments.repeats}"] * bool(arguments.repeats)
+    options += [f"--minutes {it:g}" for it in {arguments.minutes} - {None, USUAL_MINUTES}]
+    options += ["--baseline BINARY"] * bool(arguments.baseline)
     command = f"make {kind.name} ONLY={name}" + f" ARGS='{' '.join(options)}'" * bool(options)
     command += " CORPUS=FOLDER" * bool(lab.corpus) + " NETWORKS=FOLDER" * bool(arguments.networks)
     if lab.quick:
@@ -133,10 +149,25 @@ def provenance(kind: Kind, name: str, lab: Lab, arguments: argparse.Namespace) -
         rules = [f"{count} runs if one takes up to {most:g} s" for most, count in kind.repeats]
         runs = f"Medians of {', '.join(rules)}; one run if it takes longer"
         runs += f" or is over {FAR_BEHIND} times the leader's." if kind is BENCH else "."
+    runs += SHORT.format(arguments.minutes) if lab.budget.was_short else ""
     version = lab.tsdpa("--version").splitlines()[0]
     where = machine.describe(lab.settings.cores)
-    swept = " Cells that the job array ran come from its nodes instead." * lab.used_sweep
+    swept = " Cells that the job array ran come from its nodes instead." * bool(lab.used_sweep)
     return f"`{command}`, {version}, {datetime.date.today()}, on {where}.{swept} {runs}"
+
+
+def warn_of_unused(lab: Lab, used: set[sweep.Key]) -> None:
+    """The experiments are the papers', so they have no place for the user's own networks."""
+    if lab.settings.networks:
+        advice = "`make sweep NETWORK=FILE` measures a network of your own"
+        print(f"warning: no experiment reads {lab.settings.networks}; {advice}", file=sys.stderr)
+    if unused := sorted({f"{key[0]} ({key[1]})" for key in lab.swept if key not in used}):
+        folder = str(lab.settings.sweep)
+        print(
+            f"warning: no experiment used these runs in {folder}: {', '.join(unused)}; "
+            f"`make speedup SWEEP={shlex.quote(folder)}` makes their table and plot",
+            file=sys.stderr,
+        )
 
 
 def run_all(kind: Kind, arguments: argparse.Namespace) -> int:
@@ -144,26 +175,32 @@ def run_all(kind: Kind, arguments: argparse.Namespace) -> int:
     lab = open_lab(kind, arguments, results)
     modules = load(kind, arguments.names or names(kind))
     failed, verdicts = [], []
+    used: set[sweep.Key] = set()
     for place, (name, module) in enumerate(modules.items(), 1):
         title = (module.__doc__ or name).splitlines()[0].rstrip(".")
         print(f"== {place} of {len(modules)}, {name}: {title}", file=sys.stderr)
         report, start = Report(results / kind.name, name), time.monotonic()
-        lab.used_sweep = False
+        lab.used_sweep = set()
         caveat = BUSY if not lab.quick and machine.is_busy() else ""
         if caveat:
             print(f"warning: {caveat.strip(' *')}", file=sys.stderr)
         try:
-            module.run(lab, report)
+            with budget.enforced(arguments.minutes) as lab.budget:
+                module.run(lab, report)
         except Exception as error:
             print(error if isinstance(error, RunError) else traceback.format_exc(), file=sys.stderr)
             failed.append(name)
             continue
+        finally:
+            used |= lab.used_sweep
         report.write(title, provenance(kind, name, lab, arguments) + caveat)
         verdicts += report.verdicts()
         page = results / kind.name / f"{name}.md"
         print(f"   wrote {page} in {time.monotonic() - start:.0f} s", file=sys.stderr)
     if verdicts and not lab.quick:
         print("\n".join(verdicts))
+    if kind is REPRODUCE:
+        warn_of_unused(lab, used)
     if failed:
         print(f"failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0

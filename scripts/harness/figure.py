@@ -9,6 +9,8 @@ from typing import Any
 PROJECTED_MARK = "†"
 
 Json = dict[str, Any]
+# The whole job, but for starting the processes and writing the answer.
+WHOLE = ("seconds.read", "seconds.solve")
 
 
 @dataclass(frozen=True)
@@ -107,8 +109,12 @@ class Sample:
         """
         if self.timed_out:
             return Figure(math.nan)
-        sums = [sum(_number(_lookup(run, it)) for it in (key, *added)) for run in self.runs]
-        return Figure(statistics.median(sums), self.projected and key.startswith("seconds."))
+        middle = statistics.median(self.values(key, *added))
+        return Figure(middle, self.projected and key.startswith("seconds."))
+
+    def values(self, *keys: str) -> list[float]:
+        """The sum of `keys` in each run."""
+        return [sum(_number(_lookup(run, it)) for it in keys) for run in self.runs]
 
     @property
     def seconds(self) -> Figure:

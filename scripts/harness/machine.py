@@ -54,6 +54,14 @@ def is_busy() -> bool:
     return total - idle > BUSY_SHARE * total
 
 
+def warm_file(path: Path) -> None:
+    """Reads a file into the page cache."""
+    piece = bytearray(1 << 20)
+    with path.open("rb", buffering=0) as file:
+        while file.readinto(piece):
+            pass
+
+
 def touch_memory(size: int) -> None:
     """Writes to `size` bytes and frees them, so that the next process finds pages that are ready.
 

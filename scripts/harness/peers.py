@@ -29,11 +29,16 @@ def _sample(value: int, solve: float, wall: float) -> Sample:
 
 
 def run_library(
-    name: str, network: Path, arrays: Path, limit: float, worker: Sequence[Path] = (WORKER,)
+    name: str, network: Path, arrays: Path, limit: float, worker: Sequence[Path], in_all: float
 ) -> Sample:
-    """A solver that `worker` calls from Python, timed from arcs in memory to the value."""
+    """A solver that `worker` calls from Python, timed from arcs in memory to the value.
+
+    It may solve for `limit` seconds, and take `in_all` with loading.
+    """
     words: list[process.Word] = [sys.executable, *worker, name, network, arrays, limit]
-    outcome = process.run(words, SECONDS_TO_LOAD + limit)
+    outcome = process.run(words, in_all)
+    if outcome.code is None:
+        return Sample()
     if outcome.code == -signal.SIGALRM:
         return Sample(stopped_after=limit)
     value, seconds = json.loads(outcome.output().splitlines()[-1])

@@ -75,12 +75,14 @@ def rank_axis(panel: Axes, ranks: Sequence[int]) -> None:
 
 def log_axis(panel: Axes, label: str) -> None:
     """Makes the vertical axis logarithmic, with plain numbers. Call it after drawing."""
+    panel.set_ylabel(label)
+    if not panel.dataLim.ymax > 0:
+        return
     panel.set_yscale("log")
     low, high = panel.get_ylim()
     panel.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
     panel.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     panel.yaxis.set_minor_formatter(NullFormatter())
-    panel.set_ylabel(label)
 
 
 def legend(panel: Axes, beside: bool = False) -> None:

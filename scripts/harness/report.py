@@ -15,13 +15,19 @@ if TYPE_CHECKING:
 
 Cell = Figure | float | str | None
 MET, MISSED = "met", "**missed**"
+TARGET_HEADERS = ["target", "goal", "result", ""]
+
+
+def plain(text: str) -> str:
+    """`text` on one line, unable to open a cell, a tag or a link."""
+    return re.sub(r"[|<\[\\]", lambda found: "\\" + found[0], " ".join(text.split()))
 
 
 def _text(cell: Cell) -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):
-        return re.sub(r"[|<\[]", lambda found: "\\" + found[0], " ".join(cell.split()))
+        return plain(cell)
     return str(as_figure(cell))
 
 
@@ -117,12 +123,15 @@ class Report:
         ]
 
     def write(self, title: str, provenance: str) -> None:
+        write_whole(self._path("", ".md"), self.page(title, provenance))
+
+    def page(self, title: str, provenance: str) -> str:
         blocks = [f"# {title}", *self._blocks]
         if self._targets:
-            blocks.append(markdown_table(["target", "goal", "result", ""], self._targets))
+            blocks.append(markdown_table(TARGET_HEADERS, self._targets))
         if any(PROJECTED_MARK in block for block in blocks):
             blocks.append(f"{PROJECTED_MARK} Projected with `--simulate`, not measured.")
-        write_whole(self._path("", ".md"), "\n\n".join([*blocks, provenance]) + "\n")
+        return "\n\n".join([*blocks, provenance]) + "\n"
 
     def _path(self, name: str, suffix: str) -> Path:
         return self._folder / f"{self.name}{'-' if name else ''}{name}{suffix}"

@@ -5,13 +5,14 @@
 #       scripts/slurm/sweep.sbatch FOLDER NETWORK...
 #
 # Each run leaves its JSON output in FOLDER/NETWORK.ALGORITHM.RANKS.REPEAT.json, which
-# `make reproduce` reads. A run whose file is there is not repeated, so submitting again finishes
-# a sweep that met its time limit.
+# `make speedup SWEEP=FOLDER` turns into a table and a plot. A run whose file is there is not
+# repeated, so submitting again finishes a sweep that met its time limit.
 #
-# TSDPA       the binary [default: tsdpa]
-# LAUNCHER    the command that starts the ranks; `-n RANKS` is added [default: srun --mpi=pmix]
-# ALGORITHMS  values of --algorithm, with spaces between [default: tsdpa]
-# REPEATS     how often each run is timed [default: 3]
+# TSDPA          the binary [default: tsdpa]
+# LAUNCHER       the command that starts the ranks; `-n RANKS` is added [default: srun --mpi=pmix]
+# ALGORITHMS     values of --algorithm, with spaces between [default: auto tsdpa]
+# SOLVE_OPTIONS  more options for every run, with spaces between, such as `--cut -s 1 -t 9`
+# REPEATS        how often each run is timed [default: 3]
 #
 #SBATCH --job-name=tsdpa-sweep
 #SBATCH --output=tsdpa-sweep-%A-%a.log
@@ -77,13 +78,25 @@ tasks=$(count_tasks)
 repeats=${REPEATS:-3}
 [[ $repeats =~ ^[1-9][0-9]*$ ]] || refuse "REPEATS must be a whole number from 1, not $repeats"
 read -ra launcher <<<"${LAUNCHER:-srun --mpi=pmix}"
-read -ra algorithms <<<"${ALGORITHMS:-tsdpa}"
+read -ra algorithms <<<"${ALGORITHMS:-auto tsdpa}"
+read -ra options <<<"${SOLVE_OPTIONS-}"
 folder=$1
 shift
 repeated=$(for network; do name_of "$network"; done | sort | uniq -d)
 [[ -z $repeated ]] || refuse "two networks are called $repeated, and would share their results"
 
 mkdir -p -- "$folder"
+# Runs with other options are of another job, and must not be taken for these.
+for network; do
+    record=$folder/$(name_of "$network").options
+    if compgen -G "$(printf %q "${record%options}")*.json" >/dev/null; then
+        [[ $(cat -- "$record" 2>/dev/null) == "${options[*]-}" ]] ||
+            refuse "$folder has runs of $network with other options: choose another folder"
+    else
+        printf '%s\n' "${options[*]-}" >"$record.$ranks"
+        mv -- "$record.$ranks" "$record"
+    fi
+done
 # Without this, srun lets the other ranks wait for one that has died.
 export SLURM_KILL_BAD_EXIT=1
 status=0
@@ -95,7 +108,8 @@ for network; do
             echo "$result"
             # One network that fails does not cost the others their turn.
             launch "${launcher[@]}" -n "$ranks" "${TSDPA:-tsdpa}" solve --algorithm "$algorithm" \
-                -o "$result" -- "$network" </dev/null || { status=$? && break; }
+                ${options[@]+"${options[@]}"} -o "$result" -- "$network" </dev/null ||
+                { status=$? && break; }
             [[ -s $result ]] && continue
             echo "sweep.sbatch: the launcher reported success, but left no result" >&2
             status=1

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harness import Cell, Figure, Job, Lab, Report, RunError, least, peers
+from harness import Cell, Figure, Job, Lab, Report, least, peers
 from harness.process import ROOT
 
 ORDER = 45
@@ -16,10 +16,7 @@ MOST_RUNS = 5
 
 
 def calling(lab: Lab, call: str, network: Path, limit: float | None = None) -> Job:
-    package = lab.binary.parent / "python"
-    if not (package / "tsdpa").is_dir():
-        raise RunError(f"the package is not installed in {package}: run `make wheel`")
-    worker = [ROOT / "scripts" / "python_call.py", package]
+    worker = [ROOT / "scripts" / "python_call.py", lab.package()]
     return lab.peering(call, network, limit=limit, race="theirs" if limit else None, worker=worker)
 
 

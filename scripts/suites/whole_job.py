@@ -1,13 +1,12 @@
 """The whole job on more ranks: reading, solving and the cut."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from harness import Cell, Figure, Lab, Report, Sample, geometric_mean, plot
+from harness import WHOLE, Cell, Figure, Lab, Report, Sample, geometric_mean, plot
 
 ORDER = 25
 
-WHOLE = ("seconds.read", "seconds.solve")
 IMAGES = ["photo-8", "mri-6", "stereo-expansion", "stereo-layers", "surfaces"]
 LONG = ["rlg-long", "genrmf-long", "line-moderate"]
 OTHER_PRESETS = ["rlg-wide", "rlg-long-shuffled", "grid", "segmentation", "matching", "power-law"]
@@ -32,9 +31,14 @@ def runs(
 
 
 def speedups(
-    lab: Lab, report: Report, networks: Mapping[str, Path], title: str, wish: str = "--cut"
+    lab: Lab,
+    report: Report,
+    networks: Mapping[str, Path],
+    title: str,
+    wish: str = "--cut",
+    counts: Sequence[int] = (2, 16),
 ) -> Gains:
-    gains: Gains = {2: {}, 16: {}}
+    gains: Gains = {ranks: {} for ranks in counts}
     rows = []
     for name, network in lab.each(networks.items()):
         samples = runs(lab, network, wish, [1, *gains])
@@ -44,7 +48,8 @@ def speedups(
             gain[name] = alone / samples[ranks].median(*WHOLE)
             row += [gain[name], samples[ranks].first("algorithm")]
         rows.append(row)
-    headers = ["network", "seconds on 1", "2 ranks", "choice on 2", "16 ranks", "choice on 16"]
+    headers = ["network", "seconds on 1"]
+    headers += [title for it in counts for title in (f"{it} ranks", f"choice on {it}")]
     if rows:
         report.heading(title)
         report.table(headers, rows)
@@ -144,7 +149,8 @@ def run(lab: Lab, report: Report) -> None:
     )
     real(lab, report)
     presets(lab, report)
-    awkward = speedups(lab, report, lab.outside_networks("awkward"), "Awkward networks")
+    # The suite `awkward` has these on 8, 16 and 64 ranks.
+    awkward = speedups(lab, report, lab.outside_networks("awkward"), "Awkward networks", counts=[2])
     floors(report, awkward, "awkward network", 0.667)
     curves(lab, report)
     messages(lab, report)

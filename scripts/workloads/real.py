@@ -112,12 +112,34 @@ def disparity_costs(shrink: int, labels: int) -> Array:
     return np.asarray(np.rint(np.minimum(np.stack(costs, axis=-1), 60)), dtype=np.int32)
 
 
-def photo_8(_data: Path) -> Network:
-    """One GrabCut step on the astronaut: strokes, colour models, 8 neighbours."""
+def astronaut() -> tuple[Array, Array]:
+    """The photograph, and strokes: 1 on her, and -1 on the background."""
     image = photos.astronaut()
     seed = np.zeros(image.shape[:2], dtype=int)
     seed[40:420, 220:228] = seed[300:308, 70:320] = 1
     seed[10:200, 20:28] = seed[8:16, 20:150] = seed[8:16, 320:500] = seed[10:330, 415:423] = -1
+    return image, seed
+
+
+def white_matter(scan: Array) -> Array:
+    """How much more each voxel looks like white matter than like grey."""
+    white, grey = ((scan - mean) ** 2 / (2 * 10**2) for mean in (112, 85))
+    return np.asarray(np.clip(20 * (grey - white), -100, 100))
+
+
+def ventricles(data: Path, zoom: int = 1) -> tuple[Array, Array]:
+    """A box round the lateral ventricles, and seeds: 1 in two dabs, and -1 on its faces."""
+    scan = head_scan(data)[56:112, 56:166, 50:130]
+    scan = scan if zoom == 1 else ndimage.zoom(scan, zoom, order=3)
+    seed = np.pad(np.zeros(np.subtract(scan.shape, 2)), 1, constant_values=-1)
+    for x in (30, 46):
+        seed[34 * zoom : 39 * zoom, 58 * zoom : 72 * zoom, x * zoom : (x + 5) * zoom] = 1
+    return scan, seed
+
+
+def photo_8(_data: Path) -> Network:
+    """One GrabCut step on the astronaut: strokes, colour models, 8 neighbours."""
+    image, seed = astronaut()
     ratio = colour_cost(image, seed < 0) - colour_cost(image, seed > 0)
     surplus = np.where(seed == 0, 10 * ratio, 4001 * seed)
     return segmentation(image.astype(float), surplus, weight=500, sigma=25, diagonal=True)
@@ -126,16 +148,12 @@ def photo_8(_data: Path) -> Network:
 def mri_6(data: Path) -> Network:
     """White matter against the rest: a data term at every voxel, 6 neighbours."""
     scan = head_scan(data)[50:150, 30:180, 30:150]
-    white, grey = ((scan - mean) ** 2 / (2 * 10**2) for mean in (112, 85))
-    surplus = np.clip(20 * (grey - white), -100, 100)
-    return segmentation(scan[..., None], surplus, weight=100, sigma=10, diagonal=False)
+    return segmentation(scan[..., None], white_matter(scan), weight=100, sigma=10, diagonal=False)
 
 
-def mri_26_seeds(data: Path) -> Network:
-    """The lateral ventricles from two dabs and the faces of a box: no data term, 26 neighbours."""
-    scan = head_scan(data)[56:112, 56:166, 50:130]
-    seed = np.pad(np.zeros(np.subtract(scan.shape, 2)), 1, constant_values=-1)
-    seed[34:39, 58:72, 30:35] = seed[34:39, 58:72, 46:51] = 1
+def mri_26_seeds(data: Path, zoom: int = 1) -> Network:
+    """The lateral ventricles from seeds alone, with 26 neighbours."""
+    scan, seed = ventricles(data, zoom)
     return segmentation(scan[..., None], 26_001 * seed, weight=1000, sigma=5, diagonal=True)
 
 
@@ -161,9 +179,9 @@ def stereo_expansion(_data: Path) -> Network:
     return net
 
 
-def stereo_layers(_data: Path) -> Network:
-    """Ishikawa's exact network for 22 disparities with a linear penalty, at a third of the size."""
-    cost = disparity_costs(shrink=3, labels=22) + 1
+def stereo_layers(_data: Path, shrink: int = 3, labels: int = 22) -> Network:
+    """Ishikawa's exact network for disparities with a linear penalty."""
+    cost = disparity_costs(shrink, labels) + 1
     node = numbered(cost[..., 1:].shape)
     net = Network(node.size)
     net.arcs(net.source, node[..., 0], cost[..., 0])
@@ -207,9 +225,13 @@ def surfaces(data: Path) -> Network:
 # Mining
 
 
-def open_pit(data: Path) -> Network:
-    """The ultimate pit of a bauxite deposit: each block needs the nine above it."""
-    value = np.loadtxt(data / "bauxitemed.dat.xz", dtype=np.int64).reshape(26, 120, 120)
+def open_pit(data: Path, split: int = 1) -> Network:
+    """The ultimate pit of a bauxite deposit: each block needs the nine above it.
+
+    The blocks are first divided `split` times along each axis.
+    """
+    ore = np.loadtxt(data / "bauxitemed.dat.xz").reshape(26, 120, 120)
+    value = np.rint(ore if split == 1 else ndimage.zoom(ore, split, order=1)).astype(np.int64)
     node = numbered(value.shape)
     padded = np.pad(node[1:], ((0, 0), (1, 1), (1, 1)), constant_values=-1)
     above = np.lib.stride_tricks.sliding_window_view(padded, (3, 3), axis=(1, 2))
@@ -316,10 +338,15 @@ def netlist(data: Path) -> Network:
     return net
 
 
-def road_bisection(data: Path) -> Network:
+def road_bisection(data: Path, roads: str = "FLA") -> Network:
     """The roads of Florida."""
-    ends = np.loadtxt(data / "FLA.gr.xz", dtype=np.int64, skiprows=1)
+    ends = np.loadtxt(data / f"{roads}.gr.xz", dtype=np.int64, skiprows=1)
     return bisection(undirected(*(ends - 1).T))
+
+
+def road_northwest(data: Path) -> Network:
+    """The same for the north-west of the United States."""
+    return road_bisection(data, "NW")
 
 
 def mesh_bisection(data: Path) -> Network:
@@ -327,12 +354,12 @@ def mesh_bisection(data: Path) -> Network:
     return bisection(undirected(*incidences(data / "mdual.graph.xz")))
 
 
-def evacuation(data: Path) -> Network:
-    """Vehicles that get from within 15 miles of central Chicago to beyond 30 in 120 minutes.
+def evacuation(data: Path, minutes: int = 120, vehicles: int = 600) -> Network:
+    """Vehicles that get from within 15 miles of central Chicago to beyond 30 in time.
 
-    Roads, capacities and travel times are real. The 600 vehicles in each zone are made up.
+    Roads, capacities and travel times are real. The vehicles in each zone are made up.
     """
-    minutes, zones, vehicles = 120, 1790, 600
+    zones = 1790
     table = data / "ChicagoRegional_net.tntp"
     links = np.loadtxt(table, comments=["<", "~"], usecols=(0, 1, 2, 4))
     links = links[links[:, 1] > zones]  # a zone is no through node
@@ -364,22 +391,31 @@ WORKLOADS: dict[str, Callable[[Path], Network]] = {
         social_matching,
         netlist,
         road_bisection,
+        road_northwest,
         mesh_bisection,
         evacuation,
     )
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(
+    workloads: dict[str, Callable[[Path], Network]],
+    write: Callable[[Network, Path], None],
+    suffix: str,
+) -> None:
+    parser = argparse.ArgumentParser(description="Writes networks made from the files in DATA.")
     parser.add_argument("data", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("names", nargs="*", help="default: all")
+    parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(workloads)}")
     args = parser.parse_args()
+    if unknown := set(args.names) - set(workloads):
+        parser.error(f"there is no {min(unknown)}; choose from {', '.join(workloads)}")
     args.folder.mkdir(parents=True, exist_ok=True)
-    for name in args.names or WORKLOADS:
-        WORKLOADS[name](args.data).write(args.folder / f"{name}.max")
+    for name in args.names or workloads:
+        partial = args.folder / f"{name}.partial"
+        write(workloads[name](args.data), partial)
+        partial.replace(partial.with_suffix(suffix))
 
 
 if __name__ == "__main__":
-    main()
+    main(WORKLOADS, Network.write, ".max")

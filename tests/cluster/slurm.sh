@@ -126,7 +126,7 @@ from harness import sweep
 for key, sample in sweep.read(pathlib.Path(sys.argv[1])).items():
     print(*key, *(run["value"] for run in sample.runs), sep=",")
 PYTHON
-expect cells "^a network,tsdpa,1,$value,$value$"
+expect cells "^a network,auto,1,$value,$value$"
 expect cells "^a network,tsdpa,2,$value,$value$"
 pass "sweep.sbatch, read as make reproduce reads it"
 

@@ -61,6 +61,18 @@ def test_stopped_ranks_fail_the_job_but_not_its_next_run(tmp_path):
         assert job.returncode == code
 
 
+def test_a_sweep_takes_auto_too_and_keeps_runs_with_other_options_apart(tmp_path):
+    launcher = 'echo "$*" >>calls; while [ "$1" != -o ]; do shift; done; echo {} >"$2"'
+    for options, code in [("--cut -s *", 0), ("--cut  -s *", 0), ("", 2)]:
+        sweep = start(tmp_path, "sweep", launcher, REPEATS="1", SOLVE_OPTIONS=options)
+        complaint = sweep.communicate(timeout=60)[1]
+        assert sweep.returncode == code and ("other options" in complaint) == bool(code)
+    assert (tmp_path / "calls").read_text().splitlines() == [
+        f"-n 1 tsdpa solve --algorithm {it} --cut -s * -o results/net.{it}.1.1.json -- net.max"
+        for it in ("auto", "tsdpa")
+    ]
+
+
 def test_a_run_of_a_sweep_that_leaves_no_result_has_failed(tmp_path):
     sweep = start(tmp_path, "sweep", "exit 0")
     assert "left no result" in sweep.communicate(timeout=60)[1]

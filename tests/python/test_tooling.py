@@ -11,10 +11,12 @@ import pytest
 
 import performance_page
 from harness import Figure, Job, Lab, Report, RunError, Sample, geometric_mean, process, rounds
+from harness.budget import Budget, enforced
 from harness.lab import Settings
 from harness.process import ROOT
 from harness.store import Store
 from suites import awkward as awkward_suite
+from suites import large as large_suite
 from workloads import awkward
 
 BINARY = process.default_binary()
@@ -104,9 +106,74 @@ def test_compared_jobs_take_turns_and_one_far_behind_runs_once():
         return Job(name, [name], once, lambda _: None, race=race)
 
     jobs = [job("a", 1, "ours"), job("b", 4, "ours"), job("c", 4, None), job("d", 9, None)]
-    samples = rounds.take(jobs, [(2, 3), (5, 2)])
+    contest = rounds.Contest(jobs, [(2, 3), (5, 2)])
+    list(rounds.take([contest], Budget()))
     assert "".join(order) == "abcd" + "ca" + "a"
-    assert [len(it.runs) for it in samples] == [3, 1, 2, 1]
+    assert [len(it.runs) for it in contest.samples] == [3, 1, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "expected"), [(1, "ab"), (15, "abcb"), (21, "abcba"), (99, "abcbabca")]
+)
+def test_a_budget_goes_to_first_turns_and_then_to_the_cheapest(seconds, expected):
+    order, costs = [], {"a": 7, "b": 2, "c": 2}
+
+    def job(name, late=False):
+        def once():
+            order.append(name)
+            return Sample([{"seconds": {"solve": 1, "wall": 1}}])
+
+        return Job(name, [name], once, lambda _: None, repeats=3, late=late)
+
+    budget = Budget(seconds, clock=lambda: sum(costs[it] for it in order))
+    groups = [[job("a")], [job("b"), job("c", late=True)]]
+    list(rounds.take([rounds.Contest(jobs, []) for jobs in groups], budget))
+    assert "".join(order) == expected
+    assert budget.was_short == (len(order) < 8)
+
+
+def test_a_run_that_the_budget_prevents_has_no_result_and_is_not_remembered(open_lab):
+    lab = open_lab(fixed_repeats=1)
+    network = lab.network("rlg", **SMALL)
+    lab.budget = Budget(0)
+    assert lab.solve(network).seconds.is_missing and lab.peer("hpf", network).seconds.is_missing
+    assert lab.budget.was_short
+    assert open_lab(fixed_repeats=1, resume=True).solve(network).runs
+
+
+def test_work_that_ignores_its_budget_is_ended():
+    with pytest.raises(RunError, match="raise --minutes"), enforced(0.002):
+        process.run(["sleep", 60], 120)
+
+
+def test_a_peer_far_behind_the_fastest_is_stopped_early(open_lab):
+    commands = {"quick": "sh -c 'echo s 1'", "slow": "sh -c 'sleep 50; echo s 1'"}
+    lab = open_lab(peer_commands=commands)
+    lab.budget = Budget(60)
+    network = lab.network("rlg", **SMALL)
+    samples = lab.compare({it: lab.peering(it, network, race="theirs") for it in commands})
+    assert samples["slow"].seconds.bound == 1 and samples["quick"].runs
+
+
+def test_large_networks_take_turns_with_a_baseline(open_lab, tmp_path):
+    baseline = tmp_path / "old"
+    baseline.write_text(f'#!/bin/sh\necho ran >>"$0.log"\nexec "{BINARY}" "$@"\n')
+    baseline.chmod(0o755)
+    lab = open_lab(fixed_repeats=2, networks=tmp_path, baseline=baseline)
+    (tmp_path / "large").mkdir()
+    lab.tsdpa("convert", lab.network("rlg", **SMALL), tmp_path / "large" / "brain-6.h5")
+    report = Report(tmp_path, "page")
+    large_suite.run(lab, report)
+    assert (tmp_path / "old.log").read_text() == "ran\n" * 2
+    lines = (tmp_path / "page-times.csv").read_text().splitlines()[1:]
+    assert [(it.split(",")[1], it.split(",")[3], it.split(",")[-1]) for it in lines] == [
+        ("baseline", "2", "false"),
+        ("one core", "2", "false"),
+        ("2 ranks", "2", "false"),
+        ("`--simulate 2`", "1", "true"),
+        ("16 ranks", "2", "true"),
+    ]
+    assert len(report.verdicts()) == 9 and "no result" not in "".join(report.verdicts())
 
 
 def test_a_ratio_of_samples_is_taken_round_by_round():
@@ -168,7 +235,7 @@ def test_a_suite_measures_the_networks_of_the_users_folder(open_lab, tmp_path):
         awkward_suite.run(open_lab(fixed_repeats=1, networks=folder), report)
         report.write("Title", "provenance")
         assert expected in (tmp_path / "page.md").read_text()
-        assert len(report.verdicts()) == bool(folder)
+        assert len(report.verdicts()) == 4 * bool(folder)
 
 
 def test_a_slow_peer_is_stopped_and_gives_a_bound(open_lab):
@@ -176,12 +243,25 @@ def test_a_slow_peer_is_stopped_and_gives_a_bound(open_lab):
     assert lab.peer("slow", lab.network("rlg", **SMALL), limit=0.2).seconds == Figure(0.2, bound=1)
 
 
-def test_the_performance_page_holds_only_the_current_tables():
-    page = "# Title\n\n| speed | met |\n| size | **missed** |\n\n[data](suite.csv)\n"
-    once = performance_page.splice(f"Method\n{performance_page.MARK}\nstale\n", [page])
-    assert "stale" not in once and "\n## Title\n" in once and "1 of the 2 targets" in once
-    assert "(../results/bench/suite.csv)" in once
-    assert performance_page.splice(once, [page]) == once
+def test_the_performance_page_holds_the_chosen_columns_of_current_results(tmp_path):
+    report = Report(tmp_path, "suite")
+    report.table(["name", "detail", "time"], [["a | b", None, Figure(2, projected=True)]])
+    report.target("speed", 3, at_least=2)
+    report.target("size", 3, at_most=2)
+    report.write("Title", "On this machine.")
+    part = {"text": "Look.", "columns": ["name", "time -> seconds"]}
+    outline = [{"title": it, "suite": it, "part": [part]} for it in ("suite", "unmeasured")]
+    once = performance_page.splice(f"Method\n{performance_page.MARK}\nstale\n", outline, tmp_path)
+    assert once.partition(performance_page.MARK)[2].strip().split("\n\n") == [
+        "## suite",
+        "Look.",
+        "| name | seconds |\n| --- | ---: |\n| a \\| b | 2† |",
+        "[All figures, 1 of 2 targets met](../results/bench/suite.md). On this machine.",
+    ]
+    assert performance_page.splice(once, outline, tmp_path) == once
+    part["columns"] = ["renamed"]
+    with pytest.raises(SystemExit, match="suite.md has no table"):
+        performance_page.splice(once, outline, tmp_path)
 
 
 def test_the_corpus_check_fails_on_a_wrong_answer(tmp_path):
