@@ -137,7 +137,7 @@ fn bad_input_gets_one_message_and_leaves_the_output_alone() {
         ),
         ("feasible /bridge", "give --supplies"),
         ("feasible /bridge --supplies /twice", "line 3"),
-        ("feasible /bridge --supplies /demands", "negative numbers"),
+        ("feasible /bridge --supplies /demands", "their difference"),
         ("feasible /above", "line 3: the lower bound 3 is above"),
         ("feasible /above --undirected", "needs a direction"),
         ("feasible /short", "line 3"),
@@ -152,9 +152,10 @@ fn bad_input_gets_one_message_and_leaves_the_output_alone() {
 }
 
 #[test]
-fn a_job_goes_on_from_a_journal_of_version_1() {
+fn a_job_goes_on_from_a_journal_of_any_version() {
     for (command, fixture) in [
         ("pairs /bridge --among a,b,e", "+pairs-v1.partial"),
+        ("pairs /bridge --among a,b,e", "+pairs-v2.partial"),
         ("whatif /bridge -s a -t e --each-arc", "+arcs-v1.partial"),
     ] {
         let files = Files::with(&[]);

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::input::InputArgs;
 use crate::flow::planar;
+use crate::io::formats::Content;
 use crate::io::formats::OutputFile;
 use crate::model::amount::INFINITE;
 use crate::{Format, Network, Quantity, Result, solve};
@@ -81,9 +82,15 @@ pub(super) fn run(args: &Args) -> Result<()> {
             "info writes text (.txt) or .json".into(),
         ));
     }
+    let is_json = args.json || file.extension() == "json";
+    file.warn_unless_named_for(if is_json {
+        Content::Json
+    } else {
+        Content::Text
+    });
     let (network, format) = args.input.load_with_format()?;
     let description = Description::of(&network, format, args.ranks.map(usize::from))?;
-    match args.json || file.extension() == "json" {
+    match is_json {
         true => file.fill(|out| writeln!(out, "{}", serde_json::to_string(&description)?)),
         false => file.fill(|out| description.write_text(out)),
     }

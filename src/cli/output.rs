@@ -141,6 +141,12 @@ impl OutputArgs {
             ("json", _) | (_, true) => SolutionFormat::Json,
             _ => SolutionFormat::Text,
         };
+        file.warn_unless_named_for(match format {
+            SolutionFormat::Text => formats::Content::Text,
+            SolutionFormat::Json => formats::Content::Json,
+            SolutionFormat::Table(_) => formats::Content::Csv,
+            SolutionFormat::Hdf5 => formats::Content::Hdf5,
+        });
         Ok(Output {
             file,
             format,

@@ -13,6 +13,7 @@ use crate::apps::sensors::report::{self, Form};
 use crate::apps::sensors::trials::Experiment;
 use crate::apps::sensors::{self, Costs, CutOffEnds, Lists, Question, Segments, SiteKind, Survey};
 use crate::comm::Comm;
+use crate::io::formats::Content;
 use crate::io::formats::{Capacity, OutputFile};
 use crate::io::select;
 use crate::run::progress;
@@ -281,6 +282,12 @@ impl OutputArgs {
             }
             _ => Form::Text,
         };
+        report.warn_unless_named_for(match form {
+            Form::Text => Content::Text,
+            Form::Csv => Content::Csv,
+            Form::Json => Content::Json,
+            Form::GeoJson => Content::GeoJson,
+        });
         let mut map = None;
         if let Some(path) = &self.map {
             let file = OutputFile::create(Some(path))?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::output::spare;
-use crate::io::formats::{OutputFile, table};
+use crate::io::formats::{Content, OutputFile, table};
 use crate::{Error, Result};
 
 /// One long name does not widen its whole column of the text table.
@@ -49,6 +49,11 @@ impl TableArgs {
             }
             _ => Layout::Text,
         };
+        output.warn_unless_named_for(match layout {
+            Layout::Text => Content::Text,
+            Layout::Csv => Content::Csv,
+            Layout::Json => Content::Json,
+        });
         Ok((output, layout))
     }
 }

@@ -95,6 +95,17 @@ impl Quantity {
         }
     }
 
+    /// Like any float, it counts as its shortest decimal, and a whole number as itself.
+    #[cold]
+    fn parse_hexadecimal(text: &[u8], round: Option<u32>) -> Result<Self, BadNumber> {
+        let decimal = match super::hex_float::hexadecimal(text).ok_or(BadNumber::Malformed)? {
+            f64::INFINITY => return Err(BadNumber::TooLarge),
+            whole if whole.fract() == 0.0 => format!("{whole:.0}"),
+            number => format!("{number:e}"),
+        };
+        Self::parse_unsigned(decimal.as_bytes(), round)
+    }
+
     fn parse_unsigned(text: &[u8], round: Option<u32>) -> Result<Self, BadNumber> {
         let (whole, rest) = split_digits(text);
         let (fraction, rest) = rest
@@ -106,6 +117,9 @@ impl Quantity {
             return is_infinite
                 .then_some(Self::UNBOUNDED)
                 .ok_or(BadNumber::Malformed);
+        }
+        if let [b'x' | b'X', ..] = rest {
+            return Self::parse_hexadecimal(text, round);
         }
         let fraction = &fraction[..fraction
             .iter()

@@ -131,7 +131,7 @@ def test_the_default_header_of_pandas_is_doubted_until_an_option_settles_it():
         ("capacity,bidirectional", "5,0", 5, 0),
         ("capacity,oneway", "5,no", 5, 5),
         ("capacity,oneway", "5,-1", 0, 5),
-        ("capacity,dir_flag", "5,0", 5, 5),
+        ("capacity,dir_flag", "5,0", 5, 0),
         ("capacity,direction", "5,both", 5, 5),
         ("cost,reverse_cost", "5,-1", 1, 0),
         ("cost,reverse_cost", "5,7", 1, 1),

@@ -186,11 +186,13 @@ fn read_segments(
             .into_iter()
             .filter(|it| index.find(it).is_none()),
     );
-    if geo::has_heading(&mut lines, &of_junctions)? && !geo::has_heading(&mut lines, table::TAIL)? {
+    if table::has_heading(&mut lines, &of_junctions)?
+        && !table::has_heading(&mut lines, table::TAIL)?
+    {
         let cause = "this table seems to list junctions; add --junctions, or give it the columns tail and head";
         return Err(Error::input(path.display(), None, cause));
     }
-    let mut has = |names| Ok(streets.is_some() && geo::has_heading(&mut lines, names)?);
+    let mut has = |names| Ok(streets.is_some() && table::has_heading(&mut lines, names)?);
     let by_way = !has(table::TAIL)? && has(WAY)?;
     let by_street = !has(table::TAIL)? && !by_way && has(STREET)?;
     let by_ends = !by_way && !by_street;

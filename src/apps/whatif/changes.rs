@@ -83,7 +83,7 @@ fn read_rows(
     options: &ReadOptions,
 ) -> Result<(Vec<Scenario>, Vec<Row>)> {
     let columns = [
-        Column::required(&["scenario", "name", "case"]).even_if_marked(),
+        Column::required(table::SCENARIO).even_if_marked(),
         Column::required(table::TAIL),
         Column::required(table::HEAD),
         Column::required(table::CAPACITY),
@@ -130,7 +130,8 @@ fn read_rows(
     Ok((scenarios, rows))
 }
 
-/// Warns once of rows that overrule one another, and once of failures of arcs that do not exist.
+/// Warns once of rows that overrule one another, and once of each kind of row about an arc that
+/// does not exist.
 fn warn_of_likely_slips(file: &str, rows: &[Row], network: &Network) {
     let pairs = || {
         rows.iter()
@@ -150,14 +151,25 @@ fn warn_of_likely_slips(file: &str, rows: &[Row], network: &Network) {
         }
     }
 
-    let failures = || pairs().filter(|(row, _)| row.capacity == Quantity::default());
-    let mut exists: FxHashMap<_, _> = failures().map(|(_, ends)| (ends, false)).collect();
+    let mut exists: FxHashMap<_, _> = pairs().map(|(_, ends)| (ends, false)).collect();
     for (&tail, &head) in network.tails.iter().zip(&network.heads) {
         if let Some(exists) = exists.get_mut(&(tail, head)) {
             *exists = true;
         }
     }
-    if let Some((row, ends)) = failures().find(|(_, ends)| !exists[ends]) {
+    let absent = pairs().filter(|(_, ends)| !exists[ends]);
+    let (failures, new): (Vec<_>, Vec<_>) =
+        absent.partition(|(row, _)| row.capacity == Quantity::default());
+    if let Some(&(row, (tail, head))) = new.first() {
+        let (line, arc) = (row.line, between((tail, head)));
+        let mut arcs = network.tails.iter().zip(&network.heads);
+        let hint = match arcs.any(|arc| arc == (&head, &tail)) {
+            true => "; there is one the other way round",
+            false => "",
+        };
+        log::warn!("{file}, line {line}: there is no arc {arc}, so this row creates one{hint}");
+    }
+    if let Some(&(row, ends)) = failures.first() {
         let (line, arc) = (row.line, between(ends));
         log::warn!("{file}, line {line}: there is no arc {arc}, so its failure changes nothing");
     }

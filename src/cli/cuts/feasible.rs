@@ -17,7 +17,7 @@ use crate::{Network, Result};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Args {
-    /// A table with the columns node and supply, negative for a demand [default: the network's own]
+    /// A table with the columns node and supply, negative for a demand, or node and demand [default: the network's own]
     #[arg(long, value_name = "FILE")]
     supplies: Option<PathBuf>,
     /// Accepted as in `solve`; the proof is always given

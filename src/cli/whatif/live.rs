@@ -14,7 +14,7 @@ use crate::io::formats::{OutputFile, ReadOptions, table};
 use crate::{Error, Quantity, Result};
 
 const INPUT: &str = "standard input";
-const HEADINGS: [&str; 4] = ["scenario", "tail", "head", "capacity"];
+const HEADINGS: [&[&str]; 4] = [table::SCENARIO, table::TAIL, table::HEAD, table::CAPACITY];
 
 pub(super) fn answer_lines(
     args: &Args,
@@ -101,8 +101,12 @@ fn is_idle(line: &str, fields: &[String]) -> bool {
         let is_change = matches!(fields, [_, _, _, capacity] if table::is_number(capacity));
         return !is_change || rest.starts_with(char::is_whitespace);
     }
-    let fields: Vec<String> = fields.iter().map(|field| field.to_lowercase()).collect();
-    fields.iter().all(String::is_empty) || fields == HEADINGS || fields == HEADINGS[1..]
+    let is_header = |names: &[&[&str]]| {
+        let mut pairs = names.iter().zip(fields);
+        names.len() == fields.len()
+            && pairs.all(|(names, field)| table::Column::optional(names).goes_by(field))
+    };
+    fields.iter().all(String::is_empty) || is_header(&HEADINGS) || is_header(&HEADINGS[1..])
 }
 
 fn apply(

@@ -4,22 +4,15 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::columns::Choice;
-use super::table::{self, Column, Row, Table};
+use super::columns::{Choice, is_missing};
+use super::table::{self, Column, DEMAND, LOWER, Row, SUPPLY, Table};
+use super::text::Lines;
 use super::{Parsed, ReadOptions, name_of};
 use crate::model::network::{Bounds, Supply};
 use crate::{Error, Network, Quantity, Result};
 
-#[rustfmt::skip]
-const LOWER: &[&str] = &[
-    "lower", "lower bound", "lower limit", "lower capacity", "low", "lb", "min flow", "minimum flow",
-    "min", "minimum",
-];
-
 pub(super) fn is_lower_bound(heading: &str) -> bool {
-    !Column::optional(LOWER)
-        .candidates(&[heading.into()])
-        .is_empty()
+    Column::optional(LOWER).goes_by(heading)
 }
 
 /// The column of lower bounds in a table of arcs.
@@ -100,21 +93,28 @@ pub(crate) fn read_supplies(
     network: &mut Network,
     options: &ReadOptions,
 ) -> Result<()> {
-    let columns = [
-        Column::required(table::NODE),
-        Column::required(&["supply", "supplies", "net supply", "balance"]),
-    ];
-    let mut table = Table::open_with(path, &columns, options)?;
+    let mut lines = Lines::open_with(path, options)?;
+    let are_demands =
+        table::has_heading(&mut lines, DEMAND)? && !table::has_heading(&mut lines, SUPPLY)?;
+    let columns = [table::NODE, if are_demands { DEMAND } else { SUPPLY }].map(Column::required);
+    let mut table = Table::new(lines, &columns, options)?;
     let refuse = |cause| Err(Error::input(name_of(path), None, cause));
-    let mut headings = table
-        .headings()
-        .iter()
-        .map(|heading| heading.to_lowercase());
-    if headings.any(|heading| heading.contains("demand") && !heading.contains("supply")) {
-        return refuse(
-            "it has a column of demands; give one column, supply, with demands as negative numbers",
-        );
-    }
+    let is_other_demand = |&(place, heading): &(usize, &String)| {
+        let heading = heading.to_lowercase();
+        Some(place) != table.place(1) && heading.contains("demand") && !heading.contains("supply")
+    };
+    let others = Vec::from_iter(table.headings().iter().enumerate().filter(is_other_demand));
+    let demands = match others[..] {
+        [] => None,
+        [(place, heading)] if !are_demands && Column::optional(DEMAND).goes_by(heading) => {
+            Some(table.want("demand", Some(place))?)
+        }
+        _ => {
+            return refuse(
+                "it is unclear which column holds the demands; keep one, and head it demand",
+            );
+        }
+    };
     if table.headings().is_empty() && table.width() > columns.len() {
         return refuse(
             "it has more than two columns and no header; head two of them node and supply",
@@ -122,7 +122,15 @@ pub(crate) fn read_supplies(
     }
     let (index, mut lines, mut supplies) = (network.ids.index(), FxHashMap::default(), Vec::new());
     while let Some(row) = table.next_row()? {
-        let (node, (is_demand, amount)) = (row.node(0, &index)?, row.signed(1)?);
+        let (node, (is_demand, amount)) = (
+            row.node(0, &index)?,
+            match demands {
+                Some(demands) => supply_or_demand(&row, demands)?,
+                None => row
+                    .signed(1)
+                    .map(|(is_negative, amount)| (is_negative != are_demands, amount))?,
+            },
+        );
         if let Some(first) = lines.insert(node, row.line()) {
             return Err(row.bad_cell(
                 0,
@@ -130,7 +138,7 @@ pub(crate) fn read_supplies(
             ));
         }
         if is_demand && amount.is_unbounded() {
-            return Err(row.bad_cell(1, "is a demand, which must be finite"));
+            return Err(row.error("a demand must be finite"));
         }
         supplies.push(Supply {
             node,
@@ -141,6 +149,44 @@ pub(crate) fn read_supplies(
     if supplies.is_empty() && table.headings().is_empty() {
         return refuse("it is empty; expected the columns node and supply");
     }
+    if are_demands {
+        warn_if_unbalanced(&supplies, &name_of(path), "networkx");
+    }
     network.bounds.supplies = supplies;
     Ok(())
+}
+
+/// Whether a row with a cell for each is a demand, and its amount. An empty cell is 0.
+fn supply_or_demand(row: &Row, demands: usize) -> Result<(bool, Quantity)> {
+    let cell = |column| match is_missing(row.text(column)) {
+        true => Ok(Quantity::default()),
+        false => row.quantity(column),
+    };
+    match (cell(1)?, cell(demands)?) {
+        (supply, demand) if demand == Quantity::default() => Ok((false, supply)),
+        (supply, demand) if supply == Quantity::default() => Ok((true, demand)),
+        _ => Err(row.error("this node has both a supply and a demand; give their difference")),
+    }
+}
+
+/// Warns if `supplies` do not sum to 0, as they must in the `custom` of their file.
+pub(super) fn warn_if_unbalanced(supplies: &[Supply], file: &str, custom: &str) {
+    let decimals = supplies
+        .iter()
+        .map(|it| it.amount.decimals())
+        .max()
+        .unwrap_or(0);
+    let total = |is_demand| {
+        let mut chosen = supplies.iter().filter(|it| it.is_demand == is_demand);
+        let add = |sum: u128, it: &Supply| Some(sum.saturating_add(it.amount.units_at(decimals)?));
+        Some(Quantity::scaled(chosen.try_fold(0, add)?, decimals))
+    };
+    if let (Some(supply), Some(demand)) = (total(false), total(true))
+        && supply != demand
+    {
+        log::warn!(
+            "{file}: the supplies sum to {supply} and the demands to {demand}. {custom} wants them \
+             equal, and would call this infeasible; here a node need not give all of its supply"
+        );
+    }
 }

@@ -125,8 +125,8 @@ pub(super) fn read_unannounced(
     if is_like_table && shape.rows > shape.nodes {
         return edges::read(lines, options);
     }
-    if !is_like_table || is_named_so {
-        let hint = "it was read as a METIS graph; if it is an edge list, pass --format edges, and put a # before a line of counts";
+    if (!is_like_table || is_named_so) && options.header != Some(true) {
+        let hint = "it was read as a METIS graph; if it is an edge list, pass --format edges, and put a # before a line of counts or give --header yes";
         return Ok((
             metis::read(&mut lines, options).map_err(|error| with_hint(error, hint))?,
             Format::Metis,

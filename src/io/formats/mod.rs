@@ -24,9 +24,11 @@ mod nodes;
 mod notes;
 mod options;
 mod output_file;
+pub(crate) mod permissions;
 pub(crate) mod slices;
 pub(crate) mod solution;
 mod source;
+mod suffix;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;
@@ -47,6 +49,7 @@ pub(crate) use output_file::{OutputFile, remove_temporary_files};
 pub(crate) use solution::{read_flows, read_solution};
 use source::Source;
 pub(crate) use source::name_of;
+pub(crate) use suffix::Content;
 use text::Lines;
 
 use crate::io::geo;
@@ -100,7 +103,15 @@ pub(crate) fn read_network(path: &Path, options: &ReadOptions) -> Result<(Networ
 fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format)> {
     let name = source.name.clone();
     let (parsed, format) = parse(source, options)?;
+    // The choice of columns speaks for itself.
+    let has_unread_lengths = parsed.weights == Weights::Lengths && parsed.network.columns.is_none();
     let network = parsed.finish(&name, options)?;
+    if let Some(why) = network
+        .unit_capacities
+        .filter(|_| has_unread_lengths && options.capacity.is_none())
+    {
+        log::info!("{name}: every capacity is 1, since {why}");
+    }
     if !options.columns.is_empty() && network.columns.is_none() {
         log::warn!("{name} is read as {format}, on which --columns has no effect");
     }
@@ -253,6 +264,11 @@ pub(crate) fn write_network_as(
     file: OutputFile,
     comments: &[String],
 ) -> Result<()> {
+    file.warn_unless_named_for(match format {
+        Format::Csv => Content::Csv,
+        Format::Hdf5 => Content::Hdf5,
+        _ => Content::Dimacs,
+    });
     match format {
         Format::Csv => {
             let delimiter = if file.extension() == "tsv" { "\t" } else { "," };

@@ -4,16 +4,16 @@
 //! the old one whole. The temporary file exists only while bytes are being written, not during the
 //! solve. Devices, pipes and open descriptors cannot be replaced, and are written directly.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
 use super::compressor::{self, Compressor};
+use super::permissions;
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -117,7 +117,15 @@ impl OutputFile {
                     return Err(error);
                 }
                 _ => {
-                    Temporary::create(folder_of(&path), 0o600)?;
+                    let folder = folder_of(&path);
+                    let (trial, _removed) = Temporary::create(folder, 0o600)?;
+                    if let Ok(old) = fs::metadata(&path) {
+                        permissions::check_replaceable(
+                            &old,
+                            &folder.metadata()?,
+                            &trial.metadata()?,
+                        )?;
+                    }
                     self.target = Some(path);
                     return Ok(());
                 }
@@ -134,7 +142,7 @@ impl OutputFile {
         Ok(())
     }
 
-    fn name(&self) -> String {
+    pub(super) fn name(&self) -> String {
         self.path
             .as_ref()
             .map_or("standard output".into(), |path| path.display().to_string())
@@ -205,12 +213,7 @@ impl OutputFile {
             return Ok(());
         };
         let file = writer.get_ref();
-        if let Ok(old) = fs::metadata(target) {
-            // Only root may give a file away, and some file systems have no owners or modes.
-            let _ = std::os::unix::fs::fchown(file, None, Some(old.gid()));
-            let _ = std::os::unix::fs::fchown(file, Some(old.uid()), None);
-            let _ = file.set_permissions(Permissions::from_mode(old.mode() & 0o777));
-        }
+        permissions::inherit(file, target, 0);
         // A network file system may report a full disk only now.
         file.sync_data()?;
         fs::rename(&temporary.0, target)

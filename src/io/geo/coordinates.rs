@@ -5,8 +5,8 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::features::{Object, read_features};
-use super::headings::has_heading;
 use super::units::{Bounds, Units, is_known, look_like_degrees, swapped};
+use crate::io::formats::table::has_heading;
 use crate::io::formats::table::{Column, Table};
 use crate::io::formats::text::{Line, Lines, decode, quoted};
 use crate::model::network::IdIndex;

@@ -5,7 +5,6 @@
 mod area;
 mod coordinates;
 mod features;
-mod headings;
 mod osm;
 #[cfg(test)]
 mod tests;
@@ -13,7 +12,6 @@ mod units;
 
 pub(crate) use area::{Area, select};
 pub(crate) use coordinates::{NODE, read_positions};
-pub(crate) use headings::has_heading;
 pub(crate) use osm::{open_both_ways, read_osm};
 pub(crate) use units::{Bounds, EARTH_RADIUS_METRES, Units, distance, in_degrees};
 

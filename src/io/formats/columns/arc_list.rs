@@ -3,10 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::choice::Choice;
-use super::direction::{Sense, Way};
+use super::direction::Way;
 use super::heading::is_missing;
+use super::ways::Ways;
 use crate::io::formats::counted::Arcs;
 use crate::io::formats::{Parsed, ReadOptions, Weights, with_hint};
+use crate::model::hex_float::hexadecimal;
 use crate::model::network::{MAX_NODES_OR_ARCS, too_many};
 use crate::model::quantity::BadNumber;
 use crate::{Error, Quantity, Result};
@@ -29,10 +31,7 @@ pub(crate) struct ArcList<'a> {
     arcs: Arcs,
     /// For each arc, whether it stands for its opposite too.
     is_edge: Vec<bool>,
-    /// Whether a column `oneway` made an edge two-way, and whether another column did.
-    has_two_way_by: [bool; 2],
-    /// Whether an empty cell of that column did.
-    has_guessed_two_way: bool,
+    ways: Ways,
     /// The arcs that took the capacity of `--missing`.
     filled_in: usize,
 }
@@ -45,8 +44,7 @@ impl<'a> ArcList<'a> {
             rows: 0,
             arcs: Arcs::default(),
             is_edge: Vec::new(),
-            has_two_way_by: [false; 2],
-            has_guessed_two_way: false,
+            ways: Ways::default(),
             filled_in: 0,
         }
     }
@@ -70,22 +68,53 @@ impl<'a> ArcList<'a> {
         cells: &impl Cells,
     ) -> Result<()> {
         self.rows += 1;
-        let way = if is_edge { Way::Both } else { self.way(cells)? };
+        let (way, decider) = match is_edge {
+            true => (Way::Open, ""),
+            false => {
+                self.ways
+                    .note_overruled(self.arcs.len(), &self.choice, cells);
+                self.ways.of_row(&self.choice, cells)?
+            }
+        };
         let [there, back] = self.choice.amounts;
         let text = |column: Option<usize>| cells.text(column?).filter(|it| !is_missing(it));
-        let is_negative = |column| text(column).and_then(sign) == Some(-1);
+        let sign_there = || text(there).and_then(sign);
         let Some(back_text) = text(back) else {
             return match way {
-                _ if back.is_some() && is_negative(there) => Ok(()),
+                _ if back.is_some() && sign_there() == Some(-1) => Ok(()),
                 Way::Back => self.push_arc([head, tail], false, 0, cells),
-                _ => self.push_arc([tail, head], way == Way::Both, 0, cells),
+                _ => {
+                    if way.is_both() {
+                        self.ways.note_edge(way, &self.choice, cells);
+                    }
+                    self.push_arc([tail, head], is_edge || way.is_both(), 0, cells)
+                }
             };
         };
         // A road may cost nothing, but one that carries nothing is not there.
         let least = i8::from(self.choice.weights == Weights::Capacities);
         let malformed = || cells.bad_cell(back.unwrap_or_default(), &BadNumber::Malformed);
-        let has_way_back = sign(back_text).ok_or_else(malformed)? >= least;
-        let has_way_there = !is_negative(there);
+        let mut has_way_back = sign(back_text).ok_or_else(malformed)? >= least;
+        let mut has_way_there = sign_there() != Some(-1);
+        let is_open = [sign_there().is_some_and(|it| it >= least), has_way_back];
+        // Of two columns, the one that closes a way counts, unless no way would be left.
+        let [label_there, label_back] = self.choice.labels.each_ref().map(String::as_str);
+        let disagreement = match (way, is_open) {
+            (Way::Back, [_, true]) if !self.options.undirected || !is_open[0] => {
+                has_way_there = false;
+                is_open[0].then_some([decider, label_there])
+            }
+            (Way::One | Way::There, [true, true]) => {
+                has_way_back = false;
+                Some([decider, label_back])
+            }
+            (Way::Both | Way::Back, [true, false]) => Some([label_back, decider]),
+            (Way::Both | Way::There, [false, true]) => Some([label_there, decider]),
+            _ => None,
+        };
+        if let Some([winner, loser]) = disagreement {
+            self.ways.disagree(winner, loser, cells);
+        }
         if has_way_there {
             self.push_arc([tail, head], false, 0, cells)?;
         }
@@ -93,24 +122,6 @@ impl<'a> ArcList<'a> {
             self.push_arc([head, tail], false, 1, cells)?;
         }
         Ok(())
-    }
-
-    #[inline]
-    fn way(&mut self, cells: &impl Cells) -> Result<Way> {
-        let mut way = Way::There;
-        for &(column, sense) in &self.choice.directions {
-            let Some(text) = cells.text(column) else {
-                continue;
-            };
-            let unclear = || cells.bad_cell(column, &"is not understood; write true or false");
-            let said = sense.way(text).ok_or_else(unclear)?;
-            if said == Way::Both {
-                self.has_two_way_by[usize::from(sense != Sense::OneWay)] = true;
-                self.has_guessed_two_way |= is_missing(text);
-            }
-            way = way.max(said);
-        }
-        Ok(way)
     }
 
     /// `side` is 0 for the columns of the way there, and 1 for those of the way back.
@@ -166,33 +177,8 @@ impl<'a> ArcList<'a> {
                 "{file}: with --undirected each row's capacity holds both ways, in place of its reverse"
             );
         }
-        if self.has_two_way_by.contains(&true) && !self.options.undirected {
-            let mirrored = Mirrored::among(&self.arcs, |arc| self.is_edge[arc]);
-            let (count, all) = (mirrored.arcs.len(), mirrored.candidates);
-            if 2 * count <= all {
-                if self.has_guessed_two_way {
-                    log::warn!(
-                        "{file}: a row with nothing under oneway is taken to be two-way, as in OpenStreetMap"
-                    );
-                }
-            } else if self.has_two_way_by[1] {
-                log::warn!(
-                    "{file}: {count} of the {all} two-way edges are also listed the other way round, and so count twice"
-                );
-            } else {
-                // OSMnx marks both arcs of a two-way street.
-                mirrored
-                    .arcs
-                    .iter()
-                    .for_each(|&arc| self.is_edge[arc] = false);
-                description += "; two-way roads are listed in both directions";
-                if !mirrored.is_all() {
-                    log::warn!(
-                        "{file}: {count} of the {all} two-way rows are also listed the other way round, \
-                         and are read as one arc each; the others are read as two"
-                    );
-                }
-            }
+        if !self.options.undirected && self.ways.finish(file, &self.arcs, &mut self.is_edge) {
+            description += "; two-way roads are listed in both directions";
         }
         let has_edges = self.is_edge.contains(&true);
         let is_undirected = has_edges && !self.is_edge.contains(&false);
@@ -213,9 +199,9 @@ impl<'a> ArcList<'a> {
 
 /// The arcs whose opposite is listed too.
 pub(crate) struct Mirrored {
-    arcs: Vec<usize>,
+    pub(super) arcs: Vec<usize>,
     /// How many were looked at.
-    candidates: usize,
+    pub(super) candidates: usize,
 }
 
 impl Mirrored {
@@ -239,7 +225,9 @@ impl Mirrored {
 
 /// The sign of the number `text`, whatever its decimal mark; `None` if it is no number.
 fn sign(text: &str) -> Option<i8> {
-    if !crate::io::formats::table::is_number(text) {
+    if let Some(number) = hexadecimal(text.as_bytes()) {
+        return number.partial_cmp(&0.0).map(|it| it as i8);
+    } else if !crate::io::formats::table::is_number(text) {
         return Quantity::parse(text.as_bytes(), None).is_ok().then_some(1);
     }
     let mut digits = text.chars().take_while(|it| !matches!(it, 'e' | 'E'));

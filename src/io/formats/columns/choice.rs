@@ -1,7 +1,7 @@
-//! Gives each column its role, and says what it left out.
+//! Gives each column its role.
 
-use super::direction::{Sense, truth};
-use super::heading::{Heading, LENGTH, listed, places_of};
+use super::direction::{Direction, Sense};
+use super::heading::{Heading, listed, places_of};
 use crate::io::formats::bounds::is_lower_bound;
 use crate::io::formats::table::{self, Column};
 use crate::io::formats::{Capacity, ReadOptions, Weights};
@@ -24,6 +24,8 @@ pub(crate) struct Question<'a> {
     pub usual: Option<usize>,
     /// Whether the format says that every edge is undirected.
     pub is_undirected: bool,
+    /// Whether the format says which way its edges run. Only a column in `named` then adds to that.
+    pub declares_direction: bool,
 }
 
 /// The columns to read, by their places.
@@ -35,7 +37,11 @@ pub(crate) struct Choice {
     pub(super) amounts: [Option<usize>; 2],
     /// What each of those is multiplied by.
     pub(super) factors: [Option<usize>; 2],
-    pub(super) directions: Vec<(usize, Sense)>,
+    pub(super) directions: Vec<Direction>,
+    /// Those that would be read, if the format did not declare the direction.
+    pub(super) overruled: Vec<Direction>,
+    /// What messages call the columns of `amounts`.
+    pub(super) labels: [String; 2],
     /// For the line of the result that names the columns.
     pub description: String,
 }
@@ -43,17 +49,23 @@ pub(crate) struct Choice {
 impl Choice {
     pub fn of(question: &Question) -> Result<Self> {
         let (weights, there) = question.weights()?;
-        let back = question
-            .named
-            .get(1)
-            .copied()
-            .or_else(|| question.reverse_of(there?));
+        let is_declared = question.declares_direction || question.is_undirected;
+        let found = there
+            .filter(|_| !is_declared)
+            .and_then(|it| question.reverse_of(it));
+        let back = question.named.get(1).copied().or(found);
+        let amounts = [there, back.filter(|_| !question.is_undirected)];
+        let directions = question.directions(amounts[1].is_some());
+        let (overruled, directions) = directions.into_iter().partition(|_| is_declared);
+        let label = |place: usize| question.headings[place].label();
         let mut choice = Self {
             weights,
             uses_weights: question.options.uses(weights),
-            amounts: [there, back.filter(|_| !question.is_undirected)],
+            amounts,
             factors: [None; 2],
-            directions: question.directions(),
+            directions,
+            overruled,
+            labels: amounts.map(|it| it.map(label).unwrap_or_default()),
             description: String::new(),
         };
         choice.factors = question.factors(&choice)?;
@@ -78,7 +90,7 @@ impl Choice {
 
     /// Whether some column says which way an edge runs.
     pub fn tells_direction(&self) -> bool {
-        self.amounts[1].is_some() || self.directions.iter().any(|it| it.1 != Sense::Kind)
+        self.amounts[1].is_some() || self.directions.iter().any(|it| it.sense != Sense::Kind)
     }
 
     /// Replaces each place by what `column` makes of it and of a name for messages.
@@ -89,7 +101,7 @@ impl Choice {
         Ok(())
     }
 
-    fn roles(&mut self) -> impl Iterator<Item = (&'static str, &mut usize)> {
+    pub(super) fn roles(&mut self) -> impl Iterator<Item = (&'static str, &mut usize)> {
         let names = match self.weights == Weights::Lengths && !self.uses_weights {
             true => ["length", "reverse length", "factor", "reverse factor"],
             false => ["capacity", "reverse capacity", "factor", "reverse factor"],
@@ -100,7 +112,7 @@ impl Choice {
         let directions = self
             .directions
             .iter_mut()
-            .map(|it| ("direction", &mut it.0));
+            .map(|it| ("direction", &mut it.column));
         numbers
             .filter_map(|(name, place)| Some((name, place.as_mut()?)))
             .chain(directions)
@@ -113,7 +125,7 @@ impl Question<'_> {
     }
 
     /// How the user names the capacity column.
-    fn option(&self) -> &'static str {
+    pub(super) fn option(&self) -> &'static str {
         match self.ends {
             Some(_) => Hint::CapacityColumn.words(),
             None => Hint::CapacityAttribute.words(),
@@ -121,7 +133,7 @@ impl Question<'_> {
     }
 
     /// The columns but for the ends, and for lower bounds that a table's reader takes itself.
-    fn others(&self) -> impl Iterator<Item = &Heading> {
+    pub(super) fn others(&self) -> impl Iterator<Item = &Heading> {
         let is_end = |place| self.ends.is_some_and(|ends| ends.contains(&place));
         let reads_bounds = self.options.reads_bounds && self.ends.is_some();
         let is_bound = move |it: &Heading| reads_bounds && is_lower_bound(&it.text);
@@ -166,7 +178,7 @@ impl Question<'_> {
         let (file, option) = (self.file, self.option());
         for (weights, names) in [
             (Weights::Capacities, table::CAPACITY),
-            (Weights::Lengths, LENGTH),
+            (Weights::Lengths, table::LENGTH),
         ] {
             let found = self.candidates(names);
             let Some(&(rank, place)) = found.first() else {
@@ -230,108 +242,24 @@ impl Question<'_> {
     }
 
     /// The columns about direction whose first values are understood.
-    fn directions(&self) -> Vec<(usize, Sense)> {
+    fn directions(&self, has_reverse: bool) -> Vec<Direction> {
         let understood = |heading: &Heading| {
-            let sense = Sense::of(heading)?;
+            let sense = match Sense::of(heading)? {
+                // Without a column for each way, 0 and 1 are more often inbound and outbound.
+                Sense::Direction if has_reverse && heading.is_numeric() => Sense::Sign,
+                sense => sense,
+            };
             let is_clear = heading.values.iter().all(|it| sense.way(it).is_some());
-            (is_clear || sense == Sense::Directed).then_some((heading.place, sense))
+            let is_binding = sense == Sense::Directed && !self.declares_direction;
+            (is_clear || is_binding).then(|| Direction {
+                column: heading.place,
+                sense,
+                label: heading.label(),
+            })
         };
         let readable = self
             .others()
             .filter(|it| !self.is_undirected && !self.named.contains(&it.place));
         readable.filter_map(understood).collect()
-    }
-
-    /// Describes `choice`, and warns of the columns that it leaves out.
-    fn review(&self, choice: &mut Choice) {
-        let (file, option) = (self.file, self.option());
-        let ends = ["tail", "head"]
-            .into_iter()
-            .zip(self.ends.into_iter().flatten());
-        let is_weight_read = choice.uses_weights || choice.amounts[1].is_some();
-        let (weight, directions) = (choice.amounts[0], choice.directions.clone());
-        let is_idle = |name: &str, place: usize| match directions.iter().find(|it| it.0 == place) {
-            Some((_, Sense::Kind)) if name == "direction" => {
-                let values = self.headings[place].values.iter();
-                !values
-                    .into_iter()
-                    .any(|it| it.to_lowercase().ends_with("directed"))
-            }
-            _ => Some(place) == weight && !is_weight_read,
-        };
-        let roles = choice.roles().map(|(name, place)| (name, *place));
-        let taken: Vec<_> = ends
-            .chain(roles.filter(|&(name, place)| !is_idle(name, place)))
-            .collect();
-        let left = || {
-            self.others()
-                .filter(|it| taken.iter().all(|role| role.1 != it.place))
-        };
-        let roles = taken
-            .iter()
-            .map(|&(name, place)| format!("{name} {}", self.headings[place].label()));
-        let numbers = listed(left().filter(|it| it.is_numeric()));
-        choice.description = match (Vec::from_iter(roles).join(", "), numbers) {
-            (roles, numbers) if numbers.is_empty() => roles,
-            (roles, numbers) if roles.is_empty() => format!("not read: {numbers}"),
-            (roles, numbers) => format!("{roles}; not read: {numbers}"),
-        };
-
-        let capacity = choice.capacity().map(|place| &self.headings[place]);
-        let (mut of_direction, mut of_lanes, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
-        for heading in left().filter(|it| Some(it.place) != weight) {
-            let is_flag = heading.holds_only(|it| truth(it).is_some());
-            let is_reverse =
-                heading.is_about_way_back() && heading.is_numeric() && choice.amounts[1].is_none();
-            if is_reverse || Sense::of(heading).is_some_and(|it| it != Sense::Kind) {
-                of_direction.push(heading);
-            } else if heading.counts_lanes() && capacity.is_some() && choice.factors[0].is_none() {
-                of_lanes.push(heading);
-            } else if heading.is_switch()
-                || (heading.is_numeric() || heading.has_units() || is_flag)
-                    && !heading.is_harmless()
-            {
-                unknown.push(heading);
-            }
-        }
-        if !of_direction.is_empty() && !self.options.undirected {
-            let (labels, outcome) = (
-                listed(of_direction.into_iter()),
-                match self.is_undirected {
-                    true => "the file calls every edge undirected",
-                    false => {
-                        "tsdpa reads directed, bidirectional or oneway with true and false, and reverse_capacity beside capacity"
-                    }
-                },
-            );
-            log::warn!("{file}: {labels} may bear on direction, but is not read; {outcome}");
-        }
-        let is_for_each_lane = capacity.is_some_and(|it| it.text.to_lowercase().contains("lane"));
-        if !of_lanes.is_empty() {
-            log::warn!(
-                "{file}: {} is not read; if the capacity is that of one lane, as in GMNS, give --multiply-by with that column",
-                listed(of_lanes.into_iter())
-            );
-        } else if is_for_each_lane && choice.factors[0].is_none() {
-            log::warn!(
-                "{file}: the capacity seems to be that of one lane; --multiply-by names a column that counts them"
-            );
-        }
-        if !unknown.is_empty()
-            && self.named.is_empty()
-            && self.options.capacity != Some(Capacity::Unit)
-        {
-            let labels = listed(unknown.into_iter());
-            match capacity {
-                Some(capacity) => log::warn!(
-                    "{file}: the capacity is {}, and no use is made of {labels}; {option} settles that",
-                    capacity.label()
-                ),
-                None => log::warn!(
-                    "{file}: no column is headed capacity, so every capacity is {} and no use is made of {labels}; {option} names one",
-                    self.options.stand_in().unwrap_or(1.into())
-                ),
-            }
-        }
     }
 }

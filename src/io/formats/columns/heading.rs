@@ -1,25 +1,18 @@
 //! One column as a reader first sees it, and the words by which its purpose is known.
 
-use crate::io::formats::table::{Column, essence, is_number};
+use crate::io::formats::table::{Column, LENGTH, PLAIN_CAPACITY, essence, is_number};
 use crate::io::formats::text::quoted;
 
-/// Headings that say no less than `capacity` does.
-const OWN_NAMES: [&str; 5] = ["capacity", "cap", "capacities", "kapazität", "capacité"];
-
-/// Headings of weights that are no capacities.
+/// A heading with one of these words names or places an edge, and measures nothing that it carries.
 #[rustfmt::skip]
-pub(super) const LENGTH: &[&str] = &[
-    "length", "len", "*length", "distance", "dist", "*distance", "cost", "*cost", "time", "*time",
-    "duration", "km", "miles", "metres", "meters",
-];
-
-/// A heading with one of these words is about something other than capacity and direction.
-#[rustfmt::skip]
-const HARMLESS_WORDS: &[&str] = &[
+const LABEL_WORDS: &[&str] = &[
     "id", "ids", "fid", "gid", "osmid", "objectid", "index", "unnamed", "key", "name", "label", "ref",
-    "x", "y", "x1", "y1", "x2", "y2", "lat", "lon", "lng", "latitude", "longitude", "speed",
-    "maxspeed", "toll", "year", "date", "reversed",
+    "x", "y", "x1", "y1", "x2", "y2", "lat", "lon", "lng", "latitude", "longitude", "year", "date",
+    "reversed",
 ];
+
+/// Beside a capacity, a heading with one of these words is about something else.
+const HARMLESS_WORDS: &[&str] = &["speed", "maxspeed", "toll"];
 
 /// Headings of columns that may close an arc.
 #[rustfmt::skip]
@@ -76,21 +69,39 @@ impl Heading {
 
     /// Whether the heading leaves no doubt that these are capacities.
     pub fn is_capacity(&self) -> bool {
-        OWN_NAMES.contains(&self.forward_stem().as_str())
+        PLAIN_CAPACITY.contains(&self.forward_stem().as_str())
     }
 
     /// Whether the column is known to bear on neither capacity nor direction.
     pub fn is_harmless(&self) -> bool {
-        let words = words(&self.text);
-        let is_length = !Column::optional(LENGTH)
-            .candidates(&[self.essence()])
-            .is_empty();
-        let has_harmless_word = words.iter().any(|it| HARMLESS_WORDS.contains(&it.as_str()));
+        let is_length = Column::optional(LENGTH).goes_by(&self.essence());
+        self.is_label() || (is_length || self.has_word(HARMLESS_WORDS)) && !self.mentions_capacity()
+    }
+
+    /// Whether the column could be no capacity, even in a file that has no other.
+    pub fn is_label(&self) -> bool {
         let is_index = self.text.is_empty() && self.place == 0;
-        let mentions_capacity = words
+        is_index
+            || self.is_geometry_flag()
+            || self.has_word(LABEL_WORDS) && !self.mentions_capacity()
+    }
+
+    /// Whether this is GMNS's `dir_flag`, which says in what order a link's shape is stored.
+    pub fn is_geometry_flag(&self) -> bool {
+        self.essence() == "dirflag"
+    }
+
+    fn has_word(&self, known: &[&str]) -> bool {
+        words(&self.text)
             .iter()
-            .any(|it| it.starts_with("capaci") || it == "cap");
-        is_index || (is_length || has_harmless_word) && !mentions_capacity
+            .any(|it| known.contains(&it.as_str()))
+    }
+
+    fn mentions_capacity(&self) -> bool {
+        let words = words(&self.text);
+        words
+            .iter()
+            .any(|it| it.starts_with("capaci") || it == "cap")
     }
 
     pub fn is_switch(&self) -> bool {
@@ -116,7 +127,7 @@ impl Heading {
     /// `capacity_ba` to `capacity_ab`.
     pub fn is_reverse_of(&self, other: &Self) -> bool {
         let theirs = other.stems(FORWARDS);
-        let is_own = |stem: &String| OWN_NAMES.contains(&stem.as_str());
+        let is_own = |stem: &String| PLAIN_CAPACITY.contains(&stem.as_str());
         self.place != other.place
             && self.stems(BACKWARDS).iter().any(|stem| {
                 *stem == other.essence()

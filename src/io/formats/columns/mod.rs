@@ -7,6 +7,8 @@ mod arc_list;
 mod choice;
 mod direction;
 mod heading;
+mod review;
+mod ways;
 
 pub(super) use arc_list::{ArcList, Cells, Mirrored, product};
 pub(super) use choice::{Choice, Question};

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::is_comment;
+use crate::io::formats::bounds::warn_if_unbalanced;
 use crate::io::formats::counted::{Arcs, Declared, assign_ids};
 use crate::io::formats::text::{Line, Lines, decode, quoted};
 use crate::io::formats::{Parsed, ReadOptions, Weights};
@@ -66,6 +67,7 @@ pub(super) fn read(mut lines: Lines, declared: Declared, options: &ReadOptions) 
         "{}: the costs are ignored, so a flow need not be the cheapest",
         lines.name()
     );
+    warn_if_unbalanced(&bounds.supplies, lines.name(), "DIMACS");
     let mut network = arcs.into_network();
     network.bounds = bounds;
     assign_ids(&mut network, declared, 1);

@@ -1,8 +1,7 @@
 //! Tells whether a first row such as `0,1,2` or `V1,V2,V3` is a header.
 
 use crate::io::formats::ReadOptions;
-use crate::io::formats::matrix::first_of_numbered;
-use crate::io::formats::table::{BLANKS, Sample, SampleRow, is_number};
+use crate::io::formats::table::{BLANKS, Sample, SampleRow, first_of_numbered, is_number};
 use crate::io::formats::text::quoted;
 
 /// Whether the first row of `sample` is a header; `None` leaves it to the table's usual rules.

@@ -105,14 +105,22 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
         warn_of_look_alikes(&network.ids, &name);
     }
     if !is_own && network.arc_count() > 0 && table.headings().is_empty() && konect.is_none() {
-        doubts::warn_of_counts(network, &name);
+        let first = table.first_rows().first();
+        if let Some(first) = first.filter(|_| has_header.is_none()) {
+            doubts::warn_of_counts(network, &name);
+            doubts::warn_of_unknown_header(network, first, &name);
+        }
     }
+    let is_from_networkx = name.to_lowercase().contains(".edgelist") && table.headings().is_empty();
     let format = if table.is_edge_list() {
         Format::Edges
     } else {
         Format::Csv
     };
     table.notes.apply(network, &name, options.round)?;
+    if is_from_networkx && konect.is_none() {
+        dictionaries::warn_if_maybe_undirected(&parsed, &name, options);
+    }
     Ok((parsed, format))
 }
 

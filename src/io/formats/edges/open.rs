@@ -31,6 +31,7 @@ pub(super) fn open(
     let guide = Guide {
         delimiter,
         has_header,
+        has_gaps: options.missing.is_some(),
         remedy: "name them with --columns TAIL,HEAD[,CAPACITY], or give --header no if it is an arc",
     };
     let mut table = Table::guided(lines, &names.map(Column::required), guide, options)?;
@@ -63,6 +64,7 @@ pub(super) fn open(
         named: named.get(2..).unwrap_or_default(),
         usual,
         is_undirected: false,
+        declares_direction: false,
     })?;
     choice.renumber(|name, place| table.want(name, Some(place)))?;
     Ok((table, choice))

@@ -1,5 +1,7 @@
 //! The edge list that networkx writes by default: `1 2 {'capacity': 7}`.
 
+use rustc_hash::FxHashSet;
+
 use super::graph::Graph;
 use crate::Result;
 use crate::io::formats::text::Lines;
@@ -39,7 +41,30 @@ pub(crate) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         let ends = ends.map(|id| graph.nodes.find(id));
         graph.add_edge(ends, None, line.number);
     }
-    graph.finish(lines.name(), options)
+    let parsed = graph.finish(lines.name(), options)?;
+    warn_if_maybe_undirected(&parsed, lines.name(), options);
+    Ok(parsed)
+}
+
+/// networkx writes each edge of an undirected graph once, and does not say that it is undirected.
+pub(crate) fn warn_if_maybe_undirected(parsed: &Parsed, file: &str, options: &ReadOptions) {
+    if options.undirected || parsed.is_undirected || !parsed.edges.is_empty() {
+        return;
+    }
+    let arcs = parsed.network.tails.iter().zip(&parsed.network.heads);
+    let mut seen = FxHashSet::default();
+    let has_opposites = arcs
+        .filter(|(tail, head)| tail != head)
+        .any(|(&tail, &head)| {
+            seen.insert((tail, head));
+            seen.contains(&(head, tail))
+        });
+    if !has_opposites {
+        log::warn!(
+            "{file}: networkx's edge lists do not say whether they are directed, and this one is read as if it were; \
+             no edge is listed both ways, so it may need --undirected"
+        );
+    }
 }
 
 type Row<'a> = ([&'a str; 2], Vec<(&'a str, &'a str)>);

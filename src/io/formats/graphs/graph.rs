@@ -7,6 +7,7 @@ use super::attributes::Attributes;
 use super::nodes::Nodes;
 use crate::io::formats::columns::{ArcList, Cells, Choice, Question, places_of};
 use crate::io::formats::look_alikes::warn_of_look_alikes;
+use crate::io::formats::table::{Column, HEAD, TAIL};
 use crate::io::formats::text::quoted;
 use crate::io::formats::{NodeNames, Parsed, ReadOptions};
 use crate::{Error, Quantity, Result};
@@ -28,6 +29,8 @@ pub(super) struct Graph {
     pub is_directed: Option<bool>,
     /// Whether the format's custom is to name nodes by their labels.
     pub prefers_labels: bool,
+    /// Whether the reader took the ends from the keys that the user named.
+    pub has_chosen_ends: bool,
     /// The attribute in which the format itself keeps weights.
     pub usual_weight: Option<usize>,
 }
@@ -65,7 +68,19 @@ impl Graph {
             named: &named,
             usual: self.usual_weight,
             is_undirected: self.edges.iter().all(|it| is_directed(it) == Some(false)),
+            declares_direction: self.edges.iter().any(|it| is_directed(it).is_some()),
         })?;
+        if let [tail, head, ..] = &options.columns[..]
+            && !self.has_chosen_ends
+            && !options.columns_are_numbers()
+            && !(Column::optional(TAIL).goes_by(tail) && Column::optional(HEAD).goes_by(head))
+        {
+            log::warn!(
+                "{file}: the ends are each edge's source and target, not {} and {} as --columns has it",
+                quoted(tail),
+                quoted(head)
+            );
+        }
         if !options.undirected
             && !choice.tells_direction()
             && self.edges.iter().any(|it| is_directed(it).is_none())

@@ -3,17 +3,23 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::document::Document;
 use super::graph::Graph;
+use crate::io::formats::table::{Column, HEAD, TAIL};
 use crate::io::formats::text::{Lines, quoted};
 use crate::io::formats::{Parsed, ReadOptions};
 use crate::{Error, Result};
 
 /// Some programs put the attributes of a node or an edge in an object under one of these keys.
 const WRAPPERS: [&str; 4] = ["data", "attributes", "properties", "metadata"];
+
+/// Each key of a node that could hold its id costs a pass over the nodes.
+const MAX_TRIED_KEYS: usize = 64;
+const SHOWN_KEYS: usize = 12;
 
 type Object<'a> = BTreeMap<String, &'a RawValue>;
 
@@ -43,25 +49,31 @@ pub(crate) fn read(lines: Lines, options: &ReadOptions) -> Result<Parsed> {
     let list = |raw| parse::<Vec<&RawValue>>(&document, raw, "a list");
     let nodes = root.get("nodes").map_or(Ok(Vec::new()), |it| list(it))?;
     let edges = list(edges)?;
-    // D3's edges give a node that has no id by its place in the list, or else by its name.
-    let first = edges
-        .first()
-        .map(|it| flattened(&document, it))
-        .transpose()?;
-    let has_named_ends = first.is_some_and(|it| {
-        it.get("source")
-            .is_some_and(|end| end.get().starts_with('"'))
-    });
-    for (place, &raw) in nodes.iter().enumerate() {
-        let keys = match raw.get().starts_with('{') {
-            true => flattened(&document, raw)?,
-            false => Object::from([("id".into(), raw)]),
-        };
-        let name = keys.get("name").filter(|_| has_named_ends);
-        let id = keys
-            .get("id")
-            .or(keys.get("key"))
-            .or(name)
+    let first = edges.first().map(|it| flattened(&document, it));
+    let first = first.transpose()?.unwrap_or_default();
+    let chosen = options.columns.first_chunk::<2>();
+    let chosen = chosen.filter(|it| it.iter().any(|key| first.contains_key(key)));
+    graph.has_chosen_ends = chosen.is_some();
+    let end_keys = chosen.cloned().unwrap_or_else(|| usual_end_keys(&first));
+    let nodes = nodes
+        .into_iter()
+        .map(|raw| match raw.get().starts_with('{') {
+            true => Ok((raw, flattened(&document, raw)?)),
+            false => Ok((raw, Object::from([("id".into(), raw)]))),
+        });
+    let nodes = nodes.collect::<Result<Vec<_>>>()?;
+    // D3's edges give a node that has no id by its place in the list.
+    let first_ends = Vec::from_iter(end_keys.iter().filter_map(|key| first.get(key).copied()));
+    let may_be_places =
+        end_keys[0] == "source" && !first_ends.iter().any(|it| it.get().starts_with('"'));
+    let id_key = (!may_be_places)
+        .then(|| key_of_ids(&nodes, &first_ends))
+        .flatten();
+    for (place, &(raw, ref keys)) in nodes.iter().enumerate() {
+        let id = id_key
+            .into_iter()
+            .chain(["id", "key"])
+            .find_map(|key| keys.get(key))
             .map_or_else(|| place.to_string().into(), |it| text(it));
         let node = graph
             .nodes
@@ -72,12 +84,20 @@ pub(crate) fn read(lines: Lines, options: &ReadOptions) -> Result<Parsed> {
     }
     for raw in edges {
         let mut keys = flattened(&document, raw)?;
-        let mut end = |names: [&str; 2]| {
-            let id = keys.remove(names[0]).or_else(|| keys.remove(names[1]));
-            let id =
-                text(id.ok_or_else(|| {
-                    blame(&document, raw, format!("this edge has no {}", names[0]))
-                })?);
+        let mut end = |key: &String, usual: [&str; 2]| {
+            let others = usual.into_iter().filter(|_| chosen.is_none());
+            let id = [key.as_str()]
+                .into_iter()
+                .chain(others)
+                .find_map(|it| keys.remove(it));
+            let id = text(id.ok_or_else(|| {
+                let others = Vec::from_iter(keys.keys().take(SHOWN_KEYS).map(|it| quoted(it)));
+                let cause = format!(
+                    "this edge has no {key}; --columns TAIL,HEAD names the keys of its ends, among {}",
+                    others.join(", ")
+                );
+                blame(&document, raw, cause)
+            })?);
             match graph.nodes.find(&id) {
                 node if (node as usize) < nodes.len() || nodes.is_empty() => Ok(node),
                 _ => Err(blame(
@@ -90,7 +110,10 @@ pub(crate) fn read(lines: Lines, options: &ReadOptions) -> Result<Parsed> {
                 )),
             }
         };
-        let ends = [end(["source", "from"])?, end(["target", "to"])?];
+        let ends = [
+            end(&end_keys[0], ["source", "from"])?,
+            end(&end_keys[1], ["target", "to"])?,
+        ];
         for (key, value) in keys.iter().filter(|it| it.1.get() != "null") {
             let set = graph.attributes.set(key, &text(value));
             set.map_err(|cause| blame(&document, raw, cause))?;
@@ -98,6 +121,34 @@ pub(crate) fn read(lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         graph.add_edge(ends, None, document.line(document.offset_of(raw.get())));
     }
     graph.finish(&document.name, options)
+}
+
+/// The keys of the ends of `edge`: the format's own, or else those that would head them in a table.
+fn usual_end_keys(edge: &Object) -> [String; 2] {
+    let keys = Vec::from_iter(edge.keys().cloned());
+    [("source", TAIL), ("target", HEAD)].map(|(own, usual)| {
+        let found = Column::optional(usual).candidates(&keys);
+        let found = found.first().filter(|_| !edge.contains_key(own));
+        found.map_or(own.into(), |&(_, place)| keys[place].clone())
+    })
+}
+
+/// The key under which `nodes` have different values, and all `ends` among them.
+fn key_of_ids<'a>(nodes: &'a [(&RawValue, Object)], ends: &[&RawValue]) -> Option<&'a str> {
+    let own = nodes
+        .first()?
+        .1
+        .keys()
+        .take(MAX_TRIED_KEYS)
+        .map(String::as_str);
+    ["id", "key", "name"].into_iter().chain(own).find(|&key| {
+        let values = nodes.iter().map(|it| Some(text(it.1.get(key)?)));
+        values
+            .collect::<Option<FxHashSet<_>>>()
+            .is_some_and(|values| {
+                values.len() == nodes.len() && ends.iter().all(|end| values.contains(&text(end)))
+            })
+    })
 }
 
 fn without_edges(root: &Object) -> &'static str {

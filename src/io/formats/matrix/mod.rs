@@ -6,7 +6,7 @@ mod shape;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use shape::{Shape, first_of_numbered};
+pub(super) use shape::Shape;
 
 use super::columns::Mirrored;
 use super::counted::Arcs;

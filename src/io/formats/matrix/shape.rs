@@ -4,11 +4,12 @@ use rustc_hash::FxHashSet;
 
 use crate::io::formats::columns::is_missing;
 use crate::io::formats::table::{
-    self, Column, Sample, SampleRow, counts_rows, evident_decimal_mark, is_number,
+    self, Column, Sample, SampleRow, counts_rows, evident_decimal_mark, first_of_numbered,
+    is_number,
 };
 use crate::io::formats::text::quoted;
 use crate::io::formats::{DecimalMark, Format, ReadOptions};
-use crate::model::network::float_number;
+use crate::model::network::{float_number, whole_number};
 use crate::{Error, Result};
 
 /// A list of arcs has up to this many columns unless it names them.
@@ -59,7 +60,16 @@ impl Shape {
         let readings: Vec<_> = samples
             .flat_map(|it| Reading::all(it, options.header))
             .collect();
-        let square = readings.iter().find(|it| it.is_square(sample.is_all));
+        let mut squares = readings.iter().filter(|it| it.is_square(sample.is_all));
+        // Without the last row, only the diagonal tells numeric labels from a first row of entries.
+        let square = squares.next().map(|first| {
+            let is_bare =
+                first.header.is_none() && !first.has_row_labels && !first.has_empty_diagonal(&[]);
+            let headed = squares.find(|it| {
+                is_bare && it.header.is_some() && !it.has_row_labels && it.has_empty_diagonal(&[])
+            });
+            headed.unwrap_or(first)
+        });
         if options.format == Some(Format::Matrix) {
             // A pivoted table has labels on both sides, but need not have the same ones.
             let pivoted = readings
@@ -135,6 +145,16 @@ impl<'a> Reading<'a> {
                 })
         };
         let rows = &sample.rows[sample.rows.iter().take_while(is_title).count()..];
+        // A line with the number of nodes is all the header that such a file has.
+        let (rows, has_header) = match rows {
+            [first, rest @ ..]
+                if first.count() == Some(rest.last().map_or(0, |it| it.cells.len() as u64))
+                    && first.cells.len() == 1 =>
+            {
+                (rest, None)
+            }
+            _ => (rows, has_header),
+        };
         let [first, rest @ ..] = rows else {
             return Vec::new();
         };
@@ -163,6 +183,15 @@ impl<'a> Reading<'a> {
         let is_small = labels.len() <= LIST_WIDTH;
         let has_empty_diagonal = self.has_empty_diagonal(labels);
         let could_be_list = is_small && (self.header.is_none() || has_default_header);
+        if is_small && !has_default_header && self.has_numbers_for_header() {
+            // As a list, such a matrix of three would end in an arc that carries nothing.
+            let has_loop = self.rows.iter().any(|row| row.cells[0] == row.cells[1]);
+            return match (has_empty_diagonal && self.is_odd_list(), labels.len()) {
+                (true, LIST_WIDTH) if has_loop => Verdict::LikelyMatrix,
+                (true, _) => Verdict::LikelyList,
+                (false, _) => Verdict::List,
+            };
+        }
         let has_three_labels = self.has_row_labels && labels.len() == LIST_WIDTH;
         match (self.repeats_header(), self.header, self.has_row_labels) {
             (true, ..) if !has_default_header || !is_small && has_empty_diagonal => Verdict::Matrix,
@@ -208,6 +237,14 @@ impl<'a> Reading<'a> {
         })
     }
 
+    /// Whether the only labels could as well be a first row of numbers.
+    fn has_numbers_for_header(&self) -> bool {
+        !self.has_row_labels
+            && self
+                .header
+                .is_some_and(|it| it.iter().any(|label| is_number(label)))
+    }
+
     /// Whether the rows have the labels of the columns.
     fn repeats_header(&self) -> bool {
         let Some(header) = self.header.filter(|_| self.has_row_labels) else {
@@ -229,7 +266,13 @@ impl<'a> Reading<'a> {
                     || first_of_numbered(header).is_some() && counts_rows(self.rows)
             }
             (Some(header), false) => {
-                first_of_numbered(header).is_some() || !header.iter().any(|it| is_number(it))
+                let is_id = |it: &String| {
+                    !is_number(it)
+                        || whole_number(it.as_bytes())
+                            .or_else(|| float_number(it))
+                            .is_some()
+                };
+                header.iter().all(is_id)
             }
             (None, true) => {
                 is_all
@@ -322,24 +365,4 @@ pub(super) fn is_no_arc(text: &str) -> bool {
         || text == "-"
         || text.eq_ignore_ascii_case("false")
         || is_zero()
-}
-
-/// The first of `cells`, if they just count the columns as pandas and R do: `0,1,2` or `V1,V2,V3`.
-pub(crate) fn first_of_numbered(cells: &[String]) -> Option<&str> {
-    let starts = [
-        ("", 0),
-        ("", 1),
-        ("V", 1),
-        ("X", 1),
-        ("Var", 1),
-        ("Column", 1),
-        ("column_", 1),
-    ];
-    let counts = |&(prefix, first): &(&str, usize)| {
-        cells
-            .iter()
-            .zip(first..)
-            .all(|(cell, count)| *cell == format!("{prefix}{count}"))
-    };
-    (cells.len() > 1 && starts.iter().any(counts)).then(|| cells[0].as_str())
 }

@@ -1,25 +1,4 @@
-//! The columns that a caller wants, and the headings that they go by.
-
-/// The usual headings of each column, the most trusted first.
-#[rustfmt::skip]
-pub(crate) const TAIL: &[&str] = &[
-    "tail", "tail node", "tail id", "from", "from node", "from node id", "from id", "init node",
-    "source", "source node", "source node id", "source id", "src", "src id", "u", "origin",
-    "origin id", "start node", "start id", "start", "node1", "id1", "node a", "a node", "i", "von",
-];
-#[rustfmt::skip]
-pub(crate) const HEAD: &[&str] = &[
-    "head", "head node", "head id", "to", "to node", "to node id", "to id", "term node",
-    "target", "target node", "target node id", "target id", "dst", "dst id", "v", "destination",
-    "destination id", "dest", "end node", "end id", "end", "node2", "id2", "node b", "b node", "j",
-    "nach", "tgt", "sink",
-];
-#[rustfmt::skip]
-pub(crate) const CAPACITY: &[&str] = &[
-    "capacity", "cap", "*capaci", "*kapazit", "*bandwidth", "max flow", "upper bound", "upper",
-    "limit", "throughput", "weight", "weights", "w", "value", "c",
-];
-pub(crate) const NODE: &[&str] = &["node", "node id", "id", "nodes", "ids", "vertex", "name"];
+//! The columns that a caller wants, and how a heading is matched to them.
 
 /// A column that a caller wants.
 #[derive(Clone, Copy)]
@@ -57,6 +36,11 @@ impl<'a> Column<'a> {
         self
     }
 
+    /// Whether `heading` could be this column's.
+    pub fn goes_by(&self, heading: &str) -> bool {
+        !self.candidates(&[heading.into()]).is_empty()
+    }
+
     /// The `headings` that could be this column's, each as its rank and its place, best first.
     pub fn candidates(&self, headings: &[String]) -> Vec<(usize, usize)> {
         let rank = |heading: &String| {
@@ -65,7 +49,7 @@ impl<'a> Column<'a> {
                 Some(part) => own.contains(part),
                 None => !own.is_empty() && own.chars().eq(essence(name)),
             };
-            let is_exact = self.names[0].eq_ignore_ascii_case(heading);
+            let is_exact = self.names.first()?.eq_ignore_ascii_case(heading);
             if is_exact {
                 Some(0)
             } else {

@@ -1,9 +1,11 @@
 //! Finds a table's delimiter, header and columns from its first rows.
 
-use super::column::{CAPACITY, Column, essence};
+use super::column::{Column, essence};
 use super::numbers::is_number;
 use super::records::BLANKS;
-use super::sample::{Sample, SampleRow, counts_rows, mostly};
+use super::sample::{Sample, SampleRow, counts_rows, first_of_numbered, mostly};
+use super::vocabulary::CAPACITY;
+use crate::io::formats::columns::is_missing;
 use crate::io::formats::text::{Lines, quoted};
 use crate::{Error, Result};
 
@@ -13,6 +15,8 @@ pub(crate) struct Guide {
     pub delimiter: Option<u8>,
     /// Whether the first row is a header, whatever it holds.
     pub has_header: Option<bool>,
+    /// Whether a row may lack its last number.
+    pub has_gaps: bool,
     /// What the user can do about a header that does not name the columns.
     pub remedy: &'static str,
 }
@@ -54,7 +58,7 @@ pub(super) fn find(lines: &mut Lines, columns: &[Column], guide: Guide) -> Resul
     let samples = Sample::take_all(lines, guide.delimiter, columns)?;
     let (file, sample) = (lines.name(), Sample::likeliest(&samples));
     if guide.has_header == Some(false) {
-        return Ok(of_rows(sample.delimiter, &sample.rows, columns));
+        return Ok(of_rows(sample.delimiter, &sample.rows, columns, guide));
     }
     let headers = samples
         .iter()
@@ -74,12 +78,15 @@ pub(super) fn find(lines: &mut Lines, columns: &[Column], guide: Guide) -> Resul
     if let Some(header) = first.filter(|_| guide.has_header == Some(true)) {
         return match header.names(columns) {
             true => with_header(file, sample, header, columns),
-            false => Ok(below_header(file, sample, header, columns.len())),
+            false => Ok(match rows_below_no_headings(sample, header) {
+                Some(rows) => of_rows(sample.delimiter, rows, columns, guide),
+                None => below_header(file, sample, header, columns.len()),
+            }),
         };
     }
     // A first row of two headings that are also the names of nodes.
     match first.filter(|row| row.cells.len() == 2 && row.names(columns) && sample.recurs(row)) {
-        None => without_header(file, sample, columns, guide.remedy),
+        None => without_header(file, sample, columns, guide),
         Some(row) if row.is_plain_header(columns) => with_header(file, sample, row, columns),
         Some(row) => {
             let cause = format!(
@@ -89,6 +96,28 @@ pub(super) fn find(lines: &mut Lines, columns: &[Column], guide: Guide) -> Resul
             Err(Error::input(file, Some(row.line), cause))
         }
     }
+}
+
+/// The rows, if the header that the user promises is a count or a title and heads no columns.
+/// `first` is the first row of several cells.
+fn rows_below_no_headings<'a>(sample: &'a Sample, first: &SampleRow) -> Option<&'a [SampleRow]> {
+    let (above, rows) = sample
+        .rows
+        .split_at(sample.rows.partition_point(|it| it.line < first.line));
+    let is_numbered =
+        first_of_numbered(&first.cells[usize::from(first.cells[0].is_empty())..]).is_some();
+    let is_like_data = first.has_number() || sample.recurs(first);
+    let has_count = above.iter().any(|it| it.count().is_some());
+    let has_comment_header = sample
+        .comment
+        .as_ref()
+        .is_some_and(|it| it.cells.len() == first.cells.len());
+    if is_like_data && (has_count || !is_numbered && (!above.is_empty() || has_comment_header)) {
+        return Some(rows);
+    }
+    // `NODES EDGES` above rows of three.
+    let is_counts = first.starts_with_two_numbers() && !is_numbered;
+    (is_counts && rows.get(1)?.cells.len() != first.filled()).then(|| &rows[1..])
 }
 
 /// The layout below `header`, with `wanted` columns in order after any that has no heading.
@@ -174,49 +203,72 @@ fn with_header(
     })
 }
 
-fn without_header(file: &str, sample: &Sample, columns: &[Column], remedy: &str) -> Result<Layout> {
+fn without_header(file: &str, sample: &Sample, columns: &[Column], guide: Guide) -> Result<Layout> {
     let mut rows = &sample.rows[..];
-    let usual = rows.last().map_or(0, SampleRow::filled);
+    let (usual, width) = rows
+        .last()
+        .map_or((0, 0), |it| (it.filled(), it.cells.len()));
     let later = || rows[rows.len().div_ceil(2)..].iter();
     let has_numbers = mostly(later().map(SampleRow::has_number));
     let has_numeric_ids = later().len() > 0 && later().all(SampleRow::starts_with_two_numbers);
+    let needs_two = columns.iter().filter(|it| it.is_required).count() > 1;
     while let [first, rest @ ..] = rows {
+        if let Some(count) = first.count().filter(|_| needs_two && usual > 1) {
+            log::warn!(
+                "{file}, line {}: {count} stands alone, and is passed over as a count",
+                first.line
+            );
+            rows = rest;
+            continue;
+        }
         let has_words_for_ids = !first.cells.iter().take(2).any(|cell| is_number(cell));
+        let has_gap = first.filled() > 1
+            && (first.cells.len() < width || first.cells.last().is_some_and(|it| is_missing(it)));
         let is_unlike_data = has_words_for_ids && has_numeric_ids
-            || has_numbers && !first.has_number()
+            || has_numbers && !first.has_number() && !(guide.has_gaps && has_gap)
             || first.filled() < usual.min(2);
         if !is_unlike_data || sample.recurs(first) || first.filled() != usual && !has_words_for_ids
         {
             break;
         }
-        if first.filled() == usual {
-            let names: Vec<_> = columns
-                .iter()
-                .filter(|it| it.is_required)
-                .map(|it| it.names[0])
-                .collect();
-            let cause = format!(
-                "{} looks like a header, but does not name the columns {}; {remedy}",
-                quoted(&first.cells.join(", ")),
-                names.join(" and "),
-            );
-            return Err(Error::input(file, Some(first.line), cause));
+        // The rows may have empty cells, and a header may have an empty corner.
+        let headed = first.filled() + usize::from(first.cells[0].is_empty());
+        if first.filled() == usual || first.filled() > 1 && headed == width {
+            return Err(unknown_header(file, first, columns, guide.remedy));
         }
-        match first.filled() > 1 && first.filled() + 1 == usual && counts_rows(rest) {
-            true => log::warn!(
-                "{file}, line {}: passed over as a title; if it is a header and each row starts \
-                 with its number, add a heading for that",
-                first.line
+        let (line, text) = (first.line, quoted(first.cells.join(" ").trim()));
+        match first.filled() {
+            ..2 => log::info!("{file}, line {line}: passed over as a title"),
+            filled if filled + 1 == usual && counts_rows(rest) => log::warn!(
+                "{file}, line {line}: passed over as a title; if it is a header and each row starts \
+                 with its number, add a heading for that"
             ),
-            false => log::info!("{file}, line {}: passed over as a title", first.line),
+            _ => log::warn!(
+                "{file}, line {line}: {text} is passed over as a title, and the columns are read in \
+                 their order; if it is a title, put a # before it"
+            ),
         }
         rows = rest;
     }
-    Ok(of_rows(sample.delimiter, rows, columns))
+    Ok(of_rows(sample.delimiter, rows, columns, guide))
+}
+
+fn unknown_header(file: &str, header: &SampleRow, columns: &[Column], remedy: &str) -> Error {
+    /// Enough to show the user what there is to choose from.
+    const SHOWN_CHARACTERS: usize = 300;
+    let required = columns.iter().filter(|it| it.is_required);
+    let names = Vec::from_iter(required.map(|it| it.names[0])).join(" and ");
+    let mut cells = header.cells.join(", ");
+    if let Some((end, _)) = cells.char_indices().nth(SHOWN_CHARACTERS) {
+        cells.replace_range(end.., "...");
+    }
+    let cause =
+        format!("{cells:?} looks like a header, but does not name the columns {names}; {remedy}");
+    Error::input(file, Some(header.line), cause)
 }
 
 /// The layout of `rows` that have no header.
-fn of_rows(delimiter: u8, rows: &[SampleRow], columns: &[Column]) -> Layout {
+fn of_rows(delimiter: u8, rows: &[SampleRow], columns: &[Column], guide: Guide) -> Layout {
     let required = columns
         .iter()
         .rposition(|it| it.is_required)
@@ -227,7 +279,10 @@ fn of_rows(delimiter: u8, rows: &[SampleRow], columns: &[Column]) -> Layout {
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1)
     };
-    let width = rows.first().map_or(0, filled_width).max(required);
+    let telling = rows
+        .iter()
+        .take(if guide.has_gaps { rows.len() } else { 1 });
+    let width = telling.map(filled_width).fold(required, usize::max);
     let places = (0..columns.len()).map(|place| ((place < width).then_some(place), None));
     Layout {
         delimiter,

@@ -5,26 +5,30 @@
 
 mod column;
 mod layout;
+mod look_ahead;
 mod marked;
 mod numbers;
 mod records;
 mod row;
 mod sample;
+mod vocabulary;
 
 use std::borrow::Cow;
 use std::path::Path;
 
+pub(crate) use column::Column;
 pub(super) use column::essence;
-pub(crate) use column::{CAPACITY, Column, HEAD, NODE, TAIL};
 pub(super) use layout::Guide;
 use layout::Layout;
+pub(crate) use look_ahead::has_heading;
 use marked::MarkedIds;
 pub(super) use numbers::evident_mark as evident_decimal_mark;
 pub(crate) use numbers::{is_number, plain as plain_number};
 pub(super) use records::{BLANKS, Records};
 pub(crate) use row::Row;
 use row::Wanted;
-pub(super) use sample::{SAMPLE_ROWS, Sample, SampleRow, counts_rows};
+pub(super) use sample::{SAMPLE_ROWS, Sample, SampleRow, counts_rows, first_of_numbered};
+pub(crate) use vocabulary::*;
 
 use super::notes::Notes;
 use super::text::{Lines, TextWriter};
@@ -56,6 +60,7 @@ impl Table {
         let guide = Guide {
             delimiter: declared_delimiter(&mut lines)?,
             has_header: None,
+            has_gaps: false,
             remedy: "rename them, or put a # before the line",
         };
         Self::guided(lines, columns, guide, options)

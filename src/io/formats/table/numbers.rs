@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::io::formats::DecimalMark::{self, Comma, Point};
+use crate::model::hex_float::hexadecimal;
 
 /// Marks that only ever stand between groups of digits.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
@@ -37,7 +38,8 @@ fn reading(text: &str, mark: DecimalMark) -> Option<Cow<'_, str>> {
 /// Whether `text` is a number under either mark.
 pub(crate) fn is_number(text: &str) -> bool {
     let parses = |mark| reading(text, mark).is_some_and(|it| it.parse::<f64>().is_ok());
-    !text.eq_ignore_ascii_case("nan") && (parses(Point) || parses(Comma))
+    !text.eq_ignore_ascii_case("nan")
+        && (parses(Point) || parses(Comma) || hexadecimal(text.as_bytes()).is_some())
 }
 
 /// The only mark under which `text` is a number, if there is just one.

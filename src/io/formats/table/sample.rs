@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::column::Column;
 use super::numbers::is_number;
 use super::records::{BLANKS, Records};
+use super::vocabulary::PLAIN_HEADERS;
 use crate::Result;
 use crate::io::formats::text::Lines;
 use crate::model::network::whole_number;
@@ -14,9 +15,6 @@ pub(crate) const SAMPLE_ROWS: usize = 100;
 
 /// In the order in which they are trusted: a comma may be a decimal mark, and a blank part of a name.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
-
-/// Two words that are a header even where nodes bear the same names.
-const PLAIN_HEADERS: [[&str; 2]; 3] = [["source", "target"], ["from", "to"], ["src", "dst"]];
 
 /// A row of a [`Sample`].
 #[derive(Clone, Debug)]
@@ -34,6 +32,11 @@ impl SampleRow {
 
     pub fn starts_with_two_numbers(&self) -> bool {
         matches!(&self.cells[..], [one, two, ..] if is_number(one) && is_number(two))
+    }
+
+    /// The whole number that it holds, if it holds nothing else.
+    pub fn count(&self) -> Option<u64> {
+        whole_number(self.cells[0].as_bytes()).filter(|_| self.filled() == 1)
     }
 
     pub fn has_number(&self) -> bool {
@@ -224,4 +227,24 @@ pub(crate) fn counts_rows(rows: &[SampleRow]) -> bool {
         numbered.all(|(row, count)| whole_number(row.cells[0].as_bytes()) == Some(count))
     };
     rows.len() > 1 && (counts_from(0) || counts_from(1))
+}
+
+/// The first of `cells`, if they just count the columns as pandas and R do: `0,1,2` or `V1,V2,V3`.
+pub(crate) fn first_of_numbered(cells: &[String]) -> Option<&str> {
+    let starts = [
+        ("", 0),
+        ("", 1),
+        ("V", 1),
+        ("X", 1),
+        ("Var", 1),
+        ("Column", 1),
+        ("column_", 1),
+    ];
+    let counts = |&(prefix, first): &(&str, usize)| {
+        cells
+            .iter()
+            .zip(first..)
+            .all(|(cell, count)| *cell == format!("{prefix}{count}"))
+    };
+    (cells.len() > 1 && starts.iter().any(counts)).then(|| cells[0].as_str())
 }

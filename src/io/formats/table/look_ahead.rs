@@ -1,5 +1,6 @@
 //! Looks ahead at a table's headings, for a caller that accepts more than one set of columns.
 
+use super::Column;
 use crate::Result;
 use crate::io::formats::text::Lines;
 
@@ -8,13 +9,6 @@ const LINES_TO_SEARCH: usize = 20;
 
 /// Whether a cell near the top of `lines` is one of `names`, whatever its case and punctuation.
 pub(crate) fn has_heading(lines: &mut Lines, names: &[&str]) -> Result<bool> {
-    let letters = |text: &str| {
-        let before_unit = text.split(['(', '[']).next().unwrap_or_default();
-        before_unit
-            .replace(|it: char| !it.is_alphanumeric(), "")
-            .to_lowercase()
-    };
-    let names: Vec<String> = names.iter().map(|name| letters(name)).collect();
     let mut top = lines.preview()?.0;
     for _ in 0..LINES_TO_SEARCH {
         let Some(line) = top.next()? else { break };
@@ -24,7 +18,10 @@ pub(crate) fn has_heading(lines: &mut Lines, names: &[&str]) -> Result<bool> {
             false if text.split_whitespace().count() <= 3 => text.split_whitespace().collect(),
             false => continue,
         };
-        if cells.iter().any(|cell| names.contains(&letters(cell))) {
+        if cells
+            .iter()
+            .any(|cell| Column::optional(names).goes_by(cell))
+        {
             return Ok(true);
         }
     }
