@@ -1,5 +1,7 @@
 //! What started this process, as far as its environment tells.
 
+use std::io::{self, IsTerminal};
+
 use crate::Error;
 
 /// The cure wherever a launcher's tasks are not meant to be the ranks of one job.
@@ -30,6 +32,39 @@ enum Kind {
     PlainSrun,
 }
 
+/// What, beyond its variables, shows that a process was typed into the shell of `srun --pty`.
+#[derive(Clone, Copy, Default)]
+struct Console {
+    /// Whether standard input or error is a terminal. Launchers give those a pipe.
+    is_attached: bool,
+    /// Whether the process has a terminal, though its streams may lead elsewhere.
+    has_terminal: bool,
+    /// Whether `srun` started this very process.
+    is_task: bool,
+    /// Whether `srun` started something with a file to run, which no interactive shell has.
+    is_in_script: bool,
+}
+
+impl Console {
+    fn own() -> Self {
+        let is_attached = io::stdin().is_terminal() || io::stderr().is_terminal();
+        let task = std::env::var("SLURM_TASK_PID")
+            .ok()
+            .and_then(|it| it.parse::<u32>().ok());
+        let command = task.and_then(|it| std::fs::read(format!("/proc/{it}/cmdline")).ok());
+        let command = command.unwrap_or_default();
+        let mut arguments = command.split(|&byte| byte == 0).skip(1);
+        Self {
+            is_attached,
+            has_terminal: is_attached
+                || io::stdout().is_terminal()
+                || std::fs::File::open("/dev/tty").is_ok(),
+            is_task: task == Some(std::process::id()),
+            is_in_script: arguments.any(|it| it.first().is_some_and(|&first| first != b'-')),
+        }
+    }
+}
+
 const SRUN_TASKS: &str = "SLURM_STEP_NUM_TASKS";
 
 /// Each launcher's variables for the task and their number. `mpirun` inside a Slurm job reaches
@@ -54,18 +89,36 @@ const SIGNS: [(Kind, &str, &str); 9] = [
 impl Launcher {
     /// The launcher, unless there is none or this is its only task.
     pub fn detect() -> Option<Self> {
-        Self::from_variables(|name| std::env::var(name).ok())
+        Self::from_variables(|name| std::env::var(name).ok(), Console::own)
+    }
+
+    /// [`detect`](Self::detect), for a user who has asked for ranks inside this process. That
+    /// settles that whatever `srun --pty` started, such as a container, holds a shell.
+    pub fn detect_beside_threads() -> Option<Self> {
+        let console = || Console {
+            is_in_script: false,
+            ..Console::own()
+        };
+        Self::from_variables(|name| std::env::var(name).ok(), console)
     }
 
     /// [`detect`](Self::detect) for another process, whose `entries` each end in a NUL.
     pub fn of_environment(entries: &str) -> Option<Self> {
-        Self::from_variables(|name| {
-            let mut pairs = entries.split('\0').filter_map(|it| it.split_once('='));
-            pairs.find(|pair| pair.0 == name).map(|pair| pair.1.into())
-        })
+        Self::from_entries(entries, Console::default())
     }
 
-    fn from_variables(variable: impl Fn(&str) -> Option<String>) -> Option<Self> {
+    fn from_entries(entries: &str, console: Console) -> Option<Self> {
+        let variable = |name: &str| {
+            let mut pairs = entries.split('\0').filter_map(|it| it.split_once('='));
+            pairs.find(|pair| pair.0 == name).map(|pair| pair.1.into())
+        };
+        Self::from_variables(variable, || console)
+    }
+
+    fn from_variables(
+        variable: impl Fn(&str) -> Option<String>,
+        console: impl FnOnce() -> Console,
+    ) -> Option<Self> {
         if variable("TSDPA_NO_MPI").is_some_and(|value| !["", "0"].contains(&&*value)) {
             return None;
         }
@@ -86,14 +139,20 @@ impl Launcher {
                 has_company,
             })
         })?;
-        // A batch script and the shell of `srun --pty` run their commands once.
-        let has_terminal = variable("SLURM_PTY_PORT").is_some();
-        let is_shell = match launcher.kind {
-            Kind::PlainSrun => launcher.tasks.is_none() || has_terminal,
-            Kind::Cray => launcher.tasks.is_some() && has_terminal,
-            _ => false,
-        };
-        (!is_shell && launcher.tasks != Some(1)).then_some(launcher)
+        // A batch script and the shell of `srun --pty` run their commands once. Every `srun` typed
+        // into that shell inherits its variable, but only task 0 of the shell's own has a terminal.
+        let is_batch_script = launcher.kind == Kind::PlainSrun && launcher.tasks.is_none();
+        let may_be_shell = launcher.task == 0 && variable("SLURM_PTY_PORT").is_some();
+        let is_shell = may_be_shell
+            .then(console)
+            .is_some_and(|it| match launcher.kind {
+                _ if it.is_task => false,
+                Kind::PlainSrun => it.has_terminal,
+                Kind::Cray => it.has_terminal && !it.is_in_script,
+                Kind::Pmi | Kind::Pmix => it.is_attached && !it.is_in_script,
+                Kind::OpenMpi | Kind::Flux => false,
+            });
+        (!is_batch_script && !is_shell && launcher.tasks != Some(1)).then_some(launcher)
     }
 
     /// Whether `library` is known to abort, before it could tell its size, under this launcher.
@@ -159,11 +218,9 @@ fn only_one_of_several_tasks_counts_as_launched() {
     for alone in [
         "",
         "SLURM_PROCID=0 SLURM_NTASKS=8",
-        "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=8 SLURM_PTY_PORT=1",
         "PMI_RANK=0 PMI_SIZE=1",
         "FLUX_TASK_RANK=0 FLUX_JOB_SIZE=1 SLURM_PROCID=1 SLURM_STEP_NUM_TASKS=2",
         "PALS_RANKID=0 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=1",
-        "PALS_RANKID=0 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=8 SLURM_PTY_PORT=1",
         "PMI_RANK=0 PMI_SIZE=4 TSDPA_NO_MPI=1",
     ] {
         assert_eq!(detect(alone), None, "{alone}");
@@ -184,4 +241,54 @@ fn only_one_of_several_tasks_counts_as_launched() {
     }
     let mpirun = format!("{step} PMIX_RANK=5 OMPI_COMM_WORLD_RANK=5 OMPI_COMM_WORLD_SIZE=8");
     assert_eq!(detect(&mpirun), Some((Kind::OpenMpi, 5, Some(8))));
+}
+
+#[test]
+fn only_task_0_with_a_terminal_is_the_shell_of_srun() {
+    let typed = Console {
+        is_attached: true,
+        has_terminal: true,
+        ..Console::default()
+    };
+    let is_launched = |sign: &str, task: usize, console| {
+        let step = "SLURM_STEP_NUM_TASKS=16\0SLURM_PTY_PORT=1";
+        let entries = format!("{sign}={task}\0SLURM_PROCID={task}\0{step}");
+        Launcher::from_entries(&entries, console).is_some()
+    };
+    for sign in [
+        "SLURM_PROCID",
+        "PALS_RANKID",
+        "ALPS_APP_PE",
+        "PMIX_RANK",
+        "PMI_RANK",
+    ] {
+        assert!(!is_launched(sign, 0, typed), "{sign}");
+        assert!(is_launched(sign, 1, typed), "{sign}");
+        assert!(is_launched(sign, 0, Console::default()), "{sign}");
+        assert!(
+            is_launched(
+                sign,
+                0,
+                Console {
+                    is_task: true,
+                    ..typed
+                }
+            ),
+            "{sign}"
+        );
+    }
+    assert!(is_launched("OMPI_COMM_WORLD_RANK", 0, typed));
+    assert!(is_launched(
+        "PMIX_RANK",
+        0,
+        Console {
+            is_in_script: true,
+            ..typed
+        }
+    ));
+    let redirected = Console {
+        is_attached: false,
+        ..typed
+    };
+    assert!(!is_launched("SLURM_PROCID", 0, redirected) && is_launched("PMI_RANK", 0, redirected));
 }

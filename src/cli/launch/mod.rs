@@ -103,7 +103,11 @@ pub(super) fn main<Cli>(
 /// see [`Comm::agree`].
 pub(super) fn on_ranks(args: &RankArgs, job: impl Fn(&Comm) -> Result<()> + Sync) -> Result<()> {
     let local = args.threads.or(args.simulate).map(usize::from);
-    match (local, Launcher::detect()) {
+    let launcher = match local {
+        Some(_) => Launcher::detect_beside_threads(),
+        None => Launcher::detect(),
+    };
+    match (local, launcher) {
         (Some(_), Some(launcher)) => Err(Error::Invalid(format!(
             "the launcher started {}, but --threads and --simulate run every rank in one process; \
              drop the option or the launcher, or set TSDPA_NO_MPI=1 if each task has a problem \
