@@ -1,43 +1,43 @@
 //! The answers found so far, kept in `OUTPUT.partial` so that a stopped job can go on.
 //!
 //! ```text
-//! tsdpa journal, version 1
+//! tsdpa journal, version 2
 //! job FINGERPRINT
 //! QUESTION VALUE CHECK
 //! ```
 //!
 //! All numbers are hexadecimal. The fingerprint is a hash of everything that the answers depend
-//! on, and a check is a hash of the line before it. Lines are only ever appended, so a kill can
-//! damage only the last, which then lacks its line end and is dropped.
+//! on. A check is a hash of the rest of its line, and from version 2 on of the fingerprint too, so
+//! that no line counts in another job's journal. A journal of version 1 goes on after a line with
+//! the title of version 2.
+//!
+//! Lines are only ever appended. So a kill can damage only the last, which then lacks its line end,
+//! and a crash of the machine can only leave NUL bytes for the latest. Both are dropped.
 
 use std::fmt::Write as _;
-use std::fs::{self, File, OpenOptions};
-use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 use twox_hash::XxHash3_128;
 
+use super::locked::LockedFile;
 use crate::io::formats::OutputFile;
 use crate::{Error, Network, Result};
 
 const TITLE: &str = "tsdpa journal, version ";
-const VERSION: &str = "1";
+const VERSION: u32 = 2;
 
 /// The default keeps nothing.
 #[derive(Default)]
 pub(crate) struct Journal {
-    path: Option<PathBuf>,
-    /// Opened by the first answer, so that a job that fails before it changes nothing.
-    file: Option<File>,
-    /// The permissions of a new file: no wider than those of the output that it stands beside.
-    mode: u32,
-    /// How much of the file as it was found is to stay.
-    kept_bytes: u64,
+    file: Option<LockedFile>,
+    /// The fingerprint, as it is written.
+    job: String,
     earlier: FxHashMap<u64, u128>,
-    /// What a new file starts with.
-    header: String,
+    /// How much of the file as it was found is to stay, and what must follow that. The first answer
+    /// sees to both, so that a job that fails before it changes nothing.
+    opening: Option<(u64, String)>,
     unwritten: String,
 }
 
@@ -59,35 +59,41 @@ impl Journal {
         };
         let mut path = target.to_path_buf();
         path.as_mut_os_string().push(".partial");
-        let job = fingerprint(kind, network, details);
-        let mut journal = Self {
-            header: format!("{TITLE}{VERSION}\njob {job:032x}\n"),
-            mode: fs::metadata(target).map_or(0o666, |it| it.mode() & 0o666 | 0o600),
-            ..Self::default()
-        };
-        let refuse = |cause: String| Error::input(path.display(), None, cause);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+        let refuse = |cause: &str| Error::input(path.display(), None, cause);
+        let (file, bytes) = match LockedFile::open(&path, target) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                return Err(refuse(
+                    "another job is writing it; stop that job, or give this one another -o",
+                ));
+            }
             Err(error) if error.kind() == io::ErrorKind::InvalidFilename && !resume => {
                 log::warn!(
                     "the output's name is too long for a journal; a stopped job keeps nothing"
                 );
                 return Ok(Self::default());
             }
-            read => read.map_err(|error| refuse(format!("cannot read it: {error}")))?,
+            opened => opened.map_err(|error| refuse(&format!("cannot use it: {error}")))?,
         };
-        if journal.header.as_bytes().starts_with(&bytes) {
+        let mut journal = Self {
+            job: format!("{:032x}", fingerprint(kind, network, details)),
+            ..Self::default()
+        };
+        journal.opening = Some((0, journal.header(VERSION)));
+        let (whole, lost) = bytes.split_at(memchr::memchr(0, &bytes).unwrap_or(bytes.len()));
+        let is_own = whole.starts_with(TITLE.as_bytes()) || lost.iter().all(|&byte| byte == 0);
+        if is_own && (1..=VERSION).any(|it| journal.header(it).as_bytes().starts_with(whole)) {
             if resume {
                 log::info!(
                     "{} holds no answers, so the job starts afresh",
                     path.display()
                 );
             }
-        } else if !bytes.starts_with(TITLE.as_bytes()) {
-            let cause = "the journal of this job goes here, but this is another file; move it";
-            return Err(refuse(cause.into()));
+        } else if !whole.starts_with(TITLE.as_bytes()) {
+            return Err(refuse(
+                "the journal of this job goes here, but this is another file; move it",
+            ));
         } else if resume {
-            journal.read(&path, &String::from_utf8_lossy(&bytes))?;
+            journal.read(&path, &String::from_utf8_lossy(whole))?;
             log::info!(
                 "going on from {} answers in {}",
                 journal.earlier.len(),
@@ -96,8 +102,12 @@ impl Journal {
         } else {
             log::warn!("replacing {}; --resume would go on from it", path.display());
         }
-        journal.path = Some(path);
+        journal.file = Some(file);
         Ok(journal)
+    }
+
+    fn header(&self, version: u32) -> String {
+        format!("{TITLE}{version}\njob {}\n", self.job)
     }
 
     fn read(&mut self, path: &Path, text: &str) -> Result<()> {
@@ -105,18 +115,47 @@ impl Journal {
             let cause = format!("{cause}; leave out --resume to start afresh");
             Error::input(path.display(), Some(line), cause)
         };
-        let Some(rest) = text.strip_prefix(&self.header) else {
-            return Err(match text.lines().next() == self.header.lines().next() {
-                true => refuse(2, "it was kept for another network or other questions"),
-                false => refuse(1, &format!("this release reads only version {VERSION}")),
-            });
-        };
-        let whole_lines = &rest[..rest.rfind('\n').map_or(0, |end| end + 1)];
-        for (line, number) in whole_lines.lines().zip(3..) {
-            let (question, value) = parse(line).ok_or_else(|| refuse(number, "it is damaged"))?;
-            self.earlier.insert(question, value);
+        let mut version = (1..=VERSION)
+            .find(|it| text.starts_with(&format!("{TITLE}{it}\n")))
+            .ok_or_else(|| {
+                refuse(
+                    1,
+                    &format!("this release reads only versions 1 to {VERSION}"),
+                )
+            })?;
+        if !text.starts_with(&self.header(version)) {
+            return Err(refuse(
+                2,
+                "it was kept for another network or other questions",
+            ));
         }
-        self.kept_bytes = (std::mem::take(&mut self.header).len() + whole_lines.len()) as u64;
+        let whole_lines = &text[..text.rfind('\n').map_or(0, |end| end + 1)];
+        let title = format!("{TITLE}{VERSION}\n");
+        for (line, number) in whole_lines.split_inclusive('\n').zip(1..).skip(2) {
+            if line == title {
+                version = VERSION;
+                continue;
+            }
+            let job = if version == 1 { "" } else { &self.job };
+            let (question, value) = parse(job, line.trim_end())
+                .ok_or_else(|| refuse(number, "it is damaged, or two jobs have written it"))?;
+            if self
+                .earlier
+                .insert(question, value)
+                .is_some_and(|other| other != value)
+            {
+                return Err(refuse(
+                    number,
+                    "it has two answers to one question, so two jobs have written it",
+                ));
+            }
+        }
+        let next = if version < VERSION {
+            title
+        } else {
+            String::new()
+        };
+        self.opening = Some((whole_lines.len() as u64, next));
         Ok(())
     }
 
@@ -126,64 +165,51 @@ impl Journal {
     }
 
     pub(super) fn add(&mut self, question: u64, value: u128) {
-        if self.path.is_some() {
+        if self.file.is_some() {
             let start = self.unwritten.len();
             let _ = write!(self.unwritten, "{question:x} {value:x}");
-            let check = check_of(&self.unwritten[start..]);
+            let check = check_of(&self.job, &self.unwritten[start..]);
             let _ = writeln!(self.unwritten, " {check:x}");
         }
     }
 
     /// Hands the new answers to the system, where they outlast this process.
     pub(super) fn flush(&mut self) -> Result<()> {
-        let Some(path) = self.path.as_ref().filter(|_| !self.unwritten.is_empty()) else {
+        let Some(file) = self.file.as_mut().filter(|_| !self.unwritten.is_empty()) else {
             return Ok(());
         };
-        let mut append = || {
-            let file = match &mut self.file {
-                Some(file) => file,
-                none => {
-                    let mut options = OpenOptions::new();
-                    let mut file = options
-                        .append(true)
-                        .create(true)
-                        .mode(self.mode)
-                        .open(path)?;
-                    file.set_len(self.kept_bytes)?;
-                    file.write_all(self.header.as_bytes())?;
-                    none.insert(file)
-                }
-            };
-            file.write_all(self.unwritten.as_bytes())
-        };
+        let opened = self.opening.take().map_or(Ok(()), |(kept_bytes, next)| {
+            self.unwritten.insert_str(0, &next);
+            file.cut_to(kept_bytes)
+        });
+        let written = opened.and_then(|()| file.append(self.unwritten.as_bytes()));
         let written =
-            append().map_err(|it| Error::io(format!("cannot write {}", path.display()), it));
+            written.map_err(|it| Error::io(format!("cannot write {}", file.path().display()), it));
         self.unwritten.clear();
         // After part of a line, another would be read as damage.
-        written.inspect_err(|_| self.path = None)
+        written.inspect_err(|_| self.file = None)
     }
 
     /// Removes the file, once the output is whole.
     pub fn remove(self) {
-        if let Some(path) = self.path
-            && let Err(error) = fs::remove_file(&path)
-            && error.kind() != io::ErrorKind::NotFound
+        if let Some(file) = self.file
+            && let Err(error) = file.remove()
         {
-            log::warn!("cannot remove {}: {error}", path.display());
+            log::warn!("cannot remove {}: {error}", file.path().display());
         }
     }
 }
 
-fn check_of(text: &str) -> u32 {
-    XxHash3_128::oneshot(text.as_bytes()) as u32
+fn check_of(job: &str, entry: &str) -> u32 {
+    XxHash3_128::oneshot([job, entry].concat().as_bytes()) as u32
 }
 
-fn parse(line: &str) -> Option<(u64, u128)> {
+fn parse(job: &str, line: &str) -> Option<(u64, u128)> {
     let (entry, check) = line.rsplit_once(' ')?;
     let (question, value) = entry.split_once(' ')?;
     let question = u64::from_str_radix(question, 16).ok()?;
     let value = u128::from_str_radix(value, 16).ok()?;
-    (u32::from_str_radix(check, 16) == Ok(check_of(entry))).then_some((question, value))
+    (u32::from_str_radix(check, 16) == Ok(check_of(job, entry))).then_some((question, value))
 }
 
 /// The same on every machine, and part of the stored format.

@@ -3,6 +3,7 @@
 
 mod deal;
 mod journal;
+mod locked;
 mod share;
 #[cfg(test)]
 mod tests;

@@ -130,3 +130,106 @@ fn a_journal_may_be_cut_short_anywhere_but_not_changed() {
         assert!(place == whole.len() - 1 || run(1).unwrap_err().is_bad_input());
     }
 }
+
+/// A folder in which [`Job::run`] squares five numbers.
+struct Job(tempfile::TempDir);
+
+impl Job {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn kept(&self) -> std::path::PathBuf {
+        self.0.path().join("out.partial")
+    }
+
+    fn open(&self, resume: bool, capacity: u128) -> Result<Journal> {
+        journal(&Comm::alone(), &self.0.path().join("out"), resume, capacity)
+    }
+
+    /// Resumes from `bytes`, and returns the questions that it had to ask.
+    fn run(&self, capacity: u128, bytes: &[u8]) -> Result<Vec<u64>> {
+        std::fs::write(self.kept(), bytes).unwrap();
+        let asked = Mutex::default();
+        let values = squares(
+            &Comm::alone(),
+            &mut self.open(true, capacity)?,
+            [5, 5],
+            &asked,
+        )?;
+        assert_eq!(values, [0, 1, 4, 9, 16]);
+        Ok(sorted(asked))
+    }
+
+    /// The lines of a whole journal.
+    fn lines(&self, capacity: u128) -> Vec<String> {
+        self.run(capacity, b"").unwrap();
+        let text = std::fs::read_to_string(self.kept()).unwrap();
+        text.split_inclusive('\n').map(Into::into).collect()
+    }
+}
+
+#[test]
+fn two_jobs_cannot_share_a_journal() {
+    let job = Job::new();
+    let first = job.open(false, 1).unwrap();
+    for (resume, capacity) in [(false, 2), (true, 1)] {
+        let error = job.open(resume, capacity).err().unwrap();
+        assert!(error.is_bad_input() && error.to_string().contains("another job"));
+    }
+    drop(first);
+    assert!(!job.kept().exists());
+    job.open(false, 2).unwrap();
+}
+
+#[test]
+fn no_line_counts_in_the_journal_of_another_job() {
+    let job = Job::new();
+    let (old, new) = (job.lines(1), job.lines(2));
+    let mixed = [&new[..4], &old[4..]].concat().concat();
+    let error = job.run(2, mixed.as_bytes()).unwrap_err().to_string();
+    assert!(
+        error.contains("line 5") && error.contains("two jobs"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_crash_may_leave_nul_bytes_anywhere_in_a_journal() {
+    let job = Job::new();
+    let lines = job.lines(1);
+    let whole = lines.concat().into_bytes();
+    for place in 0..whole.len() {
+        let asked = job.run(1, &[&whole[..place], &[0; 99]].concat()).unwrap();
+        let kept = whole[..place].iter().filter(|&&it| it == b'\n').count();
+        assert_eq!(asked, Vec::from_iter(kept.saturating_sub(2) as u64..5));
+        assert_eq!(std::fs::read(job.kept()).unwrap(), whole);
+    }
+    let holed = [&lines[..3], &["\0\0\0".into()], &lines[5..]]
+        .concat()
+        .concat();
+    assert_eq!(job.run(1, holed.as_bytes()).unwrap(), [1, 2, 3, 4]);
+    assert!(job.run(1, b"\0another file").is_err());
+}
+
+#[test]
+fn a_journal_of_version_1_can_be_resumed_again_and_again() {
+    let job = Job::new();
+    let line = |entry: &str| {
+        let check = twox_hash::XxHash3_128::oneshot(entry.as_bytes()) as u32;
+        format!("{entry} {check:x}\n")
+    };
+    let old = format!(
+        "tsdpa journal, version 1\n{}{}",
+        job.lines(1)[1],
+        line("3 9")
+    );
+    assert_eq!(job.run(1, old.as_bytes()).unwrap(), [0, 1, 2, 4]);
+    let whole = std::fs::read(job.kept()).unwrap();
+    for place in old.len()..=whole.len() {
+        assert!(!job.run(1, &whole[..place]).unwrap().contains(&3));
+        assert_eq!(std::fs::read(job.kept()).unwrap(), whole);
+    }
+    let error = job.run(1, (old + &line("3 8")).as_bytes()).unwrap_err();
+    assert!(error.to_string().contains("two answers"));
+}
