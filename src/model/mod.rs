@@ -3,8 +3,8 @@
 pub(crate) mod amount;
 pub(crate) mod decimal;
 pub(crate) mod error;
-pub(crate) mod hint;
 pub(crate) mod hex_float;
+pub(crate) mod hint;
 pub(crate) mod network;
 pub(crate) mod options;
 pub(crate) mod quantity;

@@ -1,4 +1,4 @@
-"""What tsdpa has to guess about a file is said aloud, and what the file declares is not overruled."""
+"""Each guess about a file is said aloud, and what a file declares is not overruled."""
 
 import json
 from pathlib import Path

@@ -9,6 +9,7 @@ use super::ways::Ways;
 use crate::io::formats::counted::Arcs;
 use crate::io::formats::{Parsed, ReadOptions, Weights, with_hint};
 use crate::model::hex_float::hexadecimal;
+use crate::model::hint::Hint::{Missing, Undirected};
 use crate::model::network::{MAX_NODES_OR_ARCS, too_many};
 use crate::model::quantity::BadNumber;
 use crate::{Error, Quantity, Result};
@@ -149,7 +150,7 @@ impl<'a> ArcList<'a> {
         let amount = |round| {
             let read = cells.quantity(column, round);
             read.map_err(|error| match lacks(column) {
-                true => with_hint(error, "--missing AMOUNT gives such edges a capacity"),
+                true => with_hint(error, &format!("{Missing} gives such edges a capacity")),
                 false => error,
             })
         };
@@ -174,7 +175,7 @@ impl<'a> ArcList<'a> {
         }
         if self.options.undirected && self.choice.amounts[1].is_some() {
             log::warn!(
-                "{file}: with --undirected each row's capacity holds both ways, in place of its reverse"
+                "{file}: with {Undirected} each row's capacity holds both ways, in place of its reverse"
             );
         }
         if !self.options.undirected && self.ways.finish(file, &self.arcs, &mut self.is_edge) {

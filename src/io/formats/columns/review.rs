@@ -5,6 +5,7 @@ use super::direction::{Sense, truth};
 use super::heading::{Heading, listed};
 use crate::io::formats::table::is_number;
 use crate::io::formats::{Capacity, Weights};
+use crate::model::hint::Hint::UnitCapacities;
 
 impl Question<'_> {
     pub(super) fn review(&self, choice: &mut Choice) {
@@ -144,7 +145,7 @@ impl Question<'_> {
         let labels = listed(lengths.map(|it| &self.headings[it]).into_iter().chain(left));
         if !labels.is_empty() {
             log::warn!(
-                "{}: no column is headed capacity, so every capacity is {} and no use is made of {labels}; {} names one, and --capacity unit means 1",
+                "{}: no column is headed capacity, so every capacity is {} and no use is made of {labels}; {} names one, and {UnitCapacities} means 1",
                 self.file,
                 self.options.stand_in().unwrap_or(1.into()),
                 self.option()

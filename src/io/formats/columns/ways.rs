@@ -7,6 +7,7 @@ use super::heading::is_missing;
 use crate::Result;
 use crate::io::formats::counted::Arcs;
 use crate::io::formats::text::quoted;
+use crate::model::hint::Hint::Undirected;
 
 /// What the columns have said so far.
 #[derive(Default)]
@@ -115,7 +116,7 @@ impl Ways {
             if self.is_any_called_back || mirrored.arcs.len() < mirrored.candidates {
                 log::warn!(
                     "{file}: each edge runs from its source to its target, as the format has it, though {label} \
-                     suggests otherwise; --undirected opens all both ways, and in a table that column is read"
+                     suggests otherwise; {Undirected} opens all both ways, and in a table that column is read"
                 );
             }
         }

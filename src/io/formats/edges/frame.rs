@@ -63,6 +63,7 @@ pub(crate) fn find_ends(start: &str) -> Result<Option<[usize; 2]>> {
     let guide = Guide {
         delimiter: Some(DELIMITER),
         has_header: Some(true),
+        has_gaps: false,
         remedy: "",
     };
     let wanted = [table::TAIL, table::HEAD].map(Column::required);

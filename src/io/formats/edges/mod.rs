@@ -16,6 +16,7 @@ use super::look_alikes::warn_of_look_alikes;
 use super::table::{self, BLANKS, Row, Sample};
 use super::text::Lines;
 use super::{Format, Parsed, ReadOptions, matrix};
+use crate::model::hint::Hint::Undirected;
 use crate::model::network::{Numbering, whole_number};
 use crate::{Error, Quantity, Result};
 
@@ -49,7 +50,7 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<(Parsed, F
     let konect = Konect::parse(&banner);
     if banner.starts_with("# Undirected graph") && !options.undirected {
         log::warn!(
-            "{name} calls itself undirected, but its edges are read as arcs; add --undirected if it lists each once"
+            "{name} calls itself undirected, but its edges are read as arcs; add {Undirected} if it lists each once"
         );
     }
     let declared = declared_edges(&mut lines, konect.is_some())?;

@@ -6,6 +6,7 @@ use super::graph::Graph;
 use crate::Result;
 use crate::io::formats::text::Lines;
 use crate::io::formats::{Parsed, ReadOptions};
+use crate::model::hint::Hint::Undirected;
 
 const FORM: &str = "TAIL HEAD {'NAME': VALUE, ...}";
 
@@ -62,7 +63,7 @@ pub(crate) fn warn_if_maybe_undirected(parsed: &Parsed, file: &str, options: &Re
     if !has_opposites {
         log::warn!(
             "{file}: networkx's edge lists do not say whether they are directed, and this one is read as if it were; \
-             no edge is listed both ways, so it may need --undirected"
+             no edge is listed both ways, so it may need {Undirected}"
         );
     }
 }

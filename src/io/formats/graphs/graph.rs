@@ -10,6 +10,7 @@ use crate::io::formats::look_alikes::warn_of_look_alikes;
 use crate::io::formats::table::{Column, HEAD, TAIL};
 use crate::io::formats::text::quoted;
 use crate::io::formats::{NodeNames, Parsed, ReadOptions};
+use crate::model::hint::Hint::{Columns, Missing, Undirected};
 use crate::{Error, Quantity, Result};
 
 struct Edge {
@@ -76,7 +77,7 @@ impl Graph {
             && !(Column::optional(TAIL).goes_by(tail) && Column::optional(HEAD).goes_by(head))
         {
             log::warn!(
-                "{file}: the ends are each edge's source and target, not {} and {} as --columns has it",
+                "{file}: the ends are each edge's source and target, not {} and {} as {Columns} has it",
                 quoted(tail),
                 quoted(head)
             );
@@ -86,7 +87,7 @@ impl Graph {
             && self.edges.iter().any(|it| is_directed(it).is_none())
         {
             log::warn!(
-                "{file} does not say whether it is directed, and is read as if it were; if not, give --undirected"
+                "{file} does not say whether it is directed, and is read as if it were; if not, give {Undirected}"
             );
         }
         let stand_in = choice
@@ -108,7 +109,7 @@ impl Graph {
         }
         if let Some((column, value)) = stand_in.filter(|_| stood_in.get() > 0) {
             log::warn!(
-                "{file}: {} is missing from {} of the {} edges, and is taken to be {value} there, as in networkx; --missing names another amount",
+                "{file}: {} is missing from {} of the {} edges, and is taken to be {value} there, as in networkx; {Missing} names another amount",
                 headings[column].label(),
                 stood_in.get(),
                 self.edges.len()

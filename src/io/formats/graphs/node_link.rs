@@ -12,6 +12,7 @@ use super::graph::Graph;
 use crate::io::formats::table::{Column, HEAD, TAIL};
 use crate::io::formats::text::{Lines, quoted};
 use crate::io::formats::{Parsed, ReadOptions};
+use crate::model::hint::Hint::EndColumns;
 use crate::{Error, Result};
 
 /// Some programs put the attributes of a node or an edge in an object under one of these keys.
@@ -93,7 +94,7 @@ pub(crate) fn read(lines: Lines, options: &ReadOptions) -> Result<Parsed> {
             let id = text(id.ok_or_else(|| {
                 let others = Vec::from_iter(keys.keys().take(SHOWN_KEYS).map(|it| quoted(it)));
                 let cause = format!(
-                    "this edge has no {key}; --columns TAIL,HEAD names the keys of its ends, among {}",
+                    "this edge has no {key}; {EndColumns} names the keys of its ends, among {}",
                     others.join(", ")
                 );
                 blame(&document, raw, cause)

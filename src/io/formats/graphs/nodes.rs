@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::Network;
 use crate::io::formats::NodeNames;
 use crate::io::formats::text::quoted;
+use crate::model::hint::Hint::NodeCapacities;
 use crate::model::network::{Aliases, Numbering};
 
 #[derive(Default)]
@@ -79,7 +80,7 @@ impl Nodes {
     ) -> Result<(), String> {
         if let Some(attribute) = &self.capacity {
             log::warn!(
-                "{file}: the attribute {} of its nodes is not read; --node-capacities limits the flow through nodes",
+                "{file}: the attribute {} of its nodes is not read; {NodeCapacities} limits the flow through nodes",
                 quoted(attribute)
             );
         }
