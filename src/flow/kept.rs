@@ -34,6 +34,9 @@ pub(crate) trait Kept<C: Amount>: Send {
     /// one kind to the other costs a search, and a mix of both drains the graph in between.
     fn change_excess(&mut self, changes: &[(u32, C::Excess)]);
 
+    /// Whether it moves the deficits, so that losses are the cheap kind of change.
+    fn is_mirrored(&self) -> bool;
+
     /// The excess of `node`, which is negative for a deficit.
     fn excess(&self, node: u32) -> C::Excess;
 
@@ -57,8 +60,10 @@ pub(crate) trait Kept<C: Amount>: Send {
     /// [`CutSide::Sink`], those that reach such a deficit.
     fn reach(&mut self, side: CutSide, floor: C::Excess) -> Vec<bool>;
 
-    /// A copy of `nodes`, which ascend, with their excess and the residual arcs between them.
-    fn part(&mut self, nodes: &[u32]) -> Part<C>;
+    /// A copy of `nodes`, which ascend, with their excess and the residual arcs between them. With a
+    /// `source_side` for the other nodes, those count as terminals: the arcs from that side and the
+    /// arcs to the rest are saturated.
+    fn part(&mut self, nodes: &[u32], source_side: Option<&[bool]>) -> Part<C>;
 
     fn work(&self) -> Work;
 

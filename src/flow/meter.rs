@@ -40,6 +40,11 @@ impl Meter {
         self.spent += u64::from(nodes) * ARCS_PER_STEP + u64::from(arcs);
     }
 
+    /// Charges a search, which may scan more arcs than 32 bits count.
+    pub fn charge_search(&mut self, nodes: u32, arcs: u64) {
+        self.spent += u64::from(nodes) * ARCS_PER_STEP + arcs;
+    }
+
     /// Charges a walk of `length` along a tree path, and adds most of its first `short` steps to the
     /// limit. Short walks are cheap and do useful work. Long ones are what makes pseudoflow quadratic.
     #[inline(always)]

@@ -42,8 +42,14 @@ pub(crate) struct Part<C: Amount> {
 }
 
 impl<C: Amount> Part<C> {
-    /// The copy of `nodes`, which ascend. It is turned the right way round if `graph` `is_mirrored`.
-    pub fn of(graph: &impl Pairs<C>, nodes: &[u32], is_mirrored: bool) -> Self {
+    /// As [`Kept::part`](super::kept::Kept::part). It is turned the right way round if `graph`
+    /// `is_mirrored`.
+    pub fn of(
+        graph: &impl Pairs<C>,
+        nodes: &[u32],
+        source_side: Option<&[bool]>,
+        is_mirrored: bool,
+    ) -> Self {
         /// A table of all nodes is quicker than a hash map unless the part is this much smaller.
         const NODES_PER_HASHED_NODE: usize = 64;
         let count = graph.excesses().len();
@@ -51,31 +57,44 @@ impl<C: Amount> Part<C> {
         if nodes.len() * NODES_PER_HASHED_NODE < count {
             let names = FxHashMap::from_iter(numbered);
             let name = |node| names.get(&node).copied().unwrap_or(NONE);
-            return Self::named(graph, nodes, is_mirrored, name);
+            return Self::named(graph, nodes, source_side, is_mirrored, name);
         }
         let mut names = memory::filled(count, NONE);
         numbered.for_each(|(node, name)| names[node as usize] = name);
-        Self::named(graph, nodes, is_mirrored, |node| names[node as usize])
+        Self::named(graph, nodes, source_side, is_mirrored, |node| {
+            names[node as usize]
+        })
     }
 
     fn named(
         graph: &impl Pairs<C>,
         nodes: &[u32],
+        source_side: Option<&[bool]>,
         is_mirrored: bool,
         name: impl Fn(u32) -> u32,
     ) -> Self {
-        let mut pairs = Vec::new();
+        let (mut pairs, mut excess) = (Vec::new(), memory::with_capacity(nodes.len()));
         for (tail, &node) in (0..).zip(nodes) {
-            for Pair { head, room, back } in graph.pairs_of(node).filter(|it| it.head > node) {
-                let (head, flow) = (name(head), if is_mirrored { room } else { back });
-                pairs.extend((head != NONE).then_some((tail, head, room + back, flow)));
+            let own = graph.excesses()[node as usize];
+            let mut own = if is_mirrored { -own } else { own };
+            for Pair { head, room, back } in graph.pairs_of(node) {
+                let (room, back) = if is_mirrored {
+                    (back, room)
+                } else {
+                    (room, back)
+                };
+                match (name(head), source_side) {
+                    (NONE, Some(side)) if side[head as usize] => own += back.widen(),
+                    (NONE, Some(_)) => own -= room.widen(),
+                    (NONE, None) => {}
+                    (head, _) => {
+                        pairs.extend((head > tail).then_some((tail, head, room + back, back)))
+                    }
+                }
             }
+            excess.push(own);
         }
-        let excess = nodes.iter().map(|&node| graph.excesses()[node as usize]);
-        Self {
-            excess: Vec::from_iter(excess.map(|it| if is_mirrored { -it } else { it })),
-            pairs,
-        }
+        Self { excess, pairs }
     }
 
     /// The nodes nearest `centre` that together have at most `most_arcs` arcs.
@@ -95,7 +114,7 @@ impl<C: Amount> Part<C> {
             }
         }
         nodes.sort_unstable();
-        Self::of(graph, &nodes, false)
+        Self::of(graph, &nodes, None, false)
     }
 
     pub fn into_residual(self) -> Residual<C> {

@@ -4,8 +4,10 @@ use rand::RngExt;
 
 use super::{cut_capacity, oracle, rng};
 use crate::flow::kept::{Kept, TO_THE_END};
+use crate::flow::sequential;
 use crate::model::amount::{Amount, Number};
-use crate::{CutSide, Network};
+use crate::model::tuning::OneCore;
+use crate::{Algorithm, CutSide, Network};
 
 /// `arcs`, with a source that feeds each excess and a sink that takes each deficit.
 pub(crate) fn with_terminals<C: Amount>(
@@ -56,10 +58,18 @@ pub(crate) fn check_kept<C: Amount>(
             let expected = &expected.source_side(side)[..nodes];
             assert_eq!(solver.source_side(side), expected, "seed {seed}");
         }
-        let part = solver.part(&Vec::from_iter(0..nodes as u32));
+        let part = solver.part(&Vec::from_iter(0..nodes as u32), None);
         assert!((0..nodes).all(|node| part.excess[node] == solver.excess(node as u32)));
         let side = part.into_residual().source_side(CutSide::Source);
         assert_eq!(side, expected.source_side(CutSide::Source)[..nodes]);
+
+        // Whatever the flow is, any nodes may be fixed on their sides of a minimum cut.
+        let smallest = expected.source_side(CutSide::Source);
+        let open = Vec::from_iter((0..nodes as u32).filter(|_| rng.random_bool(0.6)));
+        let mut kernel = solver.part(&open, Some(&smallest)).into_residual();
+        sequential::drain(&mut kernel, Algorithm::Auto, &OneCore::default());
+        let sides = Vec::from_iter(open.iter().map(|&node| smallest[node as usize]));
+        assert_eq!(kernel.source_side(CutSide::Source), sides, "seed {seed}");
 
         // Gains, gains again, losses, and then a mix.
         let changes = Vec::from_iter((0..rng.random_range(1..=nodes)).map(|_| {

@@ -4,6 +4,7 @@
 //! global relabel. Nodes that are left out and arcs that are shut do not count.
 
 use super::distances::Distances;
+use crate::flow::pairs::Pairs;
 use crate::flow::residual::Graph;
 use crate::flow::watchdog::Choice;
 use crate::model::amount::{Amount, Number};
@@ -15,6 +16,28 @@ const SAMPLES: usize = 512;
 /// The neighbourhood of one sampled node in this many is explored, along this many arcs of a node.
 const SAMPLES_PER_NEIGHBOURHOOD: usize = 8;
 const ARCS_EXPLORED: usize = 8;
+
+const UNEVEN: Choice = (
+    Engine::FlatPseudoflow,
+    "capacities differ by orders of magnitude",
+);
+const LOCAL: Choice = (Engine::FlatPseudoflow, "many nodes are next to a sink");
+const LATTICE: Choice = (Engine::Pseudoflow, "the network is like a lattice");
+
+/// The labels that pseudoflow should start from, on a graph that is known to be a lattice.
+pub(in crate::flow) fn for_lattice<C: Amount>(graph: &impl Pairs<C>, tuning: &OneCore) -> Choice {
+    let nodes = sample(graph.excesses().len() as u32);
+    let pairs = nodes.clone().flat_map(|node| graph.pairs_of(node));
+    let [narrow, median] = tenth_and_median(pairs.map(|it| it.room + it.back).collect());
+    let is_deficit = |&node: &u32| graph.excesses()[node as usize] < Number::ZERO;
+    if median / tuning.uneven_ratio > narrow {
+        UNEVEN
+    } else if nodes.clone().filter(is_deficit).count() * tuning.nodes_per_deficit > nodes.len() {
+        LOCAL
+    } else {
+        LATTICE
+    }
+}
 
 /// The engine that is likely to be the fastest.
 pub(super) fn choose<C: Amount>(
@@ -38,20 +61,16 @@ pub(super) fn from_sample<C: Amount>(
     // path is no guide to its use.
     let [narrow, median] = typical_capacities(graph, distances);
     if median / tuning.uneven_ratio > narrow {
-        return Some((
-            Engine::FlatPseudoflow,
-            "capacities differ by orders of magnitude",
-        ));
+        return Some(UNEVEN);
     }
     let nodes: Vec<u32> = live_sample(graph, distances).collect();
     let mut deficits = nodes.iter().filter(|&&node| graph.has_deficit(node));
     if deficits.clone().count() * tuning.nodes_per_deficit <= nodes.len() {
         return None;
     }
-    let local = (Engine::FlatPseudoflow, "many nodes are next to a sink");
     let matching = (Engine::Dinic, "the network is like a sparse matching");
     if narrow != median {
-        return Some(local);
+        return Some(LOCAL);
     }
     // Where each deficit takes a whole arc, paths saturate at once and trees do not last.
     let takes_an_arc = |&node: &u32| (-graph.excess[node]).to_u128() >= median;
@@ -64,7 +83,7 @@ pub(super) fn from_sample<C: Amount>(
     Some(if is_matching && deficits.all(is_alone) {
         matching
     } else {
-        local
+        LOCAL
     })
 }
 
@@ -74,7 +93,7 @@ fn from_levels<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneC
     if degree(graph) >= tuning.dense_degree {
         (Engine::HPrf, "nodes have many arcs")
     } else if is_lattice(graph, distances, tuning) {
-        (Engine::Pseudoflow, "the network is like a lattice")
+        LATTICE
     } else if distances.is_small_world(tuning) {
         (Engine::HPrf, "all paths to a sink are short")
     } else if distances.is_thin(tuning) {
@@ -121,7 +140,10 @@ fn neighbours<C: Amount>(graph: &Graph<C>, node: u32) -> impl Iterator<Item = u3
 fn typical_capacities<C: Amount>(graph: &Graph<C>, distances: &Distances) -> [u128; 2] {
     let arcs = sample(graph.arcs().len()).map(|arc| graph.arcs()[arc]);
     let open = arcs.filter(|arc| distances.is_open(arc));
-    let mut totals: Vec<C> = open.map(|arc| arc.total).collect();
+    tenth_and_median(open.map(|arc| arc.total).collect())
+}
+
+fn tenth_and_median<C: Amount>(mut totals: Vec<C>) -> [u128; 2] {
     match totals.len() {
         0 => [0; 2],
         count => [count / 10, count / 2].map(|rank| totals.select_nth_unstable(rank).1.to_u128()),

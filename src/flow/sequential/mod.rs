@@ -4,7 +4,7 @@
 //! can reach one. So each serves a whole network, a region, a seam and a warm start alike. The
 //! functions here are for a single drain; a [`Solver`] can pause, and go on after changes.
 
-mod choice;
+pub(super) mod choice;
 mod dinic;
 pub(super) mod direction;
 mod distances;

@@ -99,6 +99,21 @@ impl<C: Amount> Solver<C> {
         })
     }
 
+    /// Goes on with `engine` in the given direction, where another solver has spent its budget.
+    pub(in crate::flow) fn taking_over(
+        residual: Residual<C>,
+        engine: Engine,
+        is_mirrored: bool,
+        tuning: &OneCore,
+    ) -> Self {
+        let mut solver = Self::starting_with(residual, tuning, |_| engine);
+        if is_mirrored {
+            solver.mirror();
+        }
+        solver.peel(true);
+        solver
+    }
+
     /// Runs `engine` on the graph as it is, with no budget.
     pub(super) fn alone(residual: Residual<C>, engine: Engine, tuning: &OneCore) -> Self {
         Self::starting_with(residual, tuning, |_| engine).unguarded()
@@ -297,6 +312,10 @@ impl<C: Amount> Kept<C> for Solver<C> {
         }
     }
 
+    fn is_mirrored(&self) -> bool {
+        self.is_mirrored
+    }
+
     fn excess(&self, node: u32) -> C::Excess {
         let excess = self.residual.excess[node as usize];
         if self.is_mirrored { -excess } else { excess }
@@ -316,9 +335,9 @@ impl<C: Amount> Kept<C> for Solver<C> {
         (self.residual).reach((side == CutSide::Source) != self.is_mirrored, floor)
     }
 
-    fn part(&mut self, nodes: &[u32]) -> Part<C> {
+    fn part(&mut self, nodes: &[u32], source_side: Option<&[bool]>) -> Part<C> {
         self.settle();
-        Part::of(&self.residual, nodes, self.is_mirrored)
+        Part::of(&self.residual, nodes, source_side, self.is_mirrored)
     }
 
     fn work(&self) -> Work {

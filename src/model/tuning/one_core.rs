@@ -20,6 +20,7 @@ pub(crate) struct OneCore {
     pub trial: Trial,
     pub broad_rim: u32,
     pub rotation: &'static [Engine],
+    pub most_arcs_to_list: usize,
     pub uneven_ratio: u128,
     pub nodes_per_deficit: usize,
     pub dense_degree: usize,
@@ -87,6 +88,8 @@ impl Default for OneCore {
             broad_rim: 32,
             // Each of these is tried in turn when a budget is spent, and the direction changes too.
             rotation: &[FlatPseudoflow, HPrf, HPrf, FlatPseudoflow],
+            // Diagonals are copied to a list for another engine only if that takes at most 2 GB or so.
+            most_arcs_to_list: 1 << 26,
             // The median capacity over the lowest tenth's. Uniform capacities give 5.
             uneven_ratio: 100,
             // With a deficit at one node in this many, nearly every node is next to one.

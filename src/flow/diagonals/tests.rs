@@ -1,0 +1,127 @@
+use rand::RngExt;
+use rand::seq::IteratorRandom;
+
+use super::{Diagonal, Diagonals, solver};
+use crate::flow::kept::TO_THE_END;
+use crate::model::amount::{Amount, Number};
+use crate::model::tuning::{Engine, OneCore};
+use crate::testing::kept::check_kept;
+use crate::testing::rng;
+
+/// A random graph with `count` diagonals, its excess, and the same as a list of arcs.
+fn random<C: Amount>(seed: u64, count: usize, unit: u128) -> (Diagonals<C>, Vec<(u32, u32, C)>) {
+    let rng = &mut rng(seed);
+    let nodes = count as u32 + rng.random_range(2..60);
+    let amount = |units: u128| C::saturating_from(units * unit);
+    let offsets = (1..nodes).sample(rng, count);
+    let diagonals = Vec::from_iter(offsets.into_iter().map(|offset| {
+        Diagonal {
+            offset,
+            total: rng
+                .random_bool(0.4)
+                .then(|| amount(rng.random_range(1..12))),
+        }
+    }));
+    let (mut graph, mut arcs) = (Diagonals::new(nodes as usize, &diagonals), Vec::new());
+    let share = rng.random_range(0.1..1.0) * (4.0 / count as f64).min(1.0);
+    for (index, diagonal) in diagonals.iter().enumerate() {
+        for node in 0..nodes - diagonal.offset {
+            if rng.random_bool(share) {
+                let total = diagonal.total.unwrap_or(amount(rng.random_range(0..12)));
+                let up = total.min(amount(rng.random_range(0..12)));
+                graph.add_run(index, node, [(up, total - up)].into_iter());
+                let head = node + diagonal.offset;
+                arcs.extend([(node, head, up), (head, node, total - up)]);
+            }
+        }
+    }
+    let share = rng.random_range(0.05..1.0);
+    for excess in graph.excess_mut().iter_mut() {
+        let [gain, loss] = [(); 2].map(|()| amount(rng.random_range(0..30)).widen());
+        *excess = if rng.random_bool(share) {
+            gain - loss
+        } else {
+            Number::ZERO
+        };
+    }
+    (graph, arcs)
+}
+
+fn check<C: Amount>(seed: u64, unit: u128) {
+    let count = [1, 2, 3, 4, 5, 13, 16, 17, 32, 33, 128][seed as usize % 11];
+    let (graph, arcs) = random::<C>(seed, count, unit);
+    let tuning = match seed % 4 {
+        0 => OneCore::default(),
+        1 => OneCore::small(),
+        turn => OneCore {
+            first_passes: 0,
+            most_arcs_to_list: if turn == 2 { 0 } else { usize::MAX },
+            ..OneCore::small()
+        },
+    };
+    check_kept(seed, &graph.excess, &arcs, || {
+        solver(graph.clone(), &tuning)
+    });
+}
+
+#[test]
+fn diagonals_agree_with_the_oracle_in_every_width() {
+    for seed in 0..132 {
+        match seed % 3 {
+            0 => check::<u32>(seed, 1),
+            1 => check::<u64>(seed, 1 << 40),
+            _ => check::<u128>(seed, 1 << 100),
+        }
+    }
+}
+
+#[test]
+fn the_rooms_are_those_of_a_flow_that_explains_the_excess() {
+    for seed in 0..60 {
+        let (start, _) = random::<u32>(seed, 4, 1);
+        let tuning = OneCore {
+            first_passes: seed % 3,
+            ..OneCore::small()
+        };
+        let mut solver = solver(start.clone(), &tuning);
+        solver.drain(TO_THE_END);
+        let mut balance = start.excess.clone();
+        for diagonal in 0..4 {
+            let offset = start.lanes[2 * diagonal].step;
+            for node in 0..start.node_count() as u32 - offset {
+                let (before, after) = (
+                    start.rooms(diagonal, node),
+                    solver.graph().rooms(diagonal, node),
+                );
+                assert_eq!(before.0 + before.1, after.0 + after.1);
+                let flow = i64::from(before.0) - i64::from(after.0);
+                balance[node as usize] -= flow;
+                balance[(node + offset) as usize] += flow;
+            }
+        }
+        assert!(
+            (0..)
+                .zip(balance)
+                .all(|(node, it)| solver.excess(node) == it)
+        );
+    }
+}
+
+#[test]
+fn the_watchdog_hands_a_long_thin_lattice_to_another_engine() {
+    const NODES: usize = 30_000;
+    let diagonals = [1, 3].map(|offset| Diagonal {
+        offset,
+        total: None,
+    });
+    let (mut graph, rng) = (Diagonals::<u32>::new(NODES, &diagonals), &mut rng(1));
+    let crossings = (0..NODES - 1).map(|it| if it % 3 < 2 { (20, 20) } else { (0, 0) });
+    graph.add_run(0, 0, crossings);
+    graph.add_run(1, 0, (3..NODES).map(|_| (1 << 30, 1 << 30)));
+    for (node, excess) in graph.excess_mut().iter_mut().enumerate() {
+        *excess = rng.random_range(0..50) * if node < NODES / 2 { 1 } else { -1 };
+    }
+    let mut solver = solver(graph, &OneCore::default());
+    assert!(solver.drain(400 * solver.pass()), "{:?}", solver.work());
+    assert!(solver.work().hand_overs > 1 && solver.engine() == Engine::HPrf);
+}

@@ -1,0 +1,319 @@
+//! The trees of the pseudoflow algorithm on diagonals.
+//!
+//! A node's parent is a direction, and its children and its arcs with room are sets of directions. So
+//! a search reads one small record for a node, and no residual until it has found a merger arc.
+
+use std::hint::select_unpredictable;
+
+use bytemuck::Zeroable;
+
+use super::mask::Mask;
+use super::{Diagonals, Lane};
+use crate::flow::meter::Meter;
+use crate::flow::pseudoflow::{DEAD, Merger, Trees};
+use crate::flow::residual::{NONE, Table};
+use crate::model::amount::{Amount, Number};
+use crate::support::memory;
+
+/// Masks are made for this many nodes at a time, whose slots then stay in the first-level cache.
+const NODES_IN_A_BATCH: usize = 256;
+
+/// Eight bytes, with up to eight directions.
+#[derive(Clone, Copy)]
+struct Cell<M: Mask> {
+    label: u32,
+    /// The directions that have room.
+    open: M,
+    children: M,
+    /// One more than the direction of the parent, and 0 for a root.
+    parent: M::Direction,
+    /// No direction before this one is admissible.
+    current: M::Direction,
+}
+
+// SAFETY: each field is `Zeroable`.
+unsafe impl<M: Mask> Zeroable for Cell<M> {}
+
+/// The labels and the trees of one graph.
+pub(super) struct Forest<M: Mask> {
+    cells: Vec<Cell<M>>,
+    /// For a strong root, the next in its queue. It is also the queue of a search, with a place to spare.
+    queued: Vec<u32>,
+}
+
+impl<M: Mask> Forest<M> {
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            cells: memory::zeroed(nodes),
+            queued: memory::zeroed(nodes + 1),
+        }
+    }
+
+    /// Makes each node a tree of its own, with the label 0.
+    pub fn reset<C: Amount>(&mut self, graph: &Diagonals<C>) {
+        let nodes = graph.node_count();
+        assert!(nodes == self.cells.len() && graph.lanes.len() <= M::BITS as usize);
+        for first in (0..nodes).step_by(NODES_IN_A_BATCH) {
+            let end = nodes.min(first + NODES_IN_A_BATCH);
+            self.cells[first..end].fill(Cell::zeroed());
+            for (lane, direction) in graph.lanes.iter().zip(0..) {
+                let step = lane.step as i32 as isize;
+                let least = first.max(0usize.saturating_add_signed(-step));
+                let tails = least..end.min(nodes.saturating_add_signed(-step));
+                for node in tails {
+                    let has_room = graph.rooms_along(lane, node as u32).0 != C::ZERO;
+                    self.cells[node].open.insert_if(has_room, direction);
+                }
+            }
+        }
+    }
+}
+
+/// A graph with its forest, borrowed for one run.
+pub(super) struct DiagonalTrees<'a, C: Amount, M: Mask> {
+    lanes: Table<&'a [Lane<C>]>,
+    stride: usize,
+    slots: &'a mut [C],
+    excess: Table<&'a mut [C::Excess]>,
+    cells: Table<&'a mut [Cell<M>]>,
+    queued: Table<&'a mut [u32]>,
+}
+
+impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
+    /// # Safety
+    ///
+    /// `forest` was last reset for `graph`, whose slots have since changed only through these trees.
+    /// They may only be asked about nodes of the graph.
+    pub unsafe fn new(graph: &'a mut Diagonals<C>, forest: &'a mut Forest<M>) -> Self {
+        // SAFETY: a direction is followed only if it is or was open, or is the way back of one that
+        // was. So it has a lane, and leads to a node.
+        unsafe {
+            Self {
+                lanes: Table::new(&graph.lanes),
+                stride: graph.stride,
+                slots: &mut graph.slots,
+                excess: Table::new(&mut graph.excess),
+                cells: Table::new(&mut forest.cells),
+                queued: Table::new(&mut forest.queued),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn head(&self, node: u32, direction: u32) -> u32 {
+        node.wrapping_add(self.lanes[direction].step)
+    }
+
+    /// The slot of a pair that exists, and the room in `direction`.
+    #[inline(always)]
+    fn room(&self, node: u32, direction: u32) -> (usize, C) {
+        let lane = &self.lanes[direction];
+        let slot = (node as usize * self.stride).wrapping_add(lane.slot);
+        debug_assert!(slot + 1 < self.slots.len());
+        // SAFETY: both ends of the pair are nodes, and the last slot is a spare.
+        let [stored, next] = [0, 1].map(|it| unsafe { *self.slots.get_unchecked(slot + it) });
+        let top = select_unpredictable(lane.bias == C::ZERO, next, lane.top);
+        let room = select_unpredictable(lane.is_stored, stored - lane.bias, top - stored);
+        (slot, room)
+    }
+
+    /// Sends `amount` of the `room` in `direction`, whose pair has `slot`. Returns the head.
+    #[inline(always)]
+    fn send(&mut self, node: u32, direction: u32, (slot, room): (usize, C), amount: C) -> u32 {
+        let head = self.head(node, direction);
+        // SAFETY: the slot came from `room`.
+        let stored = unsafe { self.slots.get_unchecked_mut(slot) };
+        let (gain, loss) = select_unpredictable(
+            self.lanes[direction].is_stored,
+            (C::ZERO, amount),
+            (amount, C::ZERO),
+        );
+        *stored = *stored + gain - loss;
+        self.cells[node].open.remove_if(amount == room, direction);
+        (self.cells[head].open).insert_if(amount != C::ZERO, direction ^ 1);
+        head
+    }
+
+    #[inline(always)]
+    fn way_up(&self, node: u32) -> Option<u32> {
+        self.cells[node].parent.into().checked_sub(1)
+    }
+
+    /// Makes `node` a root. Its `parent` lies in `direction`.
+    #[inline(always)]
+    fn detach(&mut self, node: u32, parent: u32, direction: u32) {
+        self.cells[parent].children.remove_if(true, direction ^ 1);
+        self.cells[node].parent = M::direction(0);
+    }
+
+    /// Labels each node with its distance to a deficit. Returns the number of nodes at each.
+    pub fn measure(&mut self, meter: &mut Meter) -> Vec<u32> {
+        let (nodes, mut end) = (self.cells.len(), 0);
+        for node in 0..nodes {
+            let is_deficit = self.excess[node] < Number::ZERO;
+            self.cells[node].label = select_unpredictable(is_deficit, 0, DEAD);
+            self.queued[end] = node;
+            end += u32::from(is_deficit);
+        }
+        let (mut widths, mut level) = (Vec::new(), 0..end);
+        while !level.is_empty() {
+            widths.push(level.len() as u32);
+            for place in level.clone() {
+                let node = self.queued[place];
+                for (lane, direction) in self.lanes.0.iter().zip(0..) {
+                    let tail = node.wrapping_add(lane.step);
+                    if let Some(cell) = self.cells.0.get_mut(tail as usize) {
+                        let is_new = (cell.label == DEAD) & cell.open.has(direction ^ 1);
+                        cell.label = select_unpredictable(is_new, widths.len() as u32, cell.label);
+                        self.queued[end] = tail;
+                        end += u32::from(is_new);
+                    }
+                }
+            }
+            level = level.end..end;
+        }
+        meter.charge_search(
+            end,
+            u64::from(end) * u64::from(self.lanes.len()) + u64::from(nodes),
+        );
+        widths
+    }
+}
+
+impl<C: Amount, M: Mask> Trees<C> for DiagonalTrees<'_, C, M> {
+    #[inline(always)]
+    fn node_count(&self) -> u32 {
+        self.cells.len()
+    }
+
+    #[inline(always)]
+    fn label(&self, node: u32) -> u32 {
+        self.cells[node].label
+    }
+
+    #[inline(always)]
+    fn set_label(&mut self, node: u32, label: u32) {
+        self.cells[node].label = label;
+    }
+
+    #[inline(always)]
+    fn raise(&mut self, node: u32, label: u32) {
+        let cell = &mut self.cells[node];
+        (cell.label, cell.current) = (label, M::direction(0));
+    }
+
+    #[inline(always)]
+    fn excess(&mut self, node: u32) -> &mut C::Excess {
+        &mut self.excess[node]
+    }
+
+    #[inline(always)]
+    fn parent(&self, node: u32) -> u32 {
+        self.way_up(node).map_or(NONE, |up| self.head(node, up))
+    }
+
+    #[inline(always)]
+    fn first_child(&self, node: u32) -> u32 {
+        let mut children = self.cells[node].children;
+        children.pop().map_or(NONE, |down| self.head(node, down))
+    }
+
+    #[inline(always)]
+    fn sibling(&self, node: u32) -> u32 {
+        let Some(up) = self.way_up(node) else {
+            return NONE;
+        };
+        let parent = self.head(node, up);
+        let mut later = self.cells[parent].children.onwards((up ^ 1) + 1);
+        later.pop().map_or(NONE, |down| self.head(parent, down))
+    }
+
+    #[inline(always)]
+    fn queued_after(&mut self, root: u32) -> &mut u32 {
+        &mut self.queued[root]
+    }
+
+    #[inline(always)]
+    fn prefetch_root(&self, root: u32) {
+        self.cells.prefetch(root);
+        self.excess.prefetch(root);
+        self.queued.prefetch(root);
+        memory::prefetch(self.slots, root as usize * self.stride);
+    }
+
+    #[inline(always)]
+    fn find_merger(&mut self, node: u32, label: u32, meter: &mut Meter) -> Option<Merger<C>> {
+        let (cell, below) = (self.cells[node], label.wrapping_sub(1));
+        let (current, directions) = (cell.current.into(), self.lanes.len());
+        let mut open = cell.open.onwards(current);
+        while let Some(direction) = open.pop() {
+            let head = self.head(node, direction);
+            if self.cells[head].label == below {
+                self.cells[node].current = M::direction(direction);
+                meter.charge(1, direction - current);
+                return Some(Merger {
+                    arc: direction,
+                    head,
+                    room: self.room(node, direction).1,
+                });
+            }
+        }
+        self.cells[node].current = M::direction(directions);
+        meter.charge(1, directions - current);
+        None
+    }
+
+    #[inline(always)]
+    fn saturate(&mut self, node: u32, merger: Merger<C>) {
+        self.send(node, merger.arc, self.room(node, merger.arc), merger.room);
+    }
+
+    #[inline(always)]
+    fn merge(&mut self, mut node: u32, merger: Merger<C>) {
+        let mut up = merger.arc;
+        self.cells[merger.head].children.insert_if(true, up ^ 1);
+        loop {
+            let old = self.way_up(node);
+            self.cells[node].parent = M::direction(up + 1);
+            let Some(old) = old else {
+                return;
+            };
+            self.cells[node].children.insert_if(true, old);
+            (node, up) = (self.head(node, old), old ^ 1);
+            self.cells[node].children.remove_if(true, up);
+        }
+    }
+
+    #[inline(always)]
+    fn send_up(&mut self, node: u32, amount: C::Excess) -> Option<(u32, Option<C>)> {
+        let up = self.way_up(node)?;
+        let (slot, room) = self.room(node, up);
+        let parent = self.send(node, up, (slot, room), room.at_most(amount));
+        if room.widen() >= amount {
+            return Some((parent, None));
+        }
+        self.detach(node, parent, up);
+        Some((parent, Some(room)))
+    }
+
+    #[inline(always)]
+    fn leads_only_to(&self, node: u32, least: u32, meter: &mut Meter) -> bool {
+        meter.charge(0, self.lanes.len());
+        let mut open = self.cells[node].open;
+        std::iter::from_fn(|| open.pop()).all(|it| self.label(self.head(node, it)) >= least)
+    }
+
+    fn relabel_globally(&mut self, meter: &mut Meter) -> Vec<u32> {
+        let widths = self.measure(meter);
+        for node in 0..self.node_count() {
+            self.cells[node].current = M::direction(0);
+            if let Some(up) = self.way_up(node) {
+                let parent = self.head(node, up);
+                if self.label(node).wrapping_sub(self.label(parent)) > 1 {
+                    self.detach(node, parent, up);
+                }
+            }
+        }
+        widths
+    }
+}
