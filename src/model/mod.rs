@@ -3,6 +3,7 @@
 pub(crate) mod amount;
 pub(crate) mod decimal;
 pub(crate) mod error;
+pub(crate) mod grid;
 pub(crate) mod hex_float;
 pub(crate) mod hint;
 pub(crate) mod network;

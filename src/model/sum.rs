@@ -34,6 +34,24 @@ impl Sum {
         (units, decimals)
     }
 
+    /// The sum as part of a message.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        format!("{self} ").into_bytes()
+    }
+
+    /// The sum of the sums that [`Sum::to_bytes`] gave, end to end.
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        let mut sum = Self::default();
+        for word in String::from_utf8_lossy(bytes).split_whitespace() {
+            let (whole, fraction) = word.split_once('.').unwrap_or((word, ""));
+            match format!("{whole}{fraction}").parse::<BigInt>() {
+                Ok(digits) => *sum.terms.entry(-(fraction.len() as i32)).or_default() += digits,
+                Err(_) => sum.is_infinite = true,
+            }
+        }
+        sum
+    }
+
     /// The nearest double.
     pub fn to_f64(&self) -> f64 {
         self.to_string().parse().unwrap_or(f64::INFINITY)

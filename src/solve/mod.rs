@@ -6,6 +6,7 @@
 mod advice;
 mod course;
 mod drive;
+pub(crate) mod grid;
 mod plan;
 mod prepare;
 mod split;

@@ -108,8 +108,8 @@ fn the_rooms_are_those_of_a_flow_that_explains_the_excess() {
 }
 
 #[test]
-fn the_watchdog_hands_a_long_thin_lattice_to_another_engine() {
-    const NODES: usize = 30_000;
+fn a_spent_budget_hands_the_open_nodes_to_another_engine() {
+    const NODES: usize = 9_000;
     let diagonals = [1, 3].map(|offset| Diagonal {
         offset,
         total: None,
@@ -117,11 +117,20 @@ fn the_watchdog_hands_a_long_thin_lattice_to_another_engine() {
     let (mut graph, rng) = (Diagonals::<u32>::new(NODES, &diagonals), &mut rng(1));
     let crossings = (0..NODES - 1).map(|it| if it % 3 < 2 { (20, 20) } else { (0, 0) });
     graph.add_run(0, 0, crossings);
-    graph.add_run(1, 0, (3..NODES).map(|_| (1 << 30, 1 << 30)));
+    graph.add_run(1, 0, (3..NODES).map(|_| (1 << 30, 0)));
     for (node, excess) in graph.excess_mut().iter_mut().enumerate() {
-        *excess = rng.random_range(0..50) * if node < NODES / 2 { 1 } else { -1 };
+        *excess = rng.random_range(-50..50) + if node < NODES / 2 { 5 } else { -5 };
     }
-    let mut solver = solver(graph, &OneCore::default());
-    assert!(solver.drain(400 * solver.pass()), "{:?}", solver.work());
-    assert!(solver.work().hand_overs > 1 && solver.engine() == Engine::HPrf);
+    let hasty = OneCore {
+        first_passes: 1,
+        rotation: &[Engine::HPrf],
+        ..OneCore::default()
+    };
+    let [alone, relieved] = [OneCore::default(), hasty].map(|tuning| {
+        let mut solver = solver(graph.clone(), &tuning);
+        solver.drain(TO_THE_END);
+        (solver.left_over(), solver.engine())
+    });
+    assert_eq!(relieved, (alone.0, Engine::HPrf));
+    assert_ne!(alone.1, Engine::HPrf);
 }

@@ -51,6 +51,13 @@ pub(crate) struct Ranks {
     pub fewest_arcs_to_share_reading: u64,
     /// A region with fewer arcs is solved in about the time that its messages take.
     pub fewest_arcs_in_a_region: u64,
+    /// The same for a block of a grid.
+    pub fewest_cells_in_a_block: usize,
+    /// The budget of a block's second drain, in percent of its first. Where it needs more, the plentiful
+    /// side is moving, and the kernel is the cheaper place for that work.
+    pub second_drain_percent: u64,
+    /// If blocks leave more of a grid open, one core solves it on diagonals sooner than their kernel.
+    pub most_share_of_a_grid: f64,
     /// With this many terminal arcs for each node, most flow ends near where it starts.
     pub rich_terminal_arcs: f64,
 
@@ -125,6 +132,9 @@ impl Default for Ranks {
         Self {
             fewest_arcs_to_share_reading: 200_000,
             fewest_arcs_in_a_region: 20_000,
+            fewest_cells_in_a_block: 20_000,
+            second_drain_percent: 100,
+            most_share_of_a_grid: 0.4,
             rich_terminal_arcs: 0.03,
             fewest_levels: 96,
             fewest_levels_in_a_slab: 16,
@@ -185,6 +195,7 @@ impl Ranks {
         let real = Self::default();
         Self {
             fewest_arcs_in_a_region: 20,
+            fewest_cells_in_a_block: 4,
             rich_terminal_arcs: 0.6,
             fewest_levels: 4,
             fewest_levels_in_a_slab: 1,

@@ -1,0 +1,154 @@
+//! The kept solver of one block of a grid, and what its flow proves.
+//!
+//! The block goes from its arrays to diagonals, in whole [units](super::units). If the cut of that network has no
+//! gap, it is the exact one. Otherwise no minimum cut crosses a residual arc that is wider than the
+//! gap, so what such arcs join to an excess or a deficit is decided, and the rest stays open.
+//!
+//! A block with *links*, arcs to other blocks, solves two networks in turn: one where the links take
+//! all they can, and one where they bring all they can. What is on the source side in the first, or
+//! on the sink side in the second, is so whatever the other blocks do. The second drain goes on from
+//! the first.
+
+use super::layout::Layout;
+use super::runs::Reader;
+use super::survey::Spread;
+use crate::CutSide;
+use crate::flow::diagonals::{self, OnDiagonals};
+use crate::flow::kept::TO_THE_END;
+use crate::model::amount::{Amount, Number};
+use crate::model::grid::Lattice;
+use crate::model::statistics::Work;
+use crate::model::tuning::{Engine, Tuning};
+use crate::regions::Side;
+use crate::support::memory;
+
+/// A [`BlockSolver`] of any width.
+pub(super) trait Decider: Send {
+    /// For each cell, the side that it is proved to have in the minimum cut nearest `side`.
+    fn decide(&mut self, lattice: &Lattice, side: CutSide) -> Vec<Side>;
+    /// Takes note of the terminal weights of `cells`, which ascend and are about to change.
+    fn before_change(&mut self, lattice: &Lattice, cells: &[u32]);
+    /// Follows the change. Returns false if the solver is of no use for the new weights.
+    fn after_change(&mut self, lattice: &Lattice, cells: &[u32]) -> bool;
+    fn account(&self) -> (Work, Engine, String);
+}
+
+struct BlockSolver<C: Amount> {
+    layout: Layout,
+    solver: Box<dyn OnDiagonals<C>>,
+    /// The terminal units of the cells that are about to change.
+    before: Vec<C::Excess>,
+    second_drain_percent: u64,
+}
+
+pub(super) fn decider(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Box<dyn Decider> {
+    match layout.units.is_wide {
+        false => Box::new(BlockSolver::<u32>::new(lattice, layout, tuning)),
+        true => Box::new(BlockSolver::<u64>::new(lattice, layout, tuning)),
+    }
+}
+
+impl<C: Amount> BlockSolver<C> {
+    fn new(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Self {
+        Self {
+            solver: diagonals::solver(layout.diagonals(lattice), &tuning.one_core),
+            layout,
+            before: Vec::new(),
+            second_drain_percent: tuning.ranks.second_drain_percent,
+        }
+    }
+
+    /// Marks in `sides` the cells that the drained graph proves to be on each of the `wanted` ones.
+    fn prove(&mut self, lattice: &Lattice, nearest: CutSide, wanted: &[Side], sides: &mut [Side]) {
+        let cut = self.solver.source_side(nearest);
+        let gap = self.layout.gap(lattice, &cut);
+        for &side in wanted {
+            let is_source = side == Side::Source;
+            let terminal = if is_source {
+                CutSide::Source
+            } else {
+                CutSide::Sink
+            };
+            let floor = C::Excess::saturating_from(gap as u128);
+            let reached = (gap > 0.0).then(|| self.solver.reach(terminal, floor));
+            let (marks, mark) = reached.as_ref().map_or((&cut, is_source), |it| (it, true));
+            for (place, &it) in sides.iter_mut().zip(marks) {
+                *place = if it == mark { side } else { *place };
+            }
+        }
+    }
+
+    /// Makes the links bring where they took, or take where they brought.
+    fn turn_links(&mut self, lattice: &Lattice, border: &[u32]) {
+        self.before_change(lattice, border);
+        self.layout.links_bring ^= true;
+        self.follow_change(lattice, border);
+    }
+
+    fn follow_change(&mut self, lattice: &Lattice, cells: &[u32]) {
+        let after = self.layout.excesses_of::<C>(lattice, cells).into_iter();
+        let changes = after
+            .zip(std::mem::take(&mut self.before))
+            .map(|(after, before)| after - before);
+        self.solver
+            .change_excess(&Vec::from_iter(cells.iter().copied().zip(changes)));
+    }
+
+    /// The side that is sure with the links as they are.
+    fn sure_side(&self) -> Side {
+        if self.layout.links_bring {
+            Side::Sink
+        } else {
+            Side::Source
+        }
+    }
+}
+
+impl<C: Amount> Decider for BlockSolver<C> {
+    fn decide(&mut self, lattice: &Lattice, side: CutSide) -> Vec<Side> {
+        self.solver.drain(TO_THE_END);
+        let mut sides = memory::filled(self.solver.node_count(), Side::Open);
+        let border = self.layout.border();
+        if border.is_empty() {
+            self.prove(lattice, side, &[Side::Source, Side::Sink], &mut sides);
+            return sides;
+        }
+        self.prove(lattice, side, &[self.sure_side()], &mut sides);
+        let first = self.solver.work().steps.max(self.solver.pass());
+        self.turn_links(lattice, &border);
+        if self
+            .solver
+            .drain(first.saturating_mul(self.second_drain_percent) / 100)
+        {
+            self.prove(lattice, side, &[self.sure_side()], &mut sides);
+        }
+        sides
+    }
+
+    fn before_change(&mut self, lattice: &Lattice, cells: &[u32]) {
+        self.before = self.layout.excesses_of::<C>(lattice, cells);
+    }
+
+    fn after_change(&mut self, lattice: &Lattice, cells: &[u32]) -> bool {
+        let (mut reader, mut sizes) = (Reader::new(lattice), Spread::EMPTY);
+        self.layout.for_each_run_of(cells, |point, length| {
+            for run in reader.terminals(point, length) {
+                run.iter_mut().for_each(|it| *it = it.abs());
+                sizes.add(run);
+            }
+        });
+        let holds = self.layout.units.still_hold(&sizes);
+        if holds {
+            self.follow_change(lattice, cells);
+        }
+        holds
+    }
+
+    fn account(&self) -> (Work, Engine, String) {
+        (
+            self.solver.work(),
+            self.solver.engine(),
+            self.solver.reason(),
+        )
+    }
+}
