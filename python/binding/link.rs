@@ -29,7 +29,11 @@ pub(super) fn solve_on(
     let transport = Link(link.clone().unbind());
     let job = || {
         let comm = Comm::new(Some(&transport), rank, size);
-        Ok(crate::solve::on(&comm, network.as_deref(), &options.0))
+        Ok(crate::solve::on_any_span(
+            &comm,
+            network.as_deref(),
+            &options.0,
+        ))
     };
     match worker::run_here(link.py(), job) {
         Ok(solution) => Ok(solution?.map(PySolution)),

@@ -237,6 +237,7 @@ impl PyNetwork {
 
     /// The network, if it has its capacities. Solvers trust that it does.
     pub fn finished(&self) -> Result<Arc<Network>> {
+        self.0.require_one_scale()?;
         let is_finished = self.0.capacities.len() == self.0.arc_count();
         require(is_finished, "the network has no capacities").map(|()| self.0.clone())
     }

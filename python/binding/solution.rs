@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyInt};
 
 use super::arrays::bytes_of;
 use crate::model::amount::INFINITE;
@@ -48,13 +48,19 @@ pub(super) struct PySolution(pub Solution);
 impl PySolution {
     /// In units of ten to the power minus `decimals`; None if it is unbounded.
     #[getter]
-    fn value(&self) -> Option<u128> {
-        Some(self.0.value).filter(|&it| it != INFINITE)
+    fn value<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let int = py.get_type::<PyInt>();
+        match (&self.0.sum, self.0.value) {
+            (_, INFINITE) => Ok(None),
+            (Some(sum), _) => int.call1((sum.units().0.to_string(),)).map(Some),
+            (None, units) => int.call1((units,)).map(Some),
+        }
     }
 
     #[getter]
     fn decimals(&self) -> u32 {
-        self.0.decimals
+        let sum = self.0.sum.as_ref();
+        sum.map_or(self.0.decimals, |sum| sum.units().1)
     }
 
     #[getter]

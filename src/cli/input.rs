@@ -182,12 +182,17 @@ impl InputArgs {
     /// [`load`](Self::load), and the format that the file was in.
     pub fn load_with_format(&self) -> Result<(Network, Format)> {
         let (network, format) = self.read(&self.read_options())?;
+        self.refuse_overlap(&network)?;
+        Ok((network, format))
+    }
+
+    fn refuse_overlap(&self, network: &Network) -> Result<()> {
         let is_sink = |node: &&u32| network.sinks.binary_search(node).is_ok();
         if let Some(&node) = network.sources.iter().find(is_sink) {
             let id = network.ids.word(node);
             return Err(self.error(format!("node {id} is both a source and a sink")));
         }
-        Ok((network, format))
+        Ok(())
     }
 
     /// [`load`](Self::load), with unit capacities unless the file's are asked for. The terminals
@@ -217,6 +222,11 @@ impl InputArgs {
     }
 
     fn read(&self, options: &ReadOptions) -> Result<(Network, Format)> {
+        let (network, format) = self.read_any_span(options)?;
+        network.require_one_scale().map(|()| (network, format))
+    }
+
+    fn read_any_span(&self, options: &ReadOptions) -> Result<(Network, Format)> {
         let (mut network, format) = formats::read_network(&self.network, options)?;
         let (nodes, arcs) = (network.node_count(), network.arc_count());
         log::debug!("read {nodes} nodes and {arcs} arcs as {format}");
@@ -237,7 +247,14 @@ impl InputArgs {
 
     /// [`load`](Self::load), for a command that needs a source and a sink.
     pub fn load_with_terminals(&self) -> Result<Network> {
-        let network = self.load()?;
+        let network = self.load_any_span()?;
+        network.require_one_scale().map(|()| network)
+    }
+
+    /// [`load_with_terminals`](Self::load_with_terminals), for a command that takes a wide network.
+    pub fn load_any_span(&self) -> Result<Network> {
+        let network = self.read_any_span(&self.read_options())?.0;
+        self.refuse_overlap(&network)?;
         match (network.sources.is_empty(), network.sinks.is_empty()) {
             (true, true) => {
                 Err(self.error("it names no source and no sink; give --source and --sink"))

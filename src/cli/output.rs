@@ -196,11 +196,13 @@ impl Output {
             ];
             writer.write(Piece::Bottlenecks(network, lists))?;
         }
-        let statistics = &mut solution.statistics;
+        let mut statistics = solution.statistics.clone();
         statistics.seconds.total = now();
         if let Some(own) = statistics.peak_rss_bytes.first_mut() {
             *own = memory::peak_rss_bytes().max(*own);
         }
-        writer.finish(statistics)
+        writer.finish(&statistics)?;
+        solution.statistics = statistics;
+        Ok(())
     }
 }

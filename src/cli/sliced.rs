@@ -99,7 +99,11 @@ pub(super) fn run_if_chosen(
     let mut run = Run::start(comm, options);
     run.keeps_spread = must_slice;
     let mut part = Cow::Owned(part);
-    let solved = solve::on_slices(&mut run, &mut part)?;
+    let solved = match solve::on_slices(&mut run, &mut part) {
+        // Rank 0 can solve capacities whose sum is too wide for slices.
+        Err(error) if !must_slice && comm.any(error.is_bad_input()) => return Ok(false),
+        solved => solved?,
+    };
     let (value, lists) = (solved.value, solved.into_lists(comm, &part));
     if value == 0 && comm.is_root() {
         log::info!("the value is 0: no path leads from a source to a sink; --load root says why");
@@ -120,6 +124,8 @@ pub(super) fn run_if_chosen(
         arcs: arcs as usize,
         decimals: part.decimals,
         value,
+        sum: None,
+        wide: None,
         unit_capacities: part.unit_capacities,
         columns: part.columns.as_deref(),
     };

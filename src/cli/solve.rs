@@ -88,13 +88,16 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
         let output = args.output.open()?;
         progress::phase("read");
         let start = comm.now();
-        let network = args.input.load_with_terminals()?;
+        let network = match args.warm_start {
+            Some(_) => args.input.load_with_terminals()?,
+            None => args.input.load_any_span()?,
+        };
         Ok((network, (output, comm.now() - start)))
     })?;
     let (network, rest) = loaded.unzip();
     let solution = match &args.warm_start {
         Some(path) => warm_start::solve(comm, network.as_ref(), path, &options)?,
-        None => crate::solve::on(comm, network.as_ref(), &options)?,
+        None => crate::solve::on_any_span(comm, network.as_ref(), &options)?,
     };
     if let (Some(network), Some((output, read)), Some(mut solution)) = (network, rest, solution) {
         progress::phase("write");

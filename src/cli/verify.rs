@@ -1,5 +1,6 @@
 //! `tsdpa verify`.
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use super::cuts;
 use super::input::InputArgs;
 use crate::apps::feasible::{Proof, Task, check, saved};
 use crate::io::formats::{self, OutputFile};
-use crate::{Error, Quantity, Result, verify};
+use crate::{Error, Options, Quantity, Result, solve, verify};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -29,19 +30,31 @@ pub(super) fn run(args: &Args) -> Result<()> {
     if args.supplies.is_some() || saved::is_answer(&args.solution) {
         return verify_feasibility(args);
     }
-    let network = args.input.load_with_terminals()?;
+    let network = args.input.load_any_span()?;
     let solution = formats::read_solution(&args.solution, &network)?;
+    let network = match solution.flows {
+        Some(_) => Cow::Borrowed(&network),
+        None => solve::in_form(&network, &Options::default(), 1),
+    };
     let file = formats::name_of(&args.solution);
     verify(&network, &solution).map_err(|error| match error {
         Error::Wrong(cause) => Error::Wrong(format!("{file}: {cause}")),
         Error::Invalid(cause) => Error::input(&file, None, cause),
         other => other,
     })?;
-    let cut = solution
-        .cut
-        .as_ref()
-        .map_or("", |_| ", and the cut is minimum");
-    let value = solution.value();
+    let value = solution.value_in_full();
+    let cut = match (&solution.cut, &network.wide) {
+        (None, _) => "",
+        (Some(_), None) => ", and the cut is minimum",
+        (Some(_), Some(_)) => {
+            let least = crate::solve(&network, &Options::default())?.value_in_full();
+            if least != value {
+                let cause = format!("the cut is not minimum: there is one of capacity {least}");
+                return Err(Error::Wrong(format!("{file}: {cause}")));
+            }
+            ", which is the cut's exact capacity. No flows prove it minimum, but solving again agrees"
+        }
+    };
     OutputFile::create(None)?.fill(|out| writeln!(out, "correct: the maximum flow is {value}{cut}"))
 }
 

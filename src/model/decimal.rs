@@ -85,6 +85,12 @@ impl Decimal {
         Self::from_float(value, value)
     }
 
+    /// [`Decimal::from_f64`] of a float that is known to be neither negative nor NaN.
+    #[inline]
+    pub fn of_capacity(value: f64) -> Self {
+        Self::from_f64(value).expect("capacities were checked")
+    }
+
     /// Like [`Decimal::from_f64`], with the shortest decimal that reads back in 32 bits.
     #[inline]
     pub fn from_f32(value: f32) -> Result<Self, BadNumber> {
@@ -182,16 +188,6 @@ impl Decimal {
             _ => (0, Self { digits, exponent }),
         }
     }
-
-    /// The same number, if a [`Quantity`] holds it.
-    pub fn to_quantity(self) -> Option<Quantity> {
-        if self.is_infinite() {
-            return Some(Quantity::UNBOUNDED);
-        }
-        let decimals = (-self.exponent).max(0);
-        let (units, _) = self.split(decimals);
-        (units != INFINITE).then(|| Quantity::scaled(units, decimals as u32))
-    }
 }
 
 /// The odd number and the power of two whose product is `value`, which is positive and finite.
@@ -206,21 +202,13 @@ fn odd_part(value: f64) -> (u64, i32) {
     )
 }
 
-impl From<Quantity> for Decimal {
-    #[inline]
-    fn from(quantity: Quantity) -> Self {
-        let decimals = quantity.decimals();
-        Self::from_units(quantity.units_at(decimals).unwrap_or(INFINITE), decimals)
-    }
-}
-
 /// As a [`Quantity`] where that takes at most 38 digits, and otherwise with an exponent.
 impl fmt::Display for Decimal {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (digits, exponent) = self.parts();
-        match self.to_quantity().filter(|it| it.decimals() <= 38) {
-            Some(quantity) => quantity.fmt(formatter),
-            None => formatter.pad(&format!("{digits}e{exponent}")),
+        match self.is_zero() || self.is_infinite() || exponent >= -38 && self.magnitude() <= 38 {
+            true => Quantity::from(*self).fmt(formatter),
+            false => formatter.pad(&format!("{digits}e{exponent}")),
         }
     }
 }

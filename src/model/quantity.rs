@@ -7,11 +7,14 @@ use std::str::FromStr;
 use crate::Error;
 use crate::model::amount::INFINITE;
 use crate::model::hint::Hint::Round;
+use crate::model::decimal::Decimal;
 
 /// The most decimal places of a number: enough for the smallest double, written in full.
 pub(crate) const MAX_DECIMALS: u32 = 1100;
 
 /// An exact capacity, flow or value: a non-negative decimal number, or unbounded.
+///
+/// It has up to 38 significant digits, and lies from 1e-1100 to 1e1100 unless it is zero.
 ///
 /// ```
 /// let capacity: tsdpa::Quantity = "2.50e3".parse()?;
@@ -22,7 +25,8 @@ pub(crate) const MAX_DECIMALS: u32 = 1100;
 pub struct Quantity {
     /// Not a multiple of ten unless `decimals` is 0, so that equal numbers have equal fields.
     units: u128,
-    decimals: u32,
+    /// Negative only for a whole number that does not fit `units`.
+    decimals: i32,
 }
 
 impl Quantity {
@@ -40,6 +44,7 @@ impl Quantity {
         while decimals > 0 && units.is_multiple_of(10) {
             (units, decimals) = (units / 10, decimals - 1);
         }
+        let decimals = decimals as i32;
         Self { units, decimals }
     }
 
@@ -53,32 +58,33 @@ impl Quantity {
         self.to_string().parse().unwrap_or(f64::INFINITY)
     }
 
-    /// The number itself, if it is finite and whole.
+    /// The number itself, if it is whole and fits.
     pub fn to_integer(self) -> Option<u128> {
         (self.decimals == 0 && !self.is_unbounded()).then_some(self.units)
     }
 
     /// The decimal places that it takes to write this number.
     pub(crate) fn decimals(self) -> u32 {
-        self.decimals
+        self.decimals.max(0) as u32
     }
 
     /// This number in units of ten to the power minus `decimals`, if that is whole and fits.
     #[inline]
     pub(crate) fn units_at(self, decimals: u32) -> Option<u128> {
-        shifted(self.units, decimals.checked_sub(self.decimals)?)
+        shifted(self.units, decimals.checked_add_signed(-self.decimals)?)
     }
 
     #[cfg(feature = "hdf5")]
     pub(crate) fn divided_by_power_of_ten(self, power: u32) -> Self {
-        Self::scaled(self.units, self.decimals + power)
+        match power == 0 || self.is_unbounded() {
+            true => self,
+            false => Decimal::new(self.units, -self.decimals - power as i32).into(),
+        }
     }
 
     /// An exact JSON number, or the string `"unbounded"`.
     pub(crate) fn to_json(self) -> serde_json::Value {
-        let text = self.to_string();
-        text.parse::<serde_json::Number>()
-            .map_or_else(|_| text.into(), Into::into)
+        number_in_json(self.to_string())
     }
 
     /// Reads digits with an optional point and exponent, or a word for infinity. Given `round`,
@@ -126,6 +132,10 @@ impl Quantity {
             .rposition(|&it| it != b'0')
             .map_or(0, |it| it + 1)];
         let mut decimals = fraction.len() as i64 - exponent(rest)?;
+        let mut whole = whole;
+        while let (39.., [rest @ .., b'0'], []) = (whole.len(), whole, fraction) {
+            (whole, decimals) = (rest, decimals - 1);
+        }
         let digits = whole.iter().chain(fraction).map(|digit| digit - b'0');
         let mut kept = (whole.len() + fraction.len()) as i64;
         let mut carry = 0;
@@ -151,11 +161,11 @@ impl Quantity {
         let units = units.and_then(|units| units.checked_add(carry));
         match units.filter(|&units| units != INFINITE) {
             Some(0) => Ok(Self::default()),
-            Some(units) if decimals <= 0 => u32::try_from(-decimals)
-                .ok()
-                .and_then(|places| shifted(units, places))
-                .map(|units| Self { units, decimals: 0 })
-                .ok_or(BadNumber::TooLarge),
+            Some(units) if decimals == 0 => Ok(Self { units, decimals: 0 }),
+            Some(units) if decimals < 0 => match i64::from(units.ilog10()) - decimals {
+                power if power >= MAX_DECIMALS.into() => Err(BadNumber::TooLarge),
+                _ => Ok(Decimal::new(units, -decimals as i32).into()),
+            },
             Some(units) if decimals <= MAX_DECIMALS.into() => {
                 Ok(Self::scaled(units, decimals as u32))
             }
@@ -163,6 +173,12 @@ impl Quantity {
             _ => Err(BadNumber::TooPrecise),
         }
     }
+}
+
+/// `text` as an exact JSON number, or as a string if it is none.
+pub(crate) fn number_in_json(text: String) -> serde_json::Value {
+    text.parse::<serde_json::Number>()
+        .map_or_else(|_| text.into(), Into::into)
 }
 
 fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
@@ -223,7 +239,8 @@ impl Ord for Quantity {
     fn cmp(&self, other: &Self) -> Ordering {
         // Only the one with fewer decimals is shifted. If it overflows, it is the larger finite one.
         let decimals = self.decimals.max(other.decimals);
-        let key = |it: &Self| (it.is_unbounded(), it.units_at(decimals).unwrap_or(INFINITE));
+        let units = |it: &Self| shifted(it.units, decimals.abs_diff(it.decimals));
+        let key = |it: &Self| (it.is_unbounded(), units(it).unwrap_or(INFINITE));
         key(self).cmp(&key(other))
     }
 }
@@ -240,16 +257,40 @@ impl From<u64> for Quantity {
     }
 }
 
+impl From<Decimal> for Quantity {
+    #[inline]
+    fn from(number: Decimal) -> Self {
+        let (digits, exponent) = number.parts();
+        let (units, decimals) = match u32::try_from(exponent).map(|it| shifted(digits, it)) {
+            _ if number.is_infinite() => return Self::UNBOUNDED,
+            Ok(Some(units)) => (units, 0),
+            _ => (digits, -exponent),
+        };
+        Self { units, decimals }
+    }
+}
+
+impl From<Quantity> for Decimal {
+    #[inline]
+    fn from(quantity: Quantity) -> Self {
+        match quantity.is_unbounded() {
+            true => Self::INFINITE,
+            false => Self::new(quantity.units, -quantity.decimals),
+        }
+    }
+}
+
 impl fmt::Display for Quantity {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_unbounded() {
             return formatter.pad("unbounded");
         }
-        let decimals = self.decimals as usize;
+        let decimals = self.decimals() as usize;
         let mut digits = format!("{:0width$}", self.units, width = decimals + 1);
         if decimals > 0 {
             digits.insert(digits.len() - decimals, '.');
         }
+        digits.extend((self.decimals..0).map(|_| '0'));
         formatter.pad(&digits)
     }
 }

@@ -1,6 +1,7 @@
 //! The answer as the user sees it.
 
-use crate::model::amount::Amounts;
+use crate::model::amount::{Amounts, INFINITE};
+use crate::model::sum::Sum;
 use crate::{Network, NodeId, Quantity, Statistics};
 
 /// A maximum flow's value and, where asked for, the flow itself and a minimum cut.
@@ -11,6 +12,8 @@ pub struct Solution {
     /// In the network's units, or `INFINITE`.
     pub(crate) value: u128,
     pub(crate) decimals: u32,
+    /// The value of a wide network. `value` then only says whether it is zero, finite or infinite.
+    pub(crate) sum: Option<Sum>,
     /// One for each arc: conserved at every node, and without cycles.
     pub(crate) flows: Option<Amounts>,
     pub(crate) cut: Option<Cut>,
@@ -39,8 +42,27 @@ impl Cut {
 
 impl Solution {
     /// The value of the maximum flow.
+    ///
+    /// It is exact unless it has more than 38 significant digits, which takes capacities that lie
+    /// as far apart. It is then rounded to 38, and [`value_in_full`](Self::value_in_full) has all.
     pub fn value(&self) -> Quantity {
-        Quantity::scaled(self.value, self.decimals)
+        let scaled = || Quantity::scaled(self.value, self.decimals);
+        self.sum.as_ref().map_or_else(scaled, Sum::nearest_quantity)
+    }
+
+    /// The exact value as a decimal with every digit, or `unbounded`.
+    pub fn value_in_full(&self) -> String {
+        let short = || self.value().to_string();
+        self.sum.as_ref().map_or_else(short, Sum::to_string)
+    }
+
+    pub(crate) fn set_sum(&mut self, sum: Sum) {
+        self.value = match sum.to_quantity() {
+            Some(Quantity::UNBOUNDED) => INFINITE,
+            Some(zero) if zero == Quantity::default() => 0,
+            _ => INFINITE - 1,
+        };
+        self.sum = Some(sum);
     }
 
     /// The flow on each arc, in the order of [`Network::arcs`].

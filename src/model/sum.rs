@@ -10,6 +10,10 @@ use rustc_hash::FxHashMap;
 use crate::Quantity;
 use crate::model::amount::INFINITE;
 use crate::model::decimal::Decimal;
+use crate::model::quantity::MAX_DECIMALS;
+
+/// No sum of capacities is written with more digits.
+const MOST_DIGITS: usize = 2 * MAX_DECIMALS as usize + 16;
 
 /// A signed sum of [`Decimal`]s. Adding one takes constant time. Once an infinite one is added, the
 /// sum is infinite; only finite ones may be subtracted.
@@ -22,7 +26,7 @@ pub(crate) struct Sum {
 
 impl Sum {
     /// The finite sum in units of ten to the power minus some places, and the fewest such places.
-    fn units(&self) -> (BigInt, u32) {
+    pub fn units(&self) -> (BigInt, u32) {
         let lowest = self.terms.keys().copied().fold(0, i32::min);
         let ten = BigInt::from(10);
         let terms = self.terms.iter();
@@ -57,7 +61,37 @@ impl Sum {
         self.to_string().parse().unwrap_or(f64::INFINITY)
     }
 
-    /// The same number, if a [`Quantity`] holds it.
+    /// Reads what `Display` writes for a sum that is not negative.
+    pub fn parse(text: &str) -> Option<Self> {
+        if let Ok(quantity) = Quantity::parse(text.as_bytes(), None) {
+            return Some(Self::from_iter([quantity.into()]));
+        }
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        let digits = [whole, fraction].concat();
+        let is_plain = digits.len() <= MOST_DIGITS && digits.bytes().all(|it| it.is_ascii_digit());
+        let term = (
+            -(fraction.len() as i32),
+            is_plain.then(|| digits.parse().ok())??,
+        );
+        Some(Self {
+            terms: FxHashMap::from_iter([term]),
+            is_infinite: false,
+        })
+    }
+
+    /// The same number if it fits 128 bits, or else rounded to 38 digits, a half up. It must not be
+    /// negative.
+    pub fn nearest_quantity(&self) -> Quantity {
+        self.to_quantity().unwrap_or_else(|| {
+            let (units, decimals) = self.units();
+            let text = units.to_string();
+            let kept = text[..38].parse::<u128>().expect("38 digits fit");
+            let digits = kept + u128::from(text.as_bytes()[38] >= b'5');
+            Decimal::new(digits, text.len() as i32 - 38 - decimals as i32).into()
+        })
+    }
+
+    /// The same number, if it is not negative and fits 128 bits without its point.
     pub fn to_quantity(&self) -> Option<Quantity> {
         if self.is_infinite {
             return Some(Quantity::UNBOUNDED);
@@ -158,6 +192,14 @@ mod tests {
         let mut wide = sum(&[2.5, 1e-50]);
         assert_eq!(wide.to_string(), format!("2.5{}1", "0".repeat(48)));
         assert_eq!((wide.to_f64(), wide.to_quantity()), (2.5, None));
+        assert_eq!(wide.nearest_quantity().to_string(), "2.5");
+        assert_eq!(Sum::parse(&wide.to_string()).as_ref(), Some(&wide));
+        assert_eq!(
+            sum(&[1e300, 5e262]).nearest_quantity(),
+            "1.0000000000000000000000000000000000001e300"
+                .parse()
+                .unwrap()
+        );
         wide -= Decimal::new(1, -50);
         assert_eq!(wide.to_quantity(), "2.5".parse().ok());
         wide -= Decimal::new(255, -2);

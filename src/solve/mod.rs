@@ -4,6 +4,7 @@
 //! slices are empty.
 
 mod advice;
+mod any_span;
 mod course;
 mod drive;
 pub(crate) mod grid;
@@ -19,6 +20,7 @@ use std::borrow::Cow;
 use std::mem::take;
 
 pub(crate) use advice::advice;
+pub(crate) use any_span::{in_form, on_any_span};
 pub(crate) use prepare::{Prepared, prepare, too_wide};
 pub(crate) use split::{restore, split_limited_nodes, without_node_limits};
 
@@ -36,7 +38,7 @@ use crate::{Algorithm, Network, Options, Result, Solution};
 
 /// Finds a maximum flow in this process, without MPI.
 pub fn solve(network: &Network, options: &Options) -> Result<Solution> {
-    let job = |comm: &Comm| on(comm, Some(network), options);
+    let job = |comm: &Comm| on_any_span(comm, Some(network), options);
     let results = comm::run_threads(options.threads, job)?;
     let solution = comm::first_cause(results)?;
     Ok(solution.expect("rank 0 holds the solution"))
@@ -53,10 +55,11 @@ pub fn solve_on(
     network: Option<&Network>,
     options: &Options,
 ) -> Result<Option<Solution>> {
-    comm::run_on(communicator, |comm| on(comm, network, options))
+    comm::run_on(communicator, |comm| on_any_span(comm, network, options))
 }
 
-/// Solves rank 0's `network` on all ranks of `comm`. Rank 0 gets the solution.
+/// Solves rank 0's `network` on all ranks of `comm`. Rank 0 gets the solution. Fails unless its
+/// amounts fit 128 bits on one scale.
 pub(crate) fn on(
     comm: &Comm,
     network: Option<&Network>,
@@ -83,6 +86,7 @@ pub(crate) fn on(
             cut: solved.source_side.map(cut),
             decimals: network.decimals,
             statistics,
+            ..Solution::default()
         };
         restore(network, &mut solution);
         solution

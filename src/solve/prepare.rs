@@ -44,6 +44,7 @@ pub(crate) fn prepare(network: &Network) -> Result<Prepared<'_>> {
         }
     }
     check_terminals(network)?;
+    network.require_one_scale()?;
     let width = Width::of(&Comm::alone(), network, true)?;
     Ok(match width.bits {
         32 => Prepared::U32(problem(network, width)),
@@ -120,6 +121,24 @@ impl Width {
                 memory::collect(clamped.map(C::saturating_from)).into()
             }
         }
+    }
+}
+
+/// Fails if the capacities of `network` lie on one scale, but no width holds their sum.
+pub(super) fn refuse_if_too_wide(network: &Network) -> Result<()> {
+    let limits = network.node_limits.iter().map(|limit| limit.1);
+    let largest = match &network.capacities {
+        Amounts::U128(values) => values.iter().copied().filter(|&it| it != INFINITE).max(),
+        _ => Some(u64::MAX.into()),
+    };
+    let largest = limits.chain(largest).max().unwrap_or(0);
+    // An infinite arc is lowered to one more than the sum of the others, at most.
+    let count = (network.arc_count() + network.node_limits.len() + 1) as u128;
+    let has_infinite = matches!(&network.capacities, Amounts::U128(it) if it.contains(&INFINITE));
+    let may_be = largest.saturating_mul(count) >= MAX_TOTAL || has_infinite;
+    match may_be.then(|| super::without_node_limits(network)) {
+        Some(Ok(plain)) => Width::of(&Comm::alone(), &plain, true).map(drop),
+        _ => Ok(()),
     }
 }
 

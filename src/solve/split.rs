@@ -17,6 +17,12 @@ pub(crate) fn without_node_limits(network: &Network) -> Result<Cow<'_, Network>>
 
 /// [`without_node_limits`], for a network that need have no terminals.
 pub(crate) fn split_limited_nodes(network: &Network) -> Result<Cow<'_, Network>> {
+    network.require_one_scale()?;
+    split_at_any_span(network)
+}
+
+/// [`split_limited_nodes`], for a network that may be wide.
+pub(super) fn split_at_any_span(network: &Network) -> Result<Cow<'_, Network>> {
     let added = limits(network).count();
     if added == 0 {
         return Ok(Cow::Borrowed(network));

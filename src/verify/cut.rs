@@ -19,6 +19,12 @@ pub(super) fn check(rules: &Rules, cut: &Cut, value: u128) -> Result<()> {
     Ok(())
 }
 
+/// Checks all but the capacity.
+pub(super) fn check_lists(rules: &Rules, cut: &Cut) -> Result<()> {
+    let checked = separates(rules, cut).and_then(|()| capacity(rules, cut));
+    checked.map(drop).map_err(Error::Wrong)
+}
+
 fn separates(rules: &Rules, cut: &Cut) -> std::result::Result<(), String> {
     let (given, nodes) = (cut.source_side.len(), rules.kinds.len());
     if given != nodes {

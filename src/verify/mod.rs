@@ -7,6 +7,7 @@
 //! Any maximum flow passes, also one with cycles or with flow into a source, so that the output of
 //! other programs can be checked.
 
+mod any_span;
 mod cut;
 mod search;
 #[cfg(test)]
@@ -22,6 +23,9 @@ pub(crate) mod api {
 
 /// Checks that `solution` is a maximum flow of `network`, and that its cut, if any, is minimum.
 ///
+/// Capacities that span more than 38 digits allow no flows. For them this checks only that the
+/// cut is one, and that its capacity is exactly the value.
+///
 /// # Errors
 ///
 /// [`Error::Wrong`] names the first arc or node at fault. [`Error::Invalid`] means that there is
@@ -30,6 +34,9 @@ pub fn verify(network: &Network, solution: &Solution) -> Result<()> {
     let rules = Rules::new(network, solution.decimals)?;
     if solution.value == INFINITE {
         return check_unbounded(&rules);
+    }
+    if network.wide.is_some() || solution.sum.is_some() {
+        return any_span::check(&rules, solution);
     }
     let claim = Claim::new(&rules, solution)?;
     let totals = claim.check_feasible()?;
@@ -148,6 +155,7 @@ struct Totals {
 
 impl<'a> Claim<'a> {
     fn new(rules: &'a Rules, solution: &'a Solution) -> Result<Self> {
+        rules.network.require_one_scale()?;
         static NO_FLOWS: Amounts = Amounts::U32(Vec::new());
         let flows = match &solution.flows {
             Some(flows) => flows,

@@ -12,6 +12,7 @@ fn on_threads<T: Send>(
     options: &Options,
     job: impl Fn(&Comm, Option<&Network>) -> Result<T> + Sync,
 ) -> Result<T> {
+    network.require_one_scale()?;
     let job = |comm: &Comm| job(comm, comm.is_root().then_some(network));
     comm::first_cause(comm::run_threads(options.threads, job)?)
 }

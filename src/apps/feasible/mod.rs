@@ -83,6 +83,7 @@ impl Kind {
 impl<'a> Task<'a> {
     /// `network` must count in as many decimal places as its bounds need.
     pub fn of(network: &'a Network) -> Result<Self> {
+        network.require_one_scale()?;
         refuse_node_limits(network, "a question of feasibility")?;
         let too_large = || {
             Error::Invalid(format!(

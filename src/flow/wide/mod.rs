@@ -56,7 +56,7 @@ impl Weight for f64 {
 
     #[inline]
     fn exact(self) -> Decimal {
-        Decimal::from_f64(self).expect("capacities were checked")
+        Decimal::of_capacity(self)
     }
 }
 

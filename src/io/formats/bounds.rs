@@ -71,7 +71,7 @@ impl LowerColumn {
         }
         for (arc, &(lower, line)) in self.bounds.iter().enumerate() {
             let capacity = match options.uses(parsed.weights) {
-                true => Quantity::scaled(network.capacities.get(arc), network.decimals),
+                true => network.quantity(network.capacities.get(arc)),
                 false => options.stand_in().unwrap_or(1.into()),
             };
             if let Some(fault) = Bounds::fault(lower, capacity) {

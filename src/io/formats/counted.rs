@@ -144,6 +144,7 @@ impl Arcs {
             heads: self.heads,
             capacities: self.capacities.amounts,
             decimals: self.capacities.decimals,
+            wide: self.capacities.wide,
             ..Network::default()
         }
     }

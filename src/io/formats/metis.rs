@@ -6,7 +6,6 @@
 use super::counted::{Arcs, Declared, assign_ids};
 use super::text::{Line, Lines};
 use super::{Parsed, ReadOptions, Weights};
-use crate::model::network::AmountColumn;
 use crate::{Error, Quantity, Result};
 
 pub(super) struct Header {
@@ -166,18 +165,13 @@ fn one_sided_edge(upward: &Arcs, downward: &Arcs) -> Option<(u32, u32)> {
 /// The ends of each edge and its weight, if that was read, ascending.
 fn sorted_edges(arcs: &Arcs) -> impl Iterator<Item = ((u32, u32), Option<Quantity>)> {
     let ends = |arc: u32| (arcs.tails[arc as usize], arcs.heads[arc as usize]);
-    let AmountColumn { amounts, decimals } = &arcs.capacities;
-    let units = |arc: u32| (amounts.len() > 0).then(|| amounts.get(arc as usize));
+    let column = &arcs.capacities;
+    let weight = |arc: u32| (column.amounts.len() > 0).then(|| column.quantity(arc as usize));
     let mut order: Vec<u32> = (0..arcs.len() as u32).collect();
     order.sort_unstable_by(|&one, &other| {
         ends(one)
             .cmp(&ends(other))
-            .then_with(|| units(one).cmp(&units(other)))
+            .then_with(|| weight(one).cmp(&weight(other)))
     });
-    order.into_iter().map(move |arc| {
-        (
-            ends(arc),
-            units(arc).map(|units| Quantity::scaled(units, *decimals)),
-        )
-    })
+    order.into_iter().map(move |arc| (ends(arc), weight(arc)))
 }

@@ -128,7 +128,7 @@ fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format
 
 /// Whether the file itself gave each arc the capacity 1.
 pub(super) fn has_only_ones(network: &Network) -> bool {
-    let is_one = |units| units == 1 && network.decimals == 0;
+    let is_one = |units| units == 1 && network.decimals == 0 && network.wide.is_none();
     network.unit_capacities.is_none() && network.capacities.iter().all(is_one)
 }
 

@@ -119,6 +119,7 @@ impl Sliceable {
             return Err(Error::input(name, None, too_many("arcs on each rank")));
         }
         let network = parsed.finish(&name, &self.options)?;
+        network.require_one_scale()?;
         Ok(Slice {
             network,
             first_id,

@@ -104,12 +104,12 @@ impl Fields {
                 round,
             )
         };
-        multiplied()
-            .and_then(|it| arcs.capacities.push(it))
-            .map_err(|why| {
-                let [capacity, factor] = [capacity, factor].map(|it| quoted(&decode(it)));
-                link.error(format!("the capacity {capacity} times {factor} {why}"))
-            })
+        let blame = |why| {
+            let [capacity, factor] = [capacity, factor].map(|it| quoted(&decode(it)));
+            link.error(format!("the capacity {capacity} times {factor} {why}"))
+        };
+        (arcs.capacities).push_any(multiplied().map_err(blame)?, blame);
+        Ok(())
     }
 }
 

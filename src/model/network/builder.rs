@@ -1,6 +1,7 @@
 //! Builds a network in memory.
 
 use super::{AmountColumn, MAX_NODES_OR_ARCS, Network, NodeId, Numbering, too_many};
+use crate::model::decimal::Decimal;
 use crate::{Error, Quantity, Result};
 
 /// Gathers arcs and terminals into a [`Network`]. A node exists once anything names it.
@@ -19,8 +20,6 @@ pub struct NetworkBuilder {
     numbering: Numbering,
     capacities: AmountColumn,
     limits: Vec<(u32, Quantity)>,
-    /// The first thing that went wrong, kept for `build`.
-    fault: Option<String>,
 }
 
 impl NetworkBuilder {
@@ -43,10 +42,8 @@ impl NetworkBuilder {
         );
         self.network.tails.push(tail);
         self.network.heads.push(head);
-        if let Err(why) = self.capacities.push(capacity) {
-            self.fault
-                .get_or_insert_with(|| format!("the capacity {capacity} {why}"));
-        }
+        let blame = |why| Error::Invalid(format!("the capacity {} {why}", Decimal::from(capacity)));
+        self.capacities.push_any(capacity, blame);
         self
     }
 
@@ -87,15 +84,16 @@ impl NetworkBuilder {
         self
     }
 
-    /// The network. Fails if it is too large, or if its capacities span more than 38 digits.
+    /// The network. Fails if it is too large.
+    ///
+    /// If its capacities span more than 38 digits, [`solve`](crate::solve()) finds its value and its
+    /// cuts, but no flows. The other questions are then refused.
     pub fn build(self) -> Result<Network> {
         let mut network = self.network;
-        let excess = (network.arc_count() > MAX_NODES_OR_ARCS).then(|| too_many("arcs"));
-        if let Some(cause) = self.fault.or(excess) {
-            return Err(Error::Invalid(cause));
+        if network.arc_count() > MAX_NODES_OR_ARCS {
+            return Err(Error::Invalid(too_many("arcs")));
         }
-        (network.capacities, network.decimals) =
-            (self.capacities.amounts, self.capacities.decimals);
+        network.set_capacities(self.capacities);
         network.limit_nodes(&self.limits)?;
         self.numbering
             .finish(&mut network)

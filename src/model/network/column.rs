@@ -1,15 +1,18 @@
 //! Exact decimals gathered on one scale.
 
-use crate::Quantity;
+use super::Wide;
 use crate::model::amount::Amounts;
 use crate::model::quantity::{BadNumber, shifted};
 use crate::support::memory;
+use crate::{Error, Quantity};
 
 /// Amounts in units of ten to the power minus `decimals`, the fewest places that hold them all.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct AmountColumn {
     pub amounts: Amounts,
     pub decimals: u32,
+    /// The table of which the amounts are entries, once [`push_any`](Self::push_any) needs one.
+    pub wide: Option<Wide>,
 }
 
 impl AmountColumn {
@@ -17,20 +20,45 @@ impl AmountColumn {
         let amounts = Amounts::U32(memory::with_capacity(capacity));
         Self {
             amounts,
-            decimals: 0,
+            ..Self::default()
         }
     }
 
+    /// Adds a capacity. At the first that does not fit the scale, the column becomes wide, and keeps
+    /// the error from `blame` for whoever needs one scale.
+    #[inline]
+    pub fn push_any(&mut self, quantity: Quantity, blame: impl FnOnce(BadNumber) -> Error) {
+        if self.wide.is_none()
+            && let Err(why) = self.push(quantity)
+        {
+            let decimals = std::mem::take(&mut self.decimals);
+            self.wide = Some(Wide::of(&mut self.amounts, decimals, blame(why)));
+        }
+        if let Some(wide) = &mut self.wide {
+            self.amounts.push(wide.enter(quantity.into()));
+        }
+    }
+
+    /// The number at `index`.
+    pub fn quantity(&self, index: usize) -> Quantity {
+        match &self.wide {
+            Some(wide) => wide.get(self.amounts.get(index)).into(),
+            None => Quantity::scaled(self.amounts.get(index), self.decimals),
+        }
+    }
+
+    /// Adds an amount to a column that is not wide, if it fits the scale.
     #[inline]
     pub fn push(&mut self, quantity: Quantity) -> Result<(), BadNumber> {
         if quantity.decimals() > self.decimals {
             self.rescale(quantity.decimals())?;
         }
-        self.amounts.push(
-            quantity
-                .units_at(self.decimals)
-                .ok_or(BadNumber::TooFarApart)?,
-        );
+        let why = || match quantity.units_at(quantity.decimals()) {
+            Some(_) => BadNumber::TooFarApart,
+            None => BadNumber::TooLarge,
+        };
+        let units = quantity.units_at(self.decimals).ok_or_else(why)?;
+        self.amounts.push(units);
         Ok(())
     }
 

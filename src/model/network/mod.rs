@@ -3,12 +3,15 @@
 mod bounds;
 mod builder;
 mod column;
+#[cfg(any(python, test))]
+mod floats;
 mod geography;
 mod ids;
 mod numbering;
 mod paths;
 mod reach;
 mod two_way;
+mod wide;
 
 pub(crate) use bounds::{Bounds, Supply};
 pub(crate) use column::AmountColumn;
@@ -19,6 +22,7 @@ pub(crate) use numbering::Numbering;
 pub(crate) use paths::{FlowPath, for_each_path};
 pub(crate) use reach::{Incidence, why_no_flow};
 pub(crate) use two_way::TwoWay;
+pub(crate) use wide::{Numbers, Wide};
 
 use crate::model::amount::Amounts;
 use crate::model::hint::Hint::Round;
@@ -45,6 +49,8 @@ pub struct Network {
     /// In units of ten to the power minus `decimals`, like every amount that a solver sees.
     pub(crate) capacities: Amounts,
     pub(crate) decimals: u32,
+    /// With this, capacities and limits are not numbers, but [entries of a table](wide).
+    pub(crate) wide: Option<Wide>,
     /// Sorted, without repeats.
     pub(crate) sources: Vec<u32>,
     /// Sorted, without repeats.
@@ -114,7 +120,7 @@ impl Network {
         Arc {
             tail: self.ids.id(self.tails[index]),
             head: self.ids.id(self.heads[index]),
-            capacity: Quantity::scaled(self.capacities.get(index), self.decimals),
+            capacity: self.quantity(self.capacities.get(index)),
         }
     }
 
@@ -156,6 +162,7 @@ impl Network {
 
     /// Counts capacities and limits in `decimals` places, if that is more than now.
     pub(crate) fn rescale(&mut self, decimals: u32) -> Result<()> {
+        self.require_one_scale()?;
         let places = decimals.saturating_sub(self.decimals);
         if places == 0 {
             return Ok(());
@@ -172,19 +179,21 @@ impl Network {
 
     /// Limits the flow through nodes. A node with several limits keeps the smallest.
     pub(crate) fn limit_nodes(&mut self, limits: &[(u32, Quantity)]) -> Result<()> {
-        self.rescale(
-            limits
-                .iter()
-                .map(|(_, limit)| limit.decimals())
-                .max()
-                .unwrap_or(0),
-        )?;
-        for &(node, limit) in limits.iter().filter(|(_, limit)| !limit.is_unbounded()) {
-            let units = limit
-                .units_at(self.decimals)
-                .ok_or_else(|| too_many_digits(self.decimals))?;
-            self.node_limits.push((node, units));
-        }
+        let finite = limits.iter().filter(|(_, limit)| !limit.is_unbounded());
+        let decimals = finite.clone().map(|(_, limit)| limit.decimals());
+        let decimals = decimals.fold(self.decimals, u32::max);
+        let scaled = finite.clone().map(|&(node, limit)| {
+            let units = limit.units_at(decimals);
+            Ok((node, units.ok_or_else(|| too_many_digits(decimals))?))
+        });
+        let added: Vec<_> = match self.rescale(decimals).and_then(|()| scaled.collect()) {
+            Ok(scaled) => scaled,
+            Err(refusal) => {
+                let wide = self.widen(refusal);
+                Vec::from_iter(finite.map(|&(node, limit)| (node, wide.enter(limit.into()))))
+            }
+        };
+        self.node_limits.extend(added);
         self.sort_node_lists();
         Ok(())
     }
@@ -224,8 +233,13 @@ impl Network {
         for terminals in [&mut self.sources, &mut self.sinks] {
             *terminals = sorted_set(std::mem::take(terminals));
         }
-        self.node_limits.sort_unstable();
-        self.node_limits.dedup_by_key(|(node, _)| *node);
+        let mut limits = std::mem::take(&mut self.node_limits);
+        match self.wide {
+            None => limits.sort_unstable(),
+            Some(_) => limits.sort_by_cached_key(|&(node, limit)| (node, self.quantity(limit))),
+        }
+        limits.dedup_by_key(|(node, _)| *node);
+        self.node_limits = limits;
     }
 
     /// The limit of `node`, if it has one.
@@ -239,10 +253,10 @@ impl Network {
     /// Gives every arc capacity 1, and records `why`.
     pub(crate) fn use_unit_capacities(&mut self, why: &'static str) -> Result<()> {
         let limits = std::mem::take(&mut self.node_limits).into_iter();
-        let limits = limits.map(|(node, limit)| (node, Quantity::scaled(limit, self.decimals)));
+        let limits = limits.map(|(node, limit)| (node, self.quantity(limit)));
         let limits: Vec<_> = limits.collect();
         self.capacities = Amounts::U32(memory::filled(self.arc_count(), 1));
-        (self.decimals, self.unit_capacities) = (0, Some(why));
+        (self.decimals, self.wide, self.unit_capacities) = (0, None, Some(why));
         self.limit_nodes(&limits)
     }
 

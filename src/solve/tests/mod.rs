@@ -1,3 +1,4 @@
+mod any_span;
 mod courses;
 mod plans;
 mod settling;
@@ -42,12 +43,16 @@ fn capacities_take_the_narrowest_width_that_a_cut_allows() {
 }
 
 #[test]
-fn capacities_past_the_widest_sum_name_the_way_out() {
+fn flows_past_the_widest_sum_name_the_way_out() {
     check_algorithm(&path(&[(1 << 125) - 1; 2]), Algorithm::Tsdpa, 2);
     let mut network = path(&[1 << 125; 2]);
     for (decimals, advice) in [(0, "write inf"), (3, "--round")] {
         network.decimals = decimals;
-        let error = solve(&network, &Options::default()).unwrap_err();
+        let mut options = Options::default();
+        let value = solve(&network, &options).unwrap().value();
+        assert_eq!(value, network.arc(0).capacity);
+        options.flows = true;
+        let error = solve(&network, &options).unwrap_err();
         assert!(error.is_bad_input() && error.to_string().contains(advice));
     }
 }

@@ -162,8 +162,9 @@ impl<'a> ArcList<'a> {
             }
             (Some(given), _) => product(given, 1.into(), round),
         };
-        let pushed = capacity.and_then(|it| self.arcs.capacities.push(it));
-        pushed.map_err(|why| cells.bad_cell(column, &why))
+        let blame = |why| cells.bad_cell(column, &why);
+        (self.arcs.capacities).push_any(capacity.map_err(blame)?, blame);
+        Ok(())
     }
 
     /// The network of the rows in `file`, yet without ids.

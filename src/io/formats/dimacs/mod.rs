@@ -166,7 +166,8 @@ impl Parser {
         let (lowest, count) = self
             .first_id
             .map_or((1, nodes.saturating_sub(1)), |first| (first.into(), nodes));
-        let Some(scale) = 10u64.checked_pow(self.arcs.capacities.decimals) else {
+        let column = &self.arcs.capacities;
+        let (Some(scale), None) = (10u64.checked_pow(column.decimals), &column.wide) else {
             return (0, 0);
         };
         let (arcs, most, reads_capacities) =

@@ -13,7 +13,9 @@ use super::file::OpenFile;
 use super::layout::FIXED_TEXT_BYTES;
 use crate::io::formats::text::{decode, quoted};
 use crate::model::amount::{Amounts, INFINITE};
+use crate::model::decimal::Decimal;
 use crate::model::network::AmountColumn;
+use crate::model::quantity::BadNumber;
 use crate::support::memory;
 use crate::{Error, Quantity, Result};
 
@@ -265,13 +267,43 @@ impl<'a> List<'a> {
                     Err(_) => Err(self.bad_element(place, &units.to_string(), "is negative")),
                 }
             }),
-            _ => self.each(range, texts, |place, text| {
-                let number = Quantity::parse(text.trim().as_bytes(), round);
+            TypeDescriptor::Float(FloatSize::U4) => {
+                self.each(range, elements::<f32>, |place, it| {
+                    take(
+                        place,
+                        self.of_float(place, it, Decimal::from_f32(it), round)?,
+                    )
+                })
+            }
+            TypeDescriptor::Float(_) => self.each(range, elements::<f64>, |place, it| {
                 take(
                     place,
-                    number.map_err(|why| self.bad_element(place, &text, why))?,
+                    self.of_float(place, it, Decimal::from_f64(it), round)?,
                 )
             }),
+            _ => self.each(range, texts, |place, text| {
+                take(place, self.of_text(place, &text, round)?)
+            }),
+        }
+    }
+
+    fn of_text(&self, place: usize, text: &str, round: Option<u32>) -> Result<Quantity> {
+        Quantity::parse(text.trim().as_bytes(), round)
+            .map_err(|why| self.bad_element(place, text, why))
+    }
+
+    /// `float`, which counts as `exact`. Only one that is rounded or refused goes through text.
+    #[inline]
+    fn of_float(
+        &self,
+        place: usize,
+        float: impl Display,
+        exact: std::result::Result<Decimal, BadNumber>,
+        round: Option<u32>,
+    ) -> Result<Quantity> {
+        match exact.map(Quantity::from) {
+            Ok(exact) if round.is_none_or(|places| places >= exact.decimals()) => Ok(exact),
+            _ => self.of_text(place, &float.to_string(), round),
         }
     }
 
@@ -305,20 +337,36 @@ impl<'a> List<'a> {
         decimals: u32,
         round: Option<u32>,
     ) -> Result<AmountColumn> {
+        let column = self.capacities(range, decimals, round)?;
+        let refusal = column.wide.as_ref().map(|wide| wide.refusal());
+        refusal.map_or(Ok(column), Err)
+    }
+
+    /// [`amounts`](Self::amounts) of any span.
+    pub fn capacities(
+        &self,
+        range: Range<usize>,
+        decimals: u32,
+        round: Option<u32>,
+    ) -> Result<AmountColumn> {
         let needs_rounding = round.is_some_and(|places| places < decimals);
         if !needs_rounding && let Some((units, _)) = self.read_directly(range.clone()) {
             return Ok(AmountColumn {
                 amounts: Amounts::U32(units),
                 decimals,
+                wide: None,
             });
         }
         let mut column = AmountColumn::with_capacity(range.len());
-        self.each_number(range, round.filter(|_| decimals == 0), |number| {
-            let number = number.divided_by_power_of_ten(decimals);
-            match round.filter(|&places| places < number.decimals()) {
-                Some(_) => column.push(Quantity::parse(number.to_string().as_bytes(), round)?),
-                None => column.push(number),
+        self.each_number(range.clone(), round.filter(|_| decimals == 0), |given| {
+            let mut number = given.divided_by_power_of_ten(decimals);
+            if round.is_some_and(|places| places < number.decimals()) {
+                number = Quantity::parse(number.to_string().as_bytes(), round)?;
             }
+            let place = range.start + column.amounts.len();
+            let blame = |why| self.bad_element(place, &Decimal::from(given).to_string(), why);
+            column.push_any(number, blame);
+            Ok::<_, BadNumber>(())
         })?;
         Ok(column)
     }

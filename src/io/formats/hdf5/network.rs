@@ -92,8 +92,7 @@ impl Header {
             Weights::Absent
         };
         if let Some(list) = capacities.filter(|_| options.uses(weights)) {
-            let column = list.amounts(range, self.decimals, options.round)?;
-            (network.capacities, network.decimals) = (column.amounts, column.decimals);
+            network.set_capacities(list.capacities(range, self.decimals, options.round)?);
         }
         Ok(Parsed::directed(network, weights))
     }

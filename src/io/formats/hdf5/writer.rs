@@ -10,6 +10,7 @@ use super::chunks::MAX_CHUNKS;
 use super::layout::{FIXED_TEXT_BYTES, VERSION};
 use crate::io::formats::OutputFile;
 use crate::model::amount::INFINITE;
+use crate::model::decimal::Decimal;
 use crate::model::network::NodeIds;
 use crate::{Error, Result};
 
@@ -246,6 +247,23 @@ impl Column {
                 _ => Self::LongNames(Appender::new(root, path, 0)),
             },
             _ => Self::U64(Appender::new(root, path, 0)),
+        }
+    }
+
+    /// For the numbers of a wide network, as text with an exponent where that is shorter.
+    pub fn decimals(root: &hdf5::File, path: &'static str) -> Self {
+        /// 39 digits, and an exponent of four with its sign.
+        const MOST_BYTES: usize = 45;
+        Self::Names(Appender {
+            kind: TypeDescriptor::FixedUnicode(MOST_BYTES),
+            ..Appender::new(root, path, 0)
+        })
+    }
+
+    pub fn push_decimal(&mut self, number: Decimal) -> hdf5::Result<()> {
+        match self {
+            Self::Names(list) => list.push(text(&number.to_string())?),
+            _ => unreachable!("a column for decimals holds text"),
         }
     }
 

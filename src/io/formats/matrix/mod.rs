@@ -80,8 +80,8 @@ pub(super) fn read(lines: Lines, shape: Shape, options: &ReadOptions) -> Result<
             arcs.push_ends(tail, head);
             has_infinity |= entry.is_unbounded();
             if options.uses(Weights::Capacities) {
-                let pushed = arcs.capacities.push(entry);
-                pushed.map_err(|why| bad_entry(&records, place, why))?;
+                let blame = |why| bad_entry(&records, place, why);
+                arcs.capacities.push_any(entry, blame);
             }
         }
     }

@@ -11,6 +11,7 @@ use crate::model::amount::{Amounts, INFINITE};
 use crate::model::network::{AmountColumn, IdIndex, sorted_set};
 use crate::model::quantity::BadNumber;
 use crate::model::solution::Cut;
+use crate::model::sum::Sum;
 use crate::{Error, Network, Quantity, Result, Solution};
 
 /// Takes the statements of a file one by one.
@@ -22,6 +23,8 @@ pub(super) struct Collector<'a> {
     index: IdIndex<'a>,
     reads_cut: bool,
     value: Option<Quantity>,
+    /// The value in full, if it or the network does not fit one scale.
+    sum: Option<Sum>,
     /// In the file's order.
     flows: Option<AmountColumn>,
     /// From the first flow that is out of input order: the arc of each, and the arcs still free.
@@ -57,7 +60,7 @@ impl ArcPool {
 }
 
 fn capacity_of(network: &Network, arc: u32) -> Quantity {
-    Quantity::scaled(network.capacities.get(arc as usize), network.decimals)
+    network.quantity(network.capacities.get(arc as usize))
 }
 
 impl<'a> Collector<'a> {
@@ -70,6 +73,7 @@ impl<'a> Collector<'a> {
             index,
             reads_cut,
             value: None,
+            sum: None,
             flows: None,
             shuffled: None,
             cut: None,
@@ -110,10 +114,15 @@ impl<'a> Collector<'a> {
     }
 
     pub fn value(&mut self, text: &str) -> Result<()> {
-        match self
-            .value
-            .replace(self.number(text, || "the value".into())?)
-        {
+        let short = Quantity::parse(text.as_bytes(), None).ok();
+        let units = short.and_then(|it| it.units_at(it.decimals().max(self.network.decimals)));
+        let is_long = self.network.wide.is_some() || units.is_none();
+        self.sum = is_long.then(|| Sum::parse(text)).flatten();
+        let value = match &self.sum {
+            Some(sum) => sum.nearest_quantity(),
+            None => self.number(text, || "the value".into())?,
+        };
+        match self.value.replace(value) {
             Some(_) => Err(self.malformed("there is a second value")),
             None => Ok(()),
         }
@@ -259,10 +268,7 @@ impl<'a> Collector<'a> {
             return Ok(());
         };
         cut.nodes.push(node);
-        let actual = Quantity::scaled(
-            network.node_limit(node).unwrap_or(INFINITE),
-            network.decimals,
-        );
+        let actual = network.quantity(network.node_limit(node).unwrap_or(INFINITE));
         let stated = self.number(limit, || "the capacity".into())?;
         self.check_capacity(stated, actual, || {
             format!("node {}", network.ids.word(node))
@@ -289,6 +295,17 @@ impl<'a> Collector<'a> {
         let value = self
             .value
             .ok_or_else(|| self.malformed("the solution has no value: no line s VALUE"))?;
+        if let Some(cut) = &mut self.cut {
+            cut.arcs.sort_unstable();
+            cut.nodes.sort_unstable();
+        }
+        if let Some(sum) = self.sum.take_if(|_| self.flows.is_none()) {
+            let mut solution = Solution::default();
+            solution.set_sum(sum);
+            solution.cut = self.cut;
+            return Ok(solution);
+        }
+        self.network.require_one_scale()?;
         let (mut flows, arcs) = (self.flows.take(), self.network.arc_count());
         if arcs == 0 && !value.is_unbounded() {
             flows.get_or_insert_default();
@@ -298,13 +315,10 @@ impl<'a> Collector<'a> {
         let is_scaled = flows
             .as_mut()
             .is_none_or(|flows| flows.rescale(decimals).is_ok());
-        let value = value.units_at(decimals).filter(|_| is_scaled);
+        let value = value.units_at(decimals);
+        let value = value.filter(|_| is_scaled && self.sum.is_none());
         let value = value.ok_or_else(|| self.malformed("its numbers span more than 38 digits"))?;
         let shuffled = self.shuffled.map(|(arcs, _)| arcs).unwrap_or_default();
-        if let Some(cut) = &mut self.cut {
-            cut.arcs.sort_unstable();
-            cut.nodes.sort_unstable();
-        }
         let flows = flows.map(|flows| in_input_order(flows.amounts, &shuffled, arcs));
         Ok(Solution {
             value,

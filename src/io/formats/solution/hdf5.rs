@@ -8,7 +8,7 @@ use super::pieces::{Piece, SolutionWriter, Summary};
 use crate::io::formats::OutputFile;
 use crate::io::formats::hdf5::{Column, Reader, Writer, set, set_fixed};
 use crate::io::formats::source::Source;
-use crate::{Quantity, Result, Statistics};
+use crate::{Result, Statistics};
 
 struct Pieces<'a> {
     /// Dropped before the file that they are in.
@@ -26,7 +26,7 @@ pub(super) fn begin<'a>(
     let mut attributes = description(&summary, statistics);
     attributes.remove("version");
     attributes.remove("value");
-    file.checked(set_fixed(&file.root, "value", &summary.value().to_string()))?;
+    file.checked(set_fixed(&file.root, "value", &summary.value()))?;
     attributes.insert("decimals".into(), summary.decimals.into());
     file.checked(
         attributes
@@ -56,9 +56,14 @@ impl Pieces<'_> {
     fn amounts(
         &mut self,
         path: &'static str,
-        amounts: impl Iterator<Item = u128>,
+        mut amounts: impl Iterator<Item = u128>,
     ) -> hdf5::Result<()> {
-        self.numbers(path, self.summary.value, amounts)
+        let Some(wide) = self.summary.wide else {
+            return self.numbers(path, self.summary.value, amounts);
+        };
+        let new = || Column::decimals(&self.file.root, path);
+        let column = self.columns.entry(path).or_insert_with(new);
+        amounts.try_for_each(|entry| column.push_decimal(wide.get(entry)))
     }
 
     fn ids<'n>(
@@ -156,12 +161,9 @@ pub(super) fn read(source: Source, collector: &mut Collector) -> Result<()> {
     let amounts = |path, length| -> Result<Vec<String>> {
         let column = file
             .required(path, Some(length))?
-            .amounts(0..length, decimals, None)?;
-        Ok(column
-            .amounts
-            .iter()
-            .map(|units| Quantity::scaled(units, column.decimals).to_string())
-            .collect())
+            .capacities(0..length, decimals, None)?;
+        let text = |index| column.quantity(index).to_string();
+        Ok((0..length).map(text).collect())
     };
     if let Some(tails) = file.list("cut/tails")? {
         let heads = file.required("cut/heads", Some(tails.length))?.texts()?;

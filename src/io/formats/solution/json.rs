@@ -8,13 +8,14 @@ use super::collector::Collector;
 use super::pieces::{Piece, SolutionWriter, Summary, VERSION};
 use crate::io::formats::OutputFile;
 use crate::io::formats::text::{Lines, TextWriter, decode};
+use crate::model::quantity::number_in_json;
 use crate::{Error, Result, Statistics};
 
 /// The keys that say what ran, on what.
 pub(super) fn description(summary: &Summary, statistics: &Statistics) -> Map<String, Value> {
     object(json!({
         "version": VERSION,
-        "value": summary.value().to_json(),
+        "value": number_in_json(summary.value()),
         "algorithm": statistics.algorithm.to_string(),
         "reason": statistics.reason,
         "ranks": statistics.ranks,
@@ -146,14 +147,14 @@ impl SolutionWriter for Writer<'_> {
                     id(out.text("["), &summary, tail).text(",");
                     id(out, &summary, head)
                         .text(",")
-                        .amount(capacity, decimals)
+                        .entry(capacity, decimals, summary.wide)
                         .text("]")
                 },
             ),
             Piece::CutNodes(nodes) => self.items(("nodes", true), nodes, |out, &(node, limit)| {
                 id(out.text("["), &summary, node)
                     .text(",")
-                    .amount(limit, decimals)
+                    .entry(limit, decimals, summary.wide)
                     .text("]")
             }),
             Piece::Bottlenecks(_, lists) => {

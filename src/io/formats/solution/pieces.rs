@@ -1,7 +1,8 @@
 //! What every writer of solutions is given.
 
 use crate::model::amount::Amounts;
-use crate::model::network::{FlowPath, NodeIds};
+use crate::model::network::{FlowPath, NodeIds, Wide};
+use crate::model::sum::Sum;
 use crate::{Network, Quantity, Result, Solution, Statistics};
 
 /// The version of the text and JSON layouts. It rises when an old reader would misread them.
@@ -15,6 +16,10 @@ pub(crate) struct Summary<'a> {
     /// The value and every amount of a piece count in ten to the power minus this.
     pub decimals: u32,
     pub value: u128,
+    /// The value of a wide network.
+    pub sum: Option<&'a Sum>,
+    /// The table of a wide network, of which the capacities in pieces are entries.
+    pub wide: Option<&'a Wide>,
     /// Why every capacity is 1, if the reader made it so.
     pub unit_capacities: Option<&'static str>,
     /// Which columns the reader took, if it had a choice.
@@ -22,19 +27,23 @@ pub(crate) struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn of(network: &'a Network, solution: &Solution) -> Self {
+    pub fn of(network: &'a Network, solution: &'a Solution) -> Self {
         Self {
             ids: &network.ids,
             arcs: network.arc_count(),
             decimals: solution.decimals,
             value: solution.value,
+            sum: solution.sum.as_ref(),
+            wide: network.wide.as_ref(),
             unit_capacities: network.unit_capacities,
             columns: network.columns.as_deref(),
         }
     }
 
-    pub fn value(&self) -> Quantity {
-        Quantity::scaled(self.value, self.decimals)
+    /// The value with every digit, or `unbounded`.
+    pub fn value(&self) -> String {
+        let scaled = || Quantity::scaled(self.value, self.decimals).to_string();
+        self.sum.map_or_else(scaled, Sum::to_string)
     }
 }
 

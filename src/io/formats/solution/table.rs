@@ -54,7 +54,7 @@ impl<'a> Writer<'a> {
         }
         self.out
             .text(self.delimiter)
-            .amount(amount, decimals)
+            .entry(amount, decimals, self.summary.wide)
             .end_line()
     }
 }

@@ -54,10 +54,15 @@ impl<'a> Writer<'a> {
     }
 
     fn arcs(&mut self, letter: &str, arcs: ArcAmounts) -> Result<()> {
-        let Summary { ids, decimals, .. } = self.summary;
+        let Summary {
+            ids,
+            decimals,
+            wide,
+            ..
+        } = self.summary;
         arcs.iter().try_for_each(|(tail, head, amount)| {
             self.out.text(letter).word(ids, tail).word(ids, head);
-            self.out.text(" ").amount(amount, decimals).end_line()
+            self.out.text(" ").entry(amount, decimals, wide).end_line()
         })
     }
 }
@@ -75,7 +80,7 @@ impl SolutionWriter for Writer<'_> {
                 out.text("v")
                     .word(ids, node)
                     .text(" ")
-                    .amount(limit, decimals)
+                    .entry(limit, decimals, self.summary.wide)
                     .end_line()
             }),
             Piece::Bottlenecks(network, lists) => lists.iter().try_for_each(|(when, arcs)| {

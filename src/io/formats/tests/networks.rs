@@ -16,6 +16,12 @@ fn numbers_are_exact() {
         ("0e999999999999999999999", None, "0"),
         ("1.000000000000000000000000000000000000000000000", None, "1"),
         ("18446744073709551616", None, "18446744073709551616"),
+        ("12e40", None, "120000000000000000000000000000000000000000"),
+        (
+            "120000000000000000000000000000000000000000.0",
+            Some(1),
+            "120000000000000000000000000000000000000000",
+        ),
         ("INF", None, "unbounded"),
         ("2.345", Some(2), "2.35"),
         ("9.995", Some(2), "10"),
@@ -33,12 +39,12 @@ fn numbers_are_exact() {
         );
     }
     for text in [
-        "", ".", "e5", "1e", "1.2.3", "nan", "-1", "-inf", "0x10", "1e39", "1e-2000", "1 2",
+        "", ".", "e5", "1e", "1.2.3", "nan", "-1", "-inf", "0x10", "1e2000", "1e-2000", "1 2",
     ] {
         assert!(text.parse::<Quantity>().is_err(), "{text}");
     }
-    let ascending =
-        ["0", "1e-900", "0.5", "1", "1e38", "inf"].map(|it| it.parse::<Quantity>().unwrap());
+    let ascending = ["0", "1e-900", "0.5", "1", "1e38", "2e39", "1e900", "inf"]
+        .map(|it| it.parse::<Quantity>().unwrap());
     assert!(ascending.is_sorted_by(|one, next| one < next && next.cmp(one).is_gt()));
 }
 
@@ -94,7 +100,10 @@ fn bad_dimacs_is_refused_with_its_line() {
             "line 2: expected a TAIL HEAD CAPACITY",
         ),
         ("p max 3 1\na 1 2 2,5\n", "decimal point"),
-        ("p max 3 2\na 1 2 1e30\na 1 2 1e-30\n", "--round"),
+        (
+            "p max 3 1\na 1 2 0.1234567890123456789012345678901234567890123\n",
+            "--round",
+        ),
         ("p max 3 0\nn 1 s\nn 1 t\n", "line 3: node 1 is both"),
         ("p max 3 9000000000\n", "at most 2147483632 arcs"),
         (

@@ -102,8 +102,7 @@ impl<'a> Line<'a> {
         round: Option<u32>,
         column: &mut AmountColumn,
     ) -> Result<()> {
-        let pushed = Quantity::parse(word, round).and_then(|capacity| column.push(capacity));
-        pushed.map_err(|why| {
+        let blame = |why| {
             let hint = match why == BadNumber::Malformed && word.contains(&b',') {
                 true => "; this format takes a decimal point, and no commas",
                 false => "",
@@ -112,7 +111,9 @@ impl<'a> Line<'a> {
                 "the capacity {} {why}{hint}",
                 quoted(&decode(word))
             ))
-        })
+        };
+        column.push_any(Quantity::parse(word, round).map_err(blame)?, blame);
+        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::Write;
 use crate::Result;
 use crate::io::formats::OutputFile;
 use crate::model::amount::INFINITE;
-use crate::model::network::NodeIds;
+use crate::model::network::{NodeIds, Wide};
 
 /// Larger than the file's own buffer, so that full batches bypass it.
 const BATCH_BYTES: usize = 128 << 10;
@@ -42,6 +42,15 @@ impl TextWriter {
             Ok(units) if decimals == 0 || units == 0 => self.number(units),
             _ if units == INFINITE => self.text("inf"),
             _ => self.decimal(itoa::Buffer::new().format(units), decimals as usize),
+        }
+    }
+
+    /// An [`amount`](Self::amount), or else a finite entry of `wide`.
+    #[inline]
+    pub fn entry(&mut self, units: u128, decimals: u32, wide: Option<&Wide>) -> &mut Self {
+        match wide {
+            Some(wide) => self.text(&wide.get(units).to_string()),
+            None => self.amount(units, decimals),
         }
     }
 

@@ -1,0 +1,134 @@
+//! The solve of a network whose capacities do not fit 128 bits on one scale.
+//!
+//! Rank 0 finds its cut alone, [in rounds](crate::flow::wide), and sums the value from that cut.
+
+use std::borrow::Cow;
+
+use super::prepare::{check_terminals, refuse_if_too_wide};
+use super::split::{restore, split_at_any_span};
+use super::{cut_of, unbounded};
+use crate::comm::Comm;
+use crate::flow::problem::roles;
+use crate::flow::wide::{self, Account, Weight};
+use crate::model::amount::{Amounts, INFINITE};
+use crate::model::network::Numbers;
+use crate::model::statistics::Phase;
+use crate::model::sum::Sum;
+use crate::run::Run;
+use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
+
+/// `network` on one scale if the solvers are to take it so on this many `ranks`, and otherwise wide.
+pub(crate) fn in_form<'a>(
+    network: &'a Network,
+    options: &Options,
+    ranks: usize,
+) -> Cow<'a, Network> {
+    let mut network = Cow::Borrowed(network);
+    let has_floats = |it: &Network| {
+        it.wide
+            .iter()
+            .any(|it| matches!(it.numbers, Numbers::Floats(_)))
+    };
+    if has_floats(&network)
+        && (ranks > 1 || !asks_only_for_a_cut(options))
+        && let Ok(narrow) = network.on_one_scale()
+    {
+        network = Cow::Owned(narrow);
+    }
+    if let Err(refusal) = refuse_if_too_wide(&network) {
+        network.to_mut().widen(refusal);
+    }
+    network
+}
+
+/// Whether the rounds do all that `options` ask for.
+fn asks_only_for_a_cut(options: &Options) -> bool {
+    !options.flows && options.algorithm == Algorithm::Auto
+}
+
+/// [`on`](super::on), for a network that may be wide or too wide. Collective.
+pub(crate) fn on_any_span(
+    comm: &Comm,
+    network: Option<&Network>,
+    options: &Options,
+) -> Result<Option<Solution>> {
+    let network = network.filter(|_| comm.is_root());
+    let decimals = network.map_or(0, |it| it.decimals);
+    let network = network.map(|network| in_form(network, options, comm.size()));
+    let network = network.as_deref();
+    if !comm.any(network.is_some_and(|it| it.wide.is_some())) {
+        return super::on(comm, network, options);
+    }
+    let mut run = Run::start(comm, options);
+    let solution = comm.on_root(|| on_root(&mut run, network.expect("rank 0 has the network")))?;
+    let statistics = run.finish();
+    Ok(solution.map(|solution| Solution {
+        decimals,
+        statistics,
+        ..solution
+    }))
+}
+
+fn on_root(run: &mut Run, network: &Network) -> Result<Solution> {
+    let options = run.options;
+    check_terminals(network)?;
+    if options.flows {
+        network.require_one_scale()?;
+    }
+    let plain = split_at_any_span(network)?;
+    run.enter(Phase::Stage2);
+    let mut account = Account::default();
+    let found = match (plain.wide.as_ref().map(|it| &it.numbers), &plain.capacities) {
+        (Some(Numbers::Floats(floats)), Amounts::U32(entries)) => {
+            let float = |entry: u32| floats.get((entry as usize).wrapping_sub(1)).copied();
+            let weights = entries.iter().map(|&entry| float(entry).unwrap_or(0.0));
+            source_side(&plain, weights, options, &mut account)
+        }
+        (_, amounts) => {
+            let weights = amounts.iter().map(|amount| plain.exact(amount));
+            source_side(&plain, weights, options, &mut account)
+        }
+    };
+    let Some(side) = found else {
+        return Ok(unbounded(run));
+    };
+    let cut = cut_of(&plain.tails, &plain.heads, side);
+    let capacity = |&arc: &u32| plain.exact(plain.capacities.get(arc as usize));
+    let mut solution = Solution::default();
+    solution.set_sum(Sum::from_iter(cut.arcs.iter().map(capacity)));
+    debug_assert_ne!(solution.value, INFINITE);
+    solution.cut = options.cut.map(|_| cut);
+    restore(network, &mut solution);
+    explain(run, account);
+    Ok(solution)
+}
+
+fn source_side(
+    plain: &Network,
+    weights: impl ExactSizeIterator<Item = impl Weight> + Clone,
+    options: &Options,
+    account: &mut Account,
+) -> Option<Vec<bool>> {
+    let roles = roles(plain.node_count(), &plain.sources, &plain.sinks);
+    let arcs = plain.tails.iter().zip(&plain.heads).zip(weights);
+    let arcs = arcs.map(|((&tail, &head), weight)| (tail, head, weight));
+    let side = options.cut.unwrap_or(CutSide::Source);
+    wide::minimum_cut(&roles, arcs, side, &options.tuning.one_core, account)
+}
+
+fn explain(run: &mut Run, account: Account) {
+    let alone = match run.comm.size() {
+        1 => "",
+        _ => ", by rank 0 alone",
+    };
+    let reason = format!("the capacities have many digits, so the cut was found in rounds{alone}");
+    match run.options.algorithm {
+        Algorithm::Auto | Algorithm::Pseudoflow => {}
+        named => log::warn!("{named} was not used: {reason}"),
+    }
+    // Each round chooses its own engine. This is the one that uneven capacities get.
+    run.statistics.algorithm = Algorithm::Pseudoflow;
+    run.statistics.reason = Some(reason);
+    run.work += account.work;
+    run.detail("open_nodes", account.open_nodes);
+}
