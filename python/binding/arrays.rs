@@ -2,7 +2,6 @@
 //!
 //! An array that comes in is flat, contiguous and native, with 32 or 64 bits to an element.
 
-use std::fmt::{LowerExp, Write};
 use std::ops::Range;
 
 use bytemuck::Pod;
@@ -13,12 +12,13 @@ use pyo3::types::{PyByteArray, PyList, PyString};
 
 use super::errors::{BadCapacity, guarded};
 use super::worker;
-use crate::Quantity;
 use crate::model::amount::Amounts;
+use crate::model::decimal::Decimal;
 use crate::model::network::AmountColumn;
 use crate::model::quantity::BadNumber;
 use crate::support::cpu::with_wide_vectors;
 use crate::support::{interrupt, memory};
+use crate::{Error, Quantity};
 
 /// Returns `$body` from the function, with `$cells` as the elements of `$array`, if that has one of
 /// the types.
@@ -111,22 +111,69 @@ pub(super) fn capacities(parts: &[Bound<PyAny>], round: Option<u32>) -> PyResult
     let mut column = AmountColumn::default();
     for part in parts {
         if part.len()? > 0 {
-            column = extended(column, part, round)?;
+            column = extended(column, part, round, Span::OneScale)?;
         }
     }
     Ok(column)
+}
+
+/// The capacities of one array or list, in a column that may be wide.
+pub(super) fn of_any_span(part: &Bound<PyAny>, round: Option<u32>) -> PyResult<AmountColumn> {
+    fn of_floats<T: Send + 'static>(
+        py: Python,
+        cells: Vec<T>,
+        widen: fn(Vec<T>) -> Vec<f64>,
+    ) -> PyResult<AmountColumn> {
+        let count = cells.len();
+        let job = move || Ok(AmountColumn::of_floats(widen(cells)));
+        worker::run(py, count, job)?.map_err(refused)
+    }
+    if part.len()? == 0 {
+        return Ok(AmountColumn::default());
+    } else if round.is_none() {
+        return_with_cells!(part, [f64], |cells| {
+            of_floats(part.py(), copied(cells), |doubles| doubles)
+        });
+        return_with_cells!(part, [f32], |cells| {
+            of_floats(part.py(), copied(cells), |singles| {
+                memory::collect(singles.into_iter().map(as_double))
+            })
+        });
+    }
+    extended(AmountColumn::default(), part, round, Span::Any)
+}
+
+/// The double that counts as the same decimal as `single`.
+fn as_double(single: f32) -> f64 {
+    interrupt::check();
+    match Decimal::from_f32(single).map(Decimal::parts) {
+        // Both numbers are exact, so their quotient is the nearest double.
+        Ok((digits, exponent @ -22..0)) => {
+            f64::from(digits as u32) / Decimal::new(1, -exponent).estimate()
+        }
+        Ok((digits, exponent @ ..0)) => format!("{digits}e{exponent}").parse().expect("a number"),
+        _ => single.into(),
+    }
+}
+
+/// How far apart capacities may lie.
+#[derive(Clone, Copy)]
+enum Span {
+    OneScale,
+    Any,
 }
 
 fn extended(
     mut column: AmountColumn,
     part: &Bound<PyAny>,
     round: Option<u32>,
+    span: Span,
 ) -> PyResult<AmountColumn> {
     let py = part.py();
     if part.is_instance_of::<PyList>() {
         let Texts { bytes, spans } = part.extract()?;
-        let parse = move |span: Range<usize>| Quantity::parse(bytes[span].trim_ascii(), round);
-        return with_each(py, column, spans, parse);
+        let parse = move |text: Range<usize>| Quantity::parse(bytes[text].trim_ascii(), round);
+        return with_each(py, column, spans, span, parse);
     }
     return_with_cells!(part, [i64, i32, u32, u64], |cells| {
         match (&mut column.amounts, column.decimals, narrowed(cells)) {
@@ -136,22 +183,25 @@ fn extended(
                 both.extend(old.iter().chain(&new));
                 *old = both;
             }
-            _ => return with_each(py, column, copied(cells), of_integer),
+            _ => return with_each(py, column, copied(cells), span, of_integer),
         }
         Ok(column)
     });
-    return_with_cells!(part, [f64, f32], |cells| {
-        let mut text = String::new();
-        let convert = move |value| of_float(value, round, &mut text);
-        with_each(py, column, copied(cells), convert)
+    return_with_cells!(part, [f64], |cells| {
+        let convert = move |it| Quantity::of_float(it, Decimal::from_f64(it), round);
+        with_each(py, column, copied(cells), span, convert)
+    });
+    return_with_cells!(part, [f32], |cells| {
+        let convert = move |it| Quantity::of_float(it, Decimal::from_f32(it), round);
+        with_each(py, column, copied(cells), span, convert)
     });
     Err(unsupported())
 }
 
 /// The numbers of one array or list.
 pub(super) fn quantities(part: Bound<PyAny>, round: Option<u32>) -> PyResult<Vec<Quantity>> {
-    let AmountColumn { amounts, decimals } = capacities(&[part], round)?;
-    let quantities = amounts.iter().map(|it| Quantity::scaled(it, decimals));
+    let column = of_any_span(&part, round)?;
+    let quantities = (0..column.amounts.len()).map(|index| column.quantity(index));
     guarded(|| Ok(memory::collect(quantities)))
 }
 
@@ -159,52 +209,45 @@ fn copied<T: Copy>(cells: &[T]) -> Vec<T> {
     memory::collect(cells.iter().copied())
 }
 
-/// `column` with `values` at its end. The exception holds the place of a value that is refused, the
-/// reason, and whether that is its number of digits.
+/// The exception for the value at `place`. It also says whether the reason is its number of digits.
+fn refused((place, why): (usize, BadNumber)) -> PyErr {
+    let is_too_long = !matches!(why, BadNumber::Malformed | BadNumber::Negative);
+    BadCapacity::new_err((place, why.to_string(), is_too_long))
+}
+
+/// `column` with `values` at its end.
 fn with_each<T: Send + 'static>(
     py: Python,
     mut column: AmountColumn,
     values: Vec<T>,
+    span: Span,
     mut convert: impl FnMut(T) -> Result<Quantity, BadNumber> + Send + 'static,
 ) -> PyResult<AmountColumn> {
     let (count, first) = (values.len(), column.amounts.len());
     let job = move || {
         for (arc, value) in (first..).zip(values) {
             interrupt::check();
-            if let Err(why) = convert(value).and_then(|it| column.push(it)) {
-                let is_too_long = !matches!(why, BadNumber::Malformed | BadNumber::Negative);
-                return Ok(Err((arc, why.to_string(), is_too_long)));
+            let pushed = convert(value).and_then(|it| match span {
+                Span::OneScale => column.push(it),
+                Span::Any => {
+                    let blame =
+                        |why| Error::Invalid(format!("the capacity {} {why}", Decimal::from(it)));
+                    column.push_any(it, blame);
+                    Ok(())
+                }
+            });
+            if let Err(why) = pushed {
+                return Ok(Err((arc, why)));
             }
         }
         Ok(Ok(column))
     };
-    worker::run(py, count, job)?.map_err(BadCapacity::new_err)
+    worker::run(py, count, job)?.map_err(refused)
 }
 
 fn of_integer(value: impl Into<i128>) -> Result<Quantity, BadNumber> {
     let units = u64::try_from(value.into()).map_err(|_| BadNumber::Negative)?;
     Ok(units.into())
-}
-
-/// As in an HDF5 file, a float that is whole keeps every digit, and any other becomes the shortest
-/// decimal that reads back as itself. `text` is room to work in.
-fn of_float<T: Copy + Into<f64> + LowerExp>(
-    value: T,
-    round: Option<u32>,
-    text: &mut String,
-) -> Result<Quantity, BadNumber> {
-    let wide: f64 = value.into();
-    let whole = wide as i64;
-    if whole as f64 == wide && whole < i64::MAX {
-        return of_integer(whole);
-    }
-    text.clear();
-    let written = match wide.fract() == 0.0 {
-        true => write!(text, "{wide:.0}"),
-        false => write!(text, "{value:e}"),
-    };
-    written.map_err(|_| BadNumber::Malformed)?;
-    Quantity::parse(text.as_bytes(), round)
 }
 
 fn unsupported() -> PyErr {

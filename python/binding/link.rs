@@ -25,7 +25,7 @@ pub(super) fn solve_on(
 ) -> PyResult<Option<PySolution>> {
     let rank: usize = link.getattr("rank")?.extract()?;
     let size: usize = link.getattr("size")?.extract()?;
-    let network = network.map(PyNetwork::finished).transpose()?;
+    let network = network.map(PyNetwork::of_any_span).transpose()?;
     let transport = Link(link.clone().unbind());
     let job = || {
         let comm = Comm::new(Some(&transport), rank, size);

@@ -88,20 +88,26 @@ impl PyNetwork {
     }
 
     /// Completes a network from `join`. If it is `undirected`, each arc is followed by its opposite.
+    /// With `any_span`, one part may make it wide, and it is then only good for `solve`.
+    #[pyo3(signature = (parts, round, undirected, any_span=false))]
     fn set_capacities(
         &mut self,
         py: Python,
         parts: Vec<Bound<PyAny>>,
         round: Option<u32>,
         undirected: bool,
+        any_span: bool,
     ) -> PyResult<()> {
-        let column = arrays::capacities(&parts, round)?;
+        let column = match &parts[..] {
+            [part] if any_span => arrays::of_any_span(part, round)?,
+            _ => arrays::capacities(&parts, round)?,
+        };
         let network = Arc::make_mut(&mut self.0);
         require(
             column.amounts.len() == network.arc_count(),
             "the lengths differ",
         )?;
-        (network.capacities, network.decimals) = (column.amounts, column.decimals);
+        network.set_capacities(column);
         match undirected {
             true => self.change(py, Network::add_opposite_arcs),
             false => Ok(()),
@@ -134,6 +140,9 @@ impl PyNetwork {
             ))),
         };
         self.change(py, move |network| {
+            if let Some(wide) = &network.wide {
+                *network = network.on_one_scale().map_err(|_| wide.refusal())?;
+            }
             network.capacities = network
                 .capacities
                 .iter()
@@ -170,7 +179,13 @@ impl PyNetwork {
 
     #[getter]
     fn decimals(&self) -> u32 {
-        self.0.decimals
+        let limits = self.0.node_limits.iter().map(|limit| limit.1);
+        let amounts = self.0.capacities.iter().chain(limits);
+        let places = amounts.map(|amount| self.0.quantity(amount).decimals());
+        match self.0.wide {
+            Some(_) => places.max().unwrap_or(0),
+            None => self.0.decimals,
+        }
     }
 
     /// Whether some arc starts or ends at `node`.
@@ -211,7 +226,7 @@ impl PyNetwork {
     }
 
     fn solve(&self, py: Python, options: &PyOptions) -> PyResult<PySolution> {
-        let (network, options) = (self.finished()?, options.0.clone());
+        let (network, options) = (self.of_any_span()?, options.0.clone());
         let job = move || crate::solve(&network, &options);
         worker::run(py, self.size(), job).map(PySolution)
     }
@@ -235,9 +250,14 @@ impl PyNetwork {
         Ok(())
     }
 
-    /// The network, if it has its capacities. Solvers trust that it does.
+    /// The network, if it has its capacities on one scale. Solvers trust that it does.
     pub fn finished(&self) -> Result<Arc<Network>> {
         self.0.require_one_scale()?;
+        self.of_any_span()
+    }
+
+    /// The same, though it may be wide.
+    pub fn of_any_span(&self) -> Result<Arc<Network>> {
         let is_finished = self.0.capacities.len() == self.0.arc_count();
         require(is_finished, "the network has no capacities").map(|()| self.0.clone())
     }

@@ -112,11 +112,13 @@ def load_arcs(
     missing: Any = None,
     node_capacities: Any = None,
     scales: bool = False,
+    any_span: bool = False,
 ) -> Graph:
     """`graph`, with no terminals but those of a file.
 
     If it `scales`, a third is exact: the network then holds multiples of the caller's numbers, and
-    the kind says by how much. Otherwise such a fraction must be rounded.
+    the kind says by how much. Otherwise such a fraction must be rounded. With `any_span` the
+    capacities need not fit one scale, and the network is then good only for its value and cuts.
     """
     round = places(round)
     text = None if missing is None else amount_option("missing", missing)
@@ -129,7 +131,7 @@ def load_arcs(
         loaded = _read(graph, *_labels(columns, capacity), how)
     else:
         arcs = _arcs_of(graph, capacity, columns, how, missing)
-        loaded = _with_capacities(arcs, how, missing, scales)
+        loaded = _with_capacities(arcs, how, missing, scales, any_span)
     return loaded if node_capacities is None else _limited(loaded, node_capacities, round, scales)
 
 
@@ -187,7 +189,7 @@ def _arcs_of(
     )
 
 
-def _with_capacities(arcs: Arcs, how: Reading, missing: Any, scales: bool) -> Graph:
+def _with_capacities(arcs: Arcs, how: Reading, missing: Any, scales: bool, any_span: bool) -> Graph:
     def describe(arc: int) -> str:
         ends = (np.frombuffer(it, np.uint32)[arc] for it in arcs.network.ends())
         tail, head = (name_of(arcs.nodes, int(end)) for end in ends)
@@ -205,7 +207,7 @@ def _with_capacities(arcs: Arcs, how: Reading, missing: Any, scales: bool) -> Gr
         warn("the graph has each edge both ways already, so undirected=True counts it twice")
     is_paired = how.undirected or not arcs.is_directed
     try:
-        arcs.network.set_capacities([part], how.round, is_paired)
+        arcs.network.set_capacities([part], how.round, is_paired, any_span)
     except BadCapacity as fault:
         error = blame(fault, [given], describe, denominator)
         if arcs.rows:

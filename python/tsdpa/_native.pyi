@@ -47,7 +47,11 @@ class Network:
     @property
     def decimals(self) -> int: ...
     def set_capacities(
-        self, parts: Sequence[NDArray[Any] | list[str]], round: int | None, undirected: bool
+        self,
+        parts: Sequence[NDArray[Any] | list[str]],
+        round: int | None,
+        undirected: bool,
+        any_span: bool = False,
     ) -> None: ...
     def limit_nodes(
         self, nodes: Sequence[int], limits: NDArray[Any] | list[str], round: int | None

@@ -9,6 +9,7 @@ import numpy as np
 from ._arcs import called
 from ._errors import InputError
 from ._nodes import Named
+from ._result import Result
 from ._solve import maximum_flow
 
 
@@ -28,7 +29,8 @@ def flow_func(
     """Returns the residual network of a maximum flow, for networkx's `flow_func=`.
 
     The flow is at most `cutoff`. It is complete even with `value_only`, since networkx reads a
-    minimum cut from it. The last three arguments are those of `maximum_flow`.
+    minimum cut from it. Only where the capacities span too many digits for flows does `value_only`
+    leave them out: the arcs of the cut are then full, and the others carry NaN. The last three arguments are those of `maximum_flow`.
     """
     import networkx
 
@@ -54,18 +56,34 @@ def flow_func(
     tails += [source, sink]
     heads += [nodes.index[s], sink]
     limits += [math.inf if cutoff is None else max(cutoff, 0), 0]
+    graph = np.array(tails), np.array(heads), limits
+
+    def solve(flows: bool) -> Result:
+        try:
+            return maximum_flow(
+                graph, source, sink, "capacity", flows, algorithm, threads, round, cut="sink"
+            )
+        except InputError:
+            if flows and value_only:
+                return solve(False)
+            raise
+
     try:
-        graph = np.array(tails), np.array(heads), limits
-        result = maximum_flow(
-            graph, source, sink, "capacity", True, algorithm, threads, round, cut="sink"
-        )
+        result = solve(True)
     except InputError as error:
         if error.arc is None:
             raise
         where = "edge {!r} -> {!r}".format(*ends[error.arc]) if error.arc < len(ends) else "cutoff"
         raise InputError(f"{where}: {str(error).partition(': ')[2]}") from None
-    if result.flows is None or result.cut_arcs is None:
+    if result.cut_arcs is None or result.source_side is None:
         raise networkx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.")
+
+    residual.graph.update(flow_value=result.value, algorithm="tsdpa")
+    if result.flows is None:
+        side = set(result.source_side.tolist())
+        for tail, head, arc in zip(tails, heads, arcs, strict=False):
+            arc["flow"] = arc["capacity"] if tail in side and head not in side else math.nan
+        return residual
 
     for arc in arcs:
         arc["flow"] = 0
@@ -79,7 +97,6 @@ def flow_func(
     for index, flow in by_arc.items():
         tail, head = ends[index]
         arcs[index]["flow"], rows[head][tail]["flow"] = flow, -flow
-    residual.graph.update(flow_value=result.value, algorithm="tsdpa")
     return residual
 
 

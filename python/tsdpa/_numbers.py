@@ -208,7 +208,7 @@ def _text(value: Any) -> str:
     if isinstance(value, int | np.integer | np.bool_):
         return str(Decimal(int(value)))
     if isinstance(value, float | np.floating):
-        if value.is_integer():
+        if value.is_integer() and abs(int(value)) < 2**128:
             return str(Decimal(int(value)))
         return np.format_float_scientific(value, unique=True)
     if isinstance(value, Fraction):
@@ -250,4 +250,4 @@ def number(units: int | None, decimals: int, kind: Kind) -> Number:
         return Fraction(units, 10**decimals * kind.denominator)
     if kind is int and decimals == 0:
         return units
-    return units / int(10**decimals) if kind is float else exact(units, decimals)
+    return float(exact(units, decimals)) if kind is float else exact(units, decimals)

@@ -69,6 +69,7 @@ def maximum_flow(
         if comm is not None and threads != 1:
             raise InputError("give threads= or comm=, not both")
         more = {"missing": missing, "node_capacities": node_capacities, "scales": True}
+        more["any_span"] = not flows
         return load(graph, source, sink, capacity, round, undirected, columns, **more), chosen
 
     if comm is None:

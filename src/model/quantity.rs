@@ -6,8 +6,8 @@ use std::str::FromStr;
 
 use crate::Error;
 use crate::model::amount::INFINITE;
-use crate::model::hint::Hint::Round;
 use crate::model::decimal::Decimal;
+use crate::model::hint::Hint::Round;
 
 /// The most decimal places of a number: enough for the smallest double, written in full.
 pub(crate) const MAX_DECIMALS: u32 = 1100;
@@ -104,12 +104,24 @@ impl Quantity {
     /// Like any float, it counts as its shortest decimal, and a whole number as itself.
     #[cold]
     fn parse_hexadecimal(text: &[u8], round: Option<u32>) -> Result<Self, BadNumber> {
-        let decimal = match super::hex_float::hexadecimal(text).ok_or(BadNumber::Malformed)? {
-            f64::INFINITY => return Err(BadNumber::TooLarge),
-            whole if whole.fract() == 0.0 => format!("{whole:.0}"),
-            number => format!("{number:e}"),
-        };
-        Self::parse_unsigned(decimal.as_bytes(), round)
+        match super::hex_float::hexadecimal(text).ok_or(BadNumber::Malformed)? {
+            f64::INFINITY => Err(BadNumber::TooLarge),
+            float => Self::of_float(float, Decimal::from_f64(float), round),
+        }
+    }
+
+    /// `float`, which counts as `exact`, rounded like text. It is only printed if it must be rounded,
+    /// or is refused without that.
+    #[inline]
+    pub(crate) fn of_float(
+        float: impl fmt::LowerExp,
+        exact: Result<Decimal, BadNumber>,
+        round: Option<u32>,
+    ) -> Result<Self, BadNumber> {
+        match exact.map(Self::from) {
+            Ok(exact) if round.is_none_or(|places| places >= exact.decimals()) => Ok(exact),
+            _ => Self::parse(format!("{float:e}").as_bytes(), round),
+        }
     }
 
     fn parse_unsigned(text: &[u8], round: Option<u32>) -> Result<Self, BadNumber> {

@@ -32,7 +32,7 @@ assert team.rank > 0 or shared.cut_arcs.tolist() == alone.cut_arcs.tolist()
 
 for capacities, words in [([1, -1], "arc 1"), ([2**127, 2**127], "126 bits")]:
     with pytest.raises(tsdpa.InputError, match=words):
-        tsdpa.maximum_flow(([0, 2], [2, 1], capacities), 0, 1, comm=world)
+        tsdpa.maximum_flow(([0, 2], [2, 1], capacities), 0, 1, flows=True, comm=world)
 with pytest.raises(TypeError if is_root else tsdpa.InputError, match="must be a tuple"):
     tsdpa.maximum_flow(None, 0, 1, comm=world)
 

@@ -79,9 +79,9 @@ def test_a_whole_float_keeps_every_digit():
 )
 def test_too_many_digits_are_refused_unless_they_are_rounded(capacities):
     with pytest.raises(tsdpa.InputError, match="round=") as caught:
-        parallel(capacities)
+        parallel(capacities, flows=True)
     assert "--" not in str(caught.value)
-    assert parallel(capacities, round=0).value == 10**15
+    assert parallel(capacities, flows=True, round=0).value == 10**15
 
 
 def test_rounding_takes_a_half_up():
@@ -105,7 +105,7 @@ def test_rounding_takes_a_half_up():
         ([1, 2j], "2j is not a number"),
         (np.ma.masked_array([1, 2], [False, True]), "None is not a number"),
         (pd.array([1, None], "Int64"), "is not a number"),
-        ([1, 1e300], "has more than 38 digits"),
+        ([1, 10**40 + 1], "has more than 38 digits"),
     ],
 )
 def test_a_bad_capacity_is_named_with_its_arc(capacities, words):

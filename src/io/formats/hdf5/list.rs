@@ -1,6 +1,6 @@
 //! Reads a dataset of one row or column, of whatever type h5py or MATLAB gave it.
 
-use std::fmt::Display;
+use std::fmt::{Display, LowerExp};
 use std::ops::Range;
 
 use hdf5::types::{
@@ -292,19 +292,16 @@ impl<'a> List<'a> {
             .map_err(|why| self.bad_element(place, text, why))
     }
 
-    /// `float`, which counts as `exact`. Only one that is rounded or refused goes through text.
     #[inline]
     fn of_float(
         &self,
         place: usize,
-        float: impl Display,
+        float: impl Copy + Display + LowerExp,
         exact: std::result::Result<Decimal, BadNumber>,
         round: Option<u32>,
     ) -> Result<Quantity> {
-        match exact.map(Quantity::from) {
-            Ok(exact) if round.is_none_or(|places| places >= exact.decimals()) => Ok(exact),
-            _ => self.of_text(place, &float.to_string(), round),
-        }
+        Quantity::of_float(float, exact, round)
+            .map_err(|why| self.bad_element(place, &float.to_string(), why))
     }
 
     fn read_directly(&self, range: Range<usize>) -> Option<(Vec<u32>, u32)> {
