@@ -88,6 +88,16 @@ def test_capacities_may_have_any_type(capacities, options, value):
     assert json.loads(output("net.h5", "--json"))["value"] == value
 
 
+def test_floats_of_any_span_give_the_exact_cut():
+    replace("capacities", [1e300, 1e-300, 0.1, 0.2, np.inf])
+    output("net.h5", "--cut", "-o", "cut.h5")
+    with h5py.File("cut.h5") as file:
+        assert file.attrs["value"] == "0.3" + "0" * 298 + "1"
+        assert list(file["cut/capacities"].asstr()) == ["1e-300", "0.1", "0.2"]
+    output("verify", "net.h5", "cut.h5")
+    assert "element 0 of capacities" in refusal("net.h5", "--flows")
+
+
 @pytest.mark.parametrize(
     ("ids", "source"), [([40, 30, 20, 2**40], 40), (["a b", "é", "c", "d"], "a b")]
 )
