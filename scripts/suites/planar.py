@@ -92,7 +92,7 @@ def choice(lab: Lab, report: Report) -> None:
         planar, general, auto = lab.compare(jobs).values()
         rows.append([name, planar.seconds, general.seconds, auto.seconds, chosen])
         loss = planar.over(general) if chosen == "planar" else general.over(planar)
-        losses[name] = greatest([loss, Figure(1)])
+        losses[name] = loss if loss.is_missing else greatest([loss, Figure(1)])
     report.heading("What `auto` chooses")
     report.text("The general engine is the one that `auto` chose, or else `pseudoflow`.")
     report.table(["network", "`planar`", "general engine", "`auto`", "its choice"], rows)
