@@ -35,7 +35,7 @@ def terminals_in(nodes: Nodes, given: Any, role: str) -> list[int]:
     """The nodes that `given` names or marks. A tuple or a frozenset is one, as it can be a name."""
     if isinstance(given, list | set | range):
         names = list(given)
-    elif hasattr(given, "__array__") and not isinstance(given, np.generic):
+    elif hasattr(given, "__array__") and not isinstance(given, Hashable):
         names = list(as_array(given).ravel())
     else:
         return require(nodes, [given])

@@ -36,8 +36,8 @@ def of_table(
     columns = [table.iloc[:, place] for place in range(len(labels))]
     in_index = [it for it in [*ends, *others] if it not in labels and it in table.index.names]
     ends = ends or _named_ends(labels)
-    if not ends and not others and _is_adjacency(table):
-        return _of_adjacency(table, how.is_unit)
+    if not ends and not others and (matrix := _as_adjacency(table)) is not None:
+        return _of_adjacency(matrix, how.is_unit)
     if in_index or not ends:
         levels = _levels(table.index, labels)
         labels, columns = [*levels, *labels], [*levels.values(), *columns]
@@ -112,16 +112,19 @@ def _ends_by_order(labels: list[Any], levels: list[Any]) -> list[Any]:
     return labels[:2]
 
 
-def _is_adjacency(table: Any) -> bool:
+def _as_adjacency(table: Any) -> Any:
+    """`table`, if its index or its first column repeats its headings, with that as its index."""
+    if len(table.columns) == len(table) + 1:
+        table = table.iloc[:, 1:].set_axis(table.iloc[:, 0])
     labels = list(map(str, table.columns))
-    if len(table) != len(labels) or labels != list(map(str, table.index)):
-        return False
+    if not labels or len(table) != len(labels) or labels != list(map(str, table.index)):
+        return None
     if labels in (["0", "1"], ["0", "1", "2"]):
         raise InputError(
             "the table could be a matrix or a list of arcs; for arcs give columns=, "
             "and for a matrix pass scipy.sparse.coo_array(table)"
         )
-    return bool(labels)
+    return table
 
 
 def _of_adjacency(table: Any, is_unit: bool) -> Arcs:

@@ -37,6 +37,10 @@ def table(text):
         ("source,target,capacity\n1,2,4\n2,T,4\n", 1, "T", {}, 4, ""),
         ("source, target, capacity\na, b, 4\nb, c, 3\n", "a", "c", {}, 3, ""),
         ("u,v,capacity\na,Bern,4\nbern,c,3\n", "a", "c", {}, 0, "two nodes"),
+        ("from,to,head,capacity\n1,2,30,4\n", 1, 2, {}, 4, 'taken to be "to", not "head"'),
+        ("source,u,v,capacity\nsurvey,1,2,4\n", 1, 2, {}, 4, 'taken to be "u", not "source"'),
+        ("from_node_id,to_node_id,directed,dir_flag,capacity\n1,2,true,0,4\n", 2, 1, {}, 0, ""),
+        ("u,v,oneway,capacity,reverse_capacity\n1,2,yes,4,4\n", 2, 1, {}, 0, "oneway"),
         ("u,v,weight\n1,2,4\n", 1, 2, {}, 4, "is taken for it; columns="),
         ("u,v,length\n1,2,4\n", 1, 2, {}, 1, "every capacity is 1"),
         ("u,v\n1,2\n", 1, 2, {}, 1, "every capacity is 1"),
@@ -173,3 +177,4 @@ def test_an_adjacency_matrix():
     matrix = nx.to_pandas_adjacency(club)
     for rows in (matrix, matrix.replace(0, math.nan), matrix.astype({"n3": int})):
         assert tsdpa.maximum_flow(rows, "n0", "n33").value == 22
+    assert tsdpa.maximum_flow(table(matrix.to_csv()), "n0", "n33").value == 22
