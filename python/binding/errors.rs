@@ -28,6 +28,7 @@ pub(crate) const fn keyword(hint: Hint) -> &'static str {
         Hint::EndColumns => "columns=(TAIL, HEAD[, CAPACITY])",
         Hint::CapacityColumn => "columns=(TAIL, HEAD, CAPACITY)",
         Hint::CapacityAttribute => "columns=(\"source\", \"target\", CAPACITY)",
+        Hint::ReverseAttribute => "columns=(\"source\", \"target\", CAPACITY, REVERSE)",
         Hint::NoHdf5 => {
             "the Python package does not read HDF5; pass the arrays that h5py reads from it, \
              or change its format with the command `tsdpa convert`"

@@ -24,7 +24,7 @@ from ._numbers import Array, as_array, is_gap, merged, native, objects
 # A cell's start shows what its column holds, and a whole geometry can be long.
 _CELL_LETTERS = 200
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,9})?")
-_WORD = re.compile(r"[\W_]*(?!inf)[^\W\d_]", re.IGNORECASE)
+_LIKE_A_NUMBER = re.compile(r"[\W\de]*(\d|inf|infinity)\W*", re.IGNORECASE)
 _SIGNS = ["", "-1", "0", "1"]
 
 
@@ -49,8 +49,9 @@ def of_table(
             raise InputError(f"the table has no column {label!r}, only {labels}")
 
     first = (it.iloc[: _native.Table.first_rows()].tolist() for it in columns)
-    start = _csv([labels, *zip(*first, strict=True)])
-    roles = _native.Table(start, replace(how, columns=[str(it) for it in [*ends, *others]]))
+    start = _csv([map(_heading, labels), *zip(*first, strict=True)])
+    named = [_heading(it) if it in labels else str(it) for it in [*ends, *others]]
+    roles = _native.Table(start, replace(how, columns=named))
     network, nodes = number_ends(columns[roles.ends[0]], columns[roles.ends[1]], as_cells=True)
     amounts = {it: _numbers(columns[it]) for it in roles.amounts if it is not None}
     there, back = (None if it is None else amounts[it] for it in roles.amounts)
@@ -84,11 +85,15 @@ def _csv(rows: Iterable[Iterable[Any]]) -> str:
     return out.getvalue().encode(errors="replace").decode()
 
 
+def _heading(label: Hashable) -> str:
+    """In a file, a line that holds a number is no header."""
+    is_word = isinstance(label, str) and not _LIKE_A_NUMBER.fullmatch(label)
+    return str(label) if is_word else f"column {label}"
+
+
 def _named_ends(labels: list[Any]) -> list[Any]:
     """The labels of the tails and the heads, if they are among the usual ones."""
-    # In a file, a line that holds a number is no header.
-    words = [it if isinstance(it, str) and _WORD.match(it) else f"column {it}" for it in labels]
-    places = _native.Table.find_ends(_csv([words])) if len(labels) > 1 else None
+    places = _native.Table.find_ends(_csv([map(_heading, labels)])) if len(labels) > 1 else None
     return [labels[place] for place in places or ()]
 
 
@@ -114,7 +119,7 @@ def _ends_by_order(labels: list[Any], levels: list[Any]) -> list[Any]:
 
 def _as_adjacency(table: Any) -> Any:
     """`table`, if its index or its first column repeats its headings, with that as its index."""
-    if len(table.columns) == len(table) + 1:
+    if len(table.columns) == len(table) + 1 and isinstance(table.columns[0], str):
         table = table.iloc[:, 1:].set_axis(table.iloc[:, 0])
     labels = list(map(str, table.columns))
     if not labels or len(table) != len(labels) or labels != list(map(str, table.index)):

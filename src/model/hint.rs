@@ -28,6 +28,8 @@ pub(crate) enum Hint {
     CapacityColumn,
     /// The capacity of a graph whose ends are no columns.
     CapacityAttribute,
+    /// The same, and the capacity of the way back.
+    ReverseAttribute,
     /// A whole sentence on a build that cannot read HDF5.
     NoHdf5,
 }
@@ -52,6 +54,7 @@ impl Hint {
             Self::EndColumns => "--columns TAIL,HEAD[,CAPACITY]",
             Self::CapacityColumn => "--columns TAIL,HEAD,CAPACITY",
             Self::CapacityAttribute => "--columns source,target,CAPACITY",
+            Self::ReverseAttribute => "--columns source,target,CAPACITY,REVERSE",
             Self::NoHdf5 => {
                 "this tsdpa was built without HDF5; build it with the cargo feature hdf5"
             }

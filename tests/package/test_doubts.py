@@ -1,6 +1,7 @@
 """Input that could give a wrong value is read rightly, or draws a warning or a refusal."""
 
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from oracle import check, columns, random_arcs, solve
+from oracle import ROOT, check, columns, random_arcs, solve
 
 import tsdpa
 
@@ -215,3 +216,20 @@ def test_hdf5_is_refused_in_words_for_python(tmp_path):
     with pytest.raises(tsdpa.InputError, match="h5py") as caught:
         tsdpa.maximum_flow(path)
     assert "cargo" not in str(caught.value)
+
+
+def test_messages_name_a_hint_where_python_has_a_keyword():
+    """A flag in a message would reach Python as it is. src/model/hint.rs has the hints."""
+    flag = re.compile(r"--(round|undirected|columns|missing|node-capacities|capacity unit)\b")
+    folders = ["model", "flow", "solve", "io/formats", "apps/cuts", "apps/feasible"]
+    paths = [path for it in folders for path in (ROOT / "src" / it).rglob("*.rs")]
+    # Python has no HDF5, and only the command asks why there is no flow.
+    names = {path: str(path.relative_to(ROOT)) for path in paths}
+    lines = [
+        f"{name}: {line.strip()}"
+        for path, name in names.items()
+        if not re.search("test|hint.rs|hdf5/|reach.rs", name)
+        for line in path.read_text().partition("#[cfg(test)]\nmod tests {")[0].splitlines()
+        if flag.search(line.partition("//")[0])
+    ]
+    assert len(paths) > 50 and not lines

@@ -167,6 +167,8 @@ def test_headings_that_are_numbers(said):
     assert "columns= settles" in said()
     assert tsdpa.maximum_flow(rows, 3, 1, 2, columns=(1, 0)).value == 3
     assert tsdpa.maximum_flow(rows.set_axis(["u", "v", 2030], axis=1), 1, 3, 2030).value == 3
+    words = pd.DataFrame([("source", "sink", "a"), ("b", "c", "d")])
+    assert tsdpa.maximum_flow(words, "sink", "a", None, columns=(1, 2)).value == 1
     assert not said()
     with pytest.raises(tsdpa.InputError, match="a matrix or a list"):
         tsdpa.maximum_flow(pd.DataFrame(np.ones((3, 3))), 0, 1)

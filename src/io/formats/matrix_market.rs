@@ -3,6 +3,7 @@
 use super::counted::{Arcs, Declared, assign_ids};
 use super::text::{Line, Lines};
 use super::{Parsed, ReadOptions, Weights, with_hint};
+use crate::model::hint::Hint::UnitCapacities;
 use crate::{Error, Quantity, Result};
 
 const BANNER: &str =
@@ -45,7 +46,7 @@ impl Banner {
             return Err(line.expected(BANNER));
         }
         if (values == 2 || is_skew) && options.uses(Weights::Capacities) {
-            return Err(line.error("complex or skew-symmetric entries are no capacities; --capacity unit reads the pattern"));
+            return Err(line.error(format!("complex or skew-symmetric entries are no capacities; {UnitCapacities} reads the pattern")));
         }
         Ok(Self {
             is_dense: layout == "array",
@@ -148,7 +149,9 @@ pub(super) fn read(mut lines: Lines, options: &ReadOptions) -> Result<Parsed> {
         arcs.push_ends(row, column);
         if options.uses(weights) {
             let pushed = line.push_capacity(value, options.round, &mut arcs.capacities);
-            pushed.map_err(|error| with_hint(error, "--capacity unit reads only the pattern"))?;
+            pushed.map_err(|error| {
+                with_hint(error, &format!("{UnitCapacities} reads only the pattern"))
+            })?;
         }
         Ok(())
     };

@@ -53,6 +53,7 @@ pub(crate) use suffix::Content;
 use text::Lines;
 
 use crate::io::geo;
+use crate::model::hint::Hint::{Columns, Missing};
 use crate::model::network::TwoWay;
 use crate::model::quantity::BadNumber;
 use crate::{Error, Network, Quantity, Result, Solution};
@@ -113,11 +114,11 @@ fn read_source(source: Source, options: &ReadOptions) -> Result<(Network, Format
         log::info!("{name}: every capacity is 1, since {why}");
     }
     if !options.columns.is_empty() && network.columns.is_none() {
-        log::warn!("{name} is read as {format}, on which --columns has no effect");
+        log::warn!("{name} is read as {format}, on which {Columns} has no effect");
     }
     if options.missing.is_some() && options.stand_in().is_none() {
         log::warn!(
-            "--missing has no effect where every capacity is made 1; --capacity file reads the file's"
+            "{Missing} has no effect where every capacity is made 1; --capacity file reads the file's"
         );
     }
     if network.arc_count() > 1 && has_only_ones(&network) {

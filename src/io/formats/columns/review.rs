@@ -5,7 +5,7 @@ use super::direction::{Sense, truth};
 use super::heading::{Heading, listed};
 use crate::io::formats::table::is_number;
 use crate::io::formats::{Capacity, Weights};
-use crate::model::hint::Hint::UnitCapacities;
+use crate::model::hint::Hint::{ReverseAttribute, UnitCapacities};
 
 impl Question<'_> {
     pub(super) fn review(&self, choice: &mut Choice) {
@@ -74,7 +74,9 @@ impl Question<'_> {
         let outcome = if self.is_undirected {
             "the file calls every edge undirected"
         } else if self.declares_direction {
-            "the format gives each edge its direction, and --columns source,target,CAPACITY,REVERSE adds a way back"
+            &format!(
+                "the format gives each edge its direction, and {ReverseAttribute} adds a way back"
+            )
         } else {
             "tsdpa reads directed, bidirectional or oneway with true and false, and reverse_capacity beside capacity"
         };

@@ -7,6 +7,7 @@ use crate::io::formats::bounds::warn_if_unbalanced;
 use crate::io::formats::counted::{Arcs, Declared, assign_ids};
 use crate::io::formats::text::{Line, Lines, decode, quoted};
 use crate::io::formats::{Parsed, ReadOptions, Weights};
+use crate::model::hint::Hint::Undirected;
 use crate::model::network::{Bounds, Supply};
 use crate::{Quantity, Result};
 
@@ -53,7 +54,7 @@ pub(super) fn read(mut lines: Lines, declared: Declared, options: &ReadOptions) 
                 }
                 let is_two_way = options.undirected && lower != Quantity::default();
                 let two_way =
-                    || is_two_way.then(|| "needs a direction; leave out --undirected".into());
+                    || is_two_way.then(|| format!("needs a direction; leave out {Undirected}"));
                 if let Some(fault) = Bounds::fault(lower, most).or_else(two_way) {
                     return Err(line.error(format!("the lower bound {lower} {fault}")));
                 }

@@ -4,6 +4,7 @@ use crate::io::formats::columns::{Choice, Heading, Question, places_of};
 use crate::io::formats::table::{self, Column, Guide, SampleRow, Table, counts_rows};
 use crate::io::formats::text::Lines;
 use crate::io::formats::{Capacity, ReadOptions};
+use crate::model::hint::Hint::{Columns, EndColumns};
 use crate::model::network::whole_number;
 use crate::{Error, Result};
 
@@ -32,7 +33,7 @@ pub(super) fn open(
         delimiter,
         has_header,
         has_gaps: options.missing.is_some(),
-        remedy: "name them with --columns TAIL,HEAD[,CAPACITY], or give --header no if it is an arc",
+        remedy: &format!("name them with {EndColumns}, or give --header no if it is an arc"),
     };
     let mut table = Table::guided(lines, &names.map(Column::required), guide, options)?;
     let width = is_weighted.map_or(usize::MAX, |it| 2 + usize::from(it));
@@ -41,7 +42,7 @@ pub(super) fn open(
     let refuse = |cause| Error::input(file, None, cause);
     let named = places_of(&options.columns, &headings).map_err(refuse)?;
     if (1..named.len()).any(|at| named[..at].contains(&named[at])) {
-        return Err(refuse("--columns names one column twice".into()));
+        return Err(refuse(format!("{Columns} names one column twice")));
     }
     for (column, &place) in [TAIL, HEAD].into_iter().zip(&named) {
         table.set_place(column, place);
@@ -106,10 +107,9 @@ fn weights_by_order(
         });
     }
     let may_have_index = ends[0] == 0 && counts_rows(rows) && !after.is_empty() && !is_path(rows);
-    let settles = "--columns TAIL,HEAD[,CAPACITY] takes their places, counted from 1";
     let settles = match has_header {
-        true => "--columns TAIL,HEAD[,CAPACITY] takes their headings",
-        false => settles,
+        true => format!("{EndColumns} takes their headings"),
+        false => format!("{EndColumns} takes their places, counted from 1"),
     };
     let index = if may_have_index {
         "; the first may just count the rows"

@@ -14,6 +14,7 @@ use super::look_alikes::warn_of_look_alikes;
 use super::table::{Records, plain_number};
 use super::text::{Lines, quoted};
 use super::{DecimalMark, Parsed, ReadOptions, Weights};
+use crate::model::hint::Hint::{Columns, Undirected};
 use crate::model::network::{MAX_NODES_OR_ARCS, Numbering, too_many};
 use crate::{Error, Quantity, Result};
 
@@ -21,9 +22,9 @@ pub(super) fn read(lines: Lines, shape: Shape, options: &ReadOptions) -> Result<
     let file = lines.name().to_owned();
     let refuse = |cause: String| Error::input(&file, None, cause);
     if options.multiply_by.is_some() || !options.columns.is_empty() {
-        return Err(refuse(
-            "a matrix has no columns for --columns or --multiply-by to name".into(),
-        ));
+        return Err(refuse(format!(
+            "a matrix has no columns for {Columns} or --multiply-by to name"
+        )));
     }
     let (mut arcs, mut numbering) = (Arcs::default(), Numbering::default());
     let columns: Vec<u32> = shape.labels.iter().map(|it| numbering.text(it)).collect();
@@ -103,7 +104,7 @@ pub(super) fn read(lines: Lines, shape: Shape, options: &ReadOptions) -> Result<
     }
     if options.undirected && Mirrored::among(&arcs, |_| true).is_all() {
         log::warn!(
-            "{file}: the matrix has each edge both ways already, so --undirected counts it twice"
+            "{file}: the matrix has each edge both ways already, so {Undirected} counts it twice"
         );
     }
     let mut network = arcs.into_network();
@@ -145,6 +146,6 @@ fn bad_entry(records: &Records, place: usize, fault: impl std::fmt::Display) -> 
 fn not_square(columns: usize, rows: &str) -> String {
     format!(
         "the matrix has {columns} columns but {rows} rows; if it is a list of arcs, say which columns \
-         to read with --columns"
+         to read with {Columns}"
     )
 }

@@ -9,6 +9,7 @@ use crate::io::formats::table::{
 };
 use crate::io::formats::text::quoted;
 use crate::io::formats::{DecimalMark, Format, ReadOptions};
+use crate::model::hint::Hint::Columns;
 use crate::model::network::{float_number, whole_number};
 use crate::{Error, Result};
 
@@ -94,7 +95,7 @@ impl Shape {
             Verdict::LikelyMatrix => {
                 log::warn!(
                     "{file} is read as an adjacency matrix, {}; --format matrix confirms that, and \
-                     --columns reads it as a list of arcs, with --header yes if it has one",
+                     {Columns} reads it as a list of arcs, with --header yes if it has one",
                     shape.ids
                 );
                 return Ok(Some(shape));

@@ -4,21 +4,22 @@ use super::column::{Column, essence};
 use super::numbers::is_number;
 use super::records::BLANKS;
 use super::sample::{Sample, SampleRow, counts_rows, first_of_numbered, mostly};
-use super::vocabulary::CAPACITY;
+use super::vocabulary::{CAPACITY, END_PAIRS, HEAD, TAIL};
 use crate::io::formats::columns::is_missing;
 use crate::io::formats::text::{Lines, quoted};
+use crate::model::hint::Hint::CapacityColumn;
 use crate::{Error, Result};
 
 /// What the caller knows of a layout.
 #[derive(Clone, Copy)]
-pub(crate) struct Guide {
+pub(crate) struct Guide<'a> {
     pub delimiter: Option<u8>,
     /// Whether the first row is a header, whatever it holds.
     pub has_header: Option<bool>,
     /// Whether a row may lack its last number.
     pub has_gaps: bool,
     /// What the user can do about a header that does not name the columns.
-    pub remedy: &'static str,
+    pub remedy: &'a str,
 }
 
 /// How a table is laid out.
@@ -161,7 +162,7 @@ fn with_header(
             line: header.line,
             cause: format!(
                 "both {one} and {other} could be the {what} column; head the right one {what}, \
-                 or for a network give --columns TAIL,HEAD,CAPACITY"
+                 or for a network give {CapacityColumn}"
             ),
         }
     };
@@ -169,7 +170,7 @@ fn with_header(
         [(Column::SYNONYM.., one), (_, other), ..] => Some(between(column, one, other)),
         _ => None,
     };
-    let place = |column: &Column| match column.candidates(headings)[..] {
+    let place = |column: &Column| match with_its_partner_first(column, headings)[..] {
         [(rank, one), (next_rank, other), ..] if rank == next_rank => {
             Err(between(column, one, other).error(file))
         }
@@ -201,6 +202,27 @@ fn with_header(
         is_by_name: true,
         ..layout
     })
+}
+
+/// The candidates for `column`. Where the best tail and head would split the one pair that is
+/// whole, as `head` does beside `from` and `to`, that pair comes first.
+fn with_its_partner_first(column: &Column, headings: &[String]) -> Vec<(usize, usize)> {
+    let mut candidates = column.candidates(headings);
+    let place = |name: &str| headings.iter().position(|it| it.eq_ignore_ascii_case(name));
+    let whole = |[tail, head]: &[&str; 2]| Some([place(tail)?, place(head)?]);
+    let pairs = Vec::from_iter(END_PAIRS.iter().filter_map(whole));
+    let best = [TAIL, HEAD].map(|it| Some(Column::required(it).candidates(headings).first()?.1));
+    if let Some(end) = [TAIL, HEAD].iter().position(|it| *it == column.names)
+        && let [pair] = pairs[..]
+        && best[end] != Some(pair[end])
+        && best[1 - end] == Some(pair[1 - end])
+    {
+        for (rank, place) in &mut candidates {
+            *rank = if *place == pair[end] { 0 } else { *rank + 1 };
+        }
+        candidates.sort_unstable();
+    }
+    candidates
 }
 
 fn without_header(file: &str, sample: &Sample, columns: &[Column], guide: Guide) -> Result<Layout> {

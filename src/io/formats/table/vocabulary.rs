@@ -22,6 +22,11 @@ pub(crate) const CAPACITY: &[&str] = &[
 ];
 pub(crate) const NODE: &[&str] = &["node", "node id", "id", "nodes", "ids", "vertex", "name"];
 
+/// Headings of a tail and a head that belong together.
+#[rustfmt::skip]
+pub(super) const END_PAIRS: [[&str; 2]; 5] =
+    [["tail", "head"], ["from", "to"], ["source", "target"], ["src", "dst"], ["u", "v"]];
+
 /// Two words that are a header even where nodes bear the same names.
 pub(super) const PLAIN_HEADERS: [[&str; 2]; 3] =
     [["source", "target"], ["from", "to"], ["src", "dst"]];
