@@ -31,12 +31,13 @@ pub use cli::{Allocator, run_command_line};
 pub use comm::mpi_api::*;
 pub use io::formats::api::*;
 pub use model::error::{Error, Result};
+pub use model::limits::{Attempt, Limits, Unproven};
 pub use model::network::api::*;
 pub use model::options::{Algorithm, CutSide, Options, Partitioner};
 pub use model::quantity::Quantity;
 pub use model::solution::Solution;
 pub use model::statistics::{Seconds, Statistics};
-pub use solve::solve;
+pub use solve::{solve, solve_within};
 #[cfg(not(python))]
-pub use solve::solve_on;
+pub use solve::{solve_on, solve_on_within};
 pub use verify::api::*;

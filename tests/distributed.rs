@@ -227,6 +227,31 @@ fn a_network_that_cannot_fit_is_refused_before_its_arcs_are_read() {
     );
 }
 
+#[test]
+fn ranks_keep_their_slices_unasked_when_rank_0_lacks_the_memory() {
+    let scratch = Scratch::new();
+    // Its 1,760 arcs and 580 nodes are likely to need 150 kB, and at least 58 kB.
+    let network = scratch.generate("rlg --rows 16 --columns 36");
+    let solution = scratch.path("solution.json");
+    let solve = |bytes: u32, options: &str| {
+        let mut command = common::launcher(3);
+        command.arg(common::BINARY).args(words(&network, options));
+        common::run(command.env("TSDPA_FAULT", format!("memory,{bytes}")))
+    };
+    assert!(solve(1_000_000, "--json").json()["load"].is_null());
+    let short = solve(40_000, "--flows --cut --json");
+    assert_eq!(short.json()["load"], "distributed");
+    assert!(short.stderr.contains("too large for rank 0"), "{short:?}");
+    std::fs::write(&solution, short.ok()).unwrap();
+    tsdpa(["verify", &network, &solution]).ok();
+    assert!(solve(40_000, "--paths").failure(1).contains("rank 0 has"));
+    assert!(
+        solve(10_000, "")
+            .failure(1)
+            .contains("the ranks together have")
+    );
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_stops_every_rank_that_waits_to_stream() {

@@ -86,8 +86,8 @@ fn files_of_version_1_stay_readable() {
 fn solutions_of_a_newer_version_are_refused() {
     let scratch = Scratch::new();
     for text in [
-        "c tsdpa solution, version 2\ns 5.5\n",
-        r#"{"version": 2, "value": []}"#,
+        "c tsdpa solution, version 3\ns 5.5\n",
+        r#"{"version": 3, "value": []}"#,
     ] {
         let outcome = tsdpa([
             "verify",

@@ -33,6 +33,7 @@ pub(super) fn solve_on(
             &comm,
             network.as_deref(),
             &options.0,
+            Default::default(),
         ))
     };
     match worker::run_here(link.py(), job) {

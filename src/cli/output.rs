@@ -4,12 +4,16 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
+use super::logging;
 use crate::apps::bottlenecks;
+use crate::comm::Comm;
 use crate::io::formats::solution::{self, Piece, Rows, SolutionFormat, SolutionWriter, Summary};
 use crate::io::formats::{self, Format, OutputFile};
+use crate::io::slices::Lists;
 use crate::model::network::why_no_flow;
+use crate::run::progress;
 use crate::support::memory;
-use crate::{CutSide, Error, Network, Result, Solution, Statistics};
+use crate::{CutSide, Error, Network, Options, Result, Solution, Statistics};
 
 #[derive(clap::Args)]
 pub(super) struct OutputArgs {
@@ -94,6 +98,10 @@ impl OutputArgs {
         self.flows || self.paths || self.bottlenecks
     }
 
+    pub fn path(&self) -> Option<&Path> {
+        self.output.as_deref()
+    }
+
     pub fn cut(&self) -> Option<CutSide> {
         self.cut
     }
@@ -157,38 +165,87 @@ impl OutputArgs {
     }
 }
 
-impl Output {
-    /// Starts a solution that comes in pieces.
-    pub fn begin<'a>(
-        self,
-        summary: Summary<'a>,
-        statistics: &Statistics,
-    ) -> Result<Box<dyn SolutionWriter + 'a>> {
-        solution::begin(self.file, self.format, summary, statistics)
-    }
+/// What rank 0 has to write.
+pub(super) struct Answer<'a> {
+    pub output: Output,
+    /// All of it, or rank 0's slice.
+    pub network: &'a Network,
+    pub solution: &'a Solution,
+    /// Whether the bounds are given even if the value is proven.
+    pub states_bounds: bool,
+    pub read_seconds: f64,
+}
 
-    /// `now` gives `seconds.total`.
-    pub fn write(
+/// Writes rank 0's `answer`. If the network is in slices, each rank has its part of the `lists`, and
+/// the solution has none. Collective.
+pub(super) fn write(
+    comm: &Comm,
+    answer: Option<Answer>,
+    lists: Option<Lists>,
+    options: &Options,
+) -> Result<()> {
+    let spread_arcs = lists.as_ref().map(|it| it.all_arcs);
+    let begun = answer.map(|answer| answer.begin(comm, spread_arcs));
+    let (mut writer, statistics) = comm.agree(begun.transpose())?.unzip();
+    if let Some(lists) = lists {
+        let piece_items = options.tuning.ranks.items_in_a_message;
+        lists.write(comm, piece_items, writer.as_deref_mut())?;
+    }
+    comm.agree(
+        writer
+            .zip(statistics)
+            .map_or(Ok(()), |(writer, mut statistics)| {
+                statistics.seconds.total = comm.now();
+                if let Some(own) = statistics.peak_rss_bytes.first_mut() {
+                    *own = memory::peak_rss_bytes().max(*own);
+                }
+                writer.finish(&statistics)?;
+                logging::phase_table(&statistics);
+                Ok(())
+            }),
+    )
+}
+
+impl<'a> Answer<'a> {
+    /// Writes all that the solution itself holds. `spread_arcs` counts the arcs of all slices.
+    fn begin(
         self,
-        network: &Network,
-        solution: &mut Solution,
-        now: &dyn Fn() -> f64,
-    ) -> Result<()> {
-        let (flows, paths) = (self.flows, self.paths);
+        comm: &Comm,
+        spread_arcs: Option<u64>,
+    ) -> Result<(Box<dyn SolutionWriter + 'a>, Statistics)> {
+        let Self {
+            output,
+            network,
+            solution,
+            states_bounds,
+            read_seconds,
+        } = self;
+        let mut statistics = solution.statistics.clone();
+        statistics.seconds.read = read_seconds;
+        progress::phase("write");
         if solution.value == 0 && log::log_enabled!(log::Level::Info) {
-            log::info!("the value is 0: {}", why_no_flow(network));
+            let why = match spread_arcs {
+                Some(_) => "no path leads from a source to a sink; --load root says why".into(),
+                None => why_no_flow(network),
+            };
+            log::info!("the value is 0: {why}");
         }
-        let start = now();
-        let found = self
-            .bottlenecks
-            .then(|| bottlenecks::of(network, solution))
-            .transpose()?;
-        if found.is_some() {
-            let (seconds, more) = (&mut solution.statistics.seconds, now() - start);
+        let mut found = None;
+        if output.bottlenecks && solution.lower.is_some() {
+            log::warn!("the bottlenecks are not known until the value is proven");
+        } else if output.bottlenecks {
+            let start = comm.now();
+            found = Some(bottlenecks::of(network, solution)?);
+            let (seconds, more) = (&mut statistics.seconds, comm.now() - start);
             (seconds.solve, seconds.stage2) = (seconds.solve + more, seconds.stage2 + more);
         }
-        let mut writer = self.begin(Summary::of(network, solution), &solution.statistics)?;
-        solution::write_pieces(&mut *writer, network, solution, flows, paths)?;
+        let summary = Summary {
+            arcs: spread_arcs.map_or(network.arc_count(), |it| it as usize),
+            states_bounds,
+            ..Summary::of(network, solution)
+        };
+        let mut writer = solution::begin(output.file, output.format, summary, &statistics)?;
+        solution::write_pieces(&mut *writer, network, solution, output.flows, output.paths)?;
         if let Some(found) = found {
             let lists = [
                 ("always", &found.always[..]),
@@ -196,13 +253,6 @@ impl Output {
             ];
             writer.write(Piece::Bottlenecks(network, lists))?;
         }
-        let mut statistics = solution.statistics.clone();
-        statistics.seconds.total = now();
-        if let Some(own) = statistics.peak_rss_bytes.first_mut() {
-            *own = memory::peak_rss_bytes().max(*own);
-        }
-        writer.finish(&statistics)?;
-        solution.statistics = statistics;
-        Ok(())
+        Ok((writer, statistics))
     }
 }

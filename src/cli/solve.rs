@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use super::input::InputArgs;
 use super::launch::{self, RankArgs};
-use super::output::OutputArgs;
-use super::sliced::{self, LoadArgs};
-use super::{logging, warm_start};
+use super::limits::LimitArgs;
+use super::load::{self, LoadArgs, Loaded};
+use super::output::{Answer, OutputArgs};
+use super::warm_start;
 use crate::comm::Comm;
 use crate::model::options::WaitFor;
-use crate::run::progress;
-use crate::{Algorithm, Options, Partitioner, Result};
+use crate::run::watch::Store;
+use crate::solve::{self, Job};
+use crate::{Algorithm, Limits, Options, Partitioner, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -23,6 +25,8 @@ pub(super) struct Args {
     /// Start from the flows of a saved solution of this network
     #[arg(long, value_name = "SOLUTION", help_heading = "Method")]
     warm_start: Option<PathBuf>,
+    #[command(flatten)]
+    limits: LimitArgs,
     #[command(flatten)]
     load: LoadArgs,
     #[command(flatten)]
@@ -69,41 +73,90 @@ impl MethodArgs {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    launch::on_ranks(&args.ranks, |comm| run_on_rank(args, comm))
+    launch::on_ranks(&args.ranks, |comm| {
+        run_on_rank(args, comm).inspect_err(|_| launch::yield_to_a_signal())
+    })
 }
 
+/// Loads, solves and writes.
 fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
     let options = Options {
         flows: args.output.needs_flows(),
         cut: args.output.cut(),
         ..args.method.options()
     };
-    if args.warm_start.is_some() {
-        comm.agree(args.load.refuse_slices("--warm-start"))?;
-        comm.on_root(|| args.output.spare(&args.input))?;
-    } else if sliced::run_if_chosen(comm, &args.load, &args.input, &args.output, &options)? {
-        return Ok(());
-    }
-    let loaded = comm.on_root(|| {
-        let output = args.output.open()?;
-        progress::phase("read");
-        let start = comm.now();
-        let network = match args.warm_start {
-            Some(_) => args.input.load_with_terminals()?,
-            None => args.input.load_any_span()?,
-        };
-        Ok((network, (output, comm.now() - start)))
-    })?;
-    let (network, rest) = loaded.unzip();
-    let solution = match &args.warm_start {
-        Some(path) => warm_start::solve(comm, network.as_ref(), path, &options)?,
-        None => crate::solve::on_any_span(comm, network.as_ref(), &options)?,
+    let start = comm.now();
+    comm.on_root(|| args.output.spare(&args.input))?;
+    let reading = load::choose(
+        comm,
+        &args.load,
+        &args.input,
+        obstacle(args, &options),
+        &options,
+    )?;
+    let output = comm.on_root(|| args.output.open())?;
+    let checkpoint = args.limits.open(comm, &args.output, &options)?;
+    let (mut loaded, keeps_spread) = reading.read(comm, &args.input)?;
+    let read_seconds = comm.now() - start;
+
+    let saved = match (&args.warm_start, &loaded) {
+        (Some(path), Loaded::Whole(network)) => {
+            let read = |network| warm_start::read(path, network);
+            let flows = (network.as_ref()).map(|it| it.require_one_scale().and_then(|()| read(it)));
+            Some(comm.agree(flows.transpose())?.unwrap_or_default())
+        }
+        _ => None,
     };
-    if let (Some(network), Some((output, read)), Some(mut solution)) = (network, rest, solution) {
-        progress::phase("write");
-        solution.statistics.seconds.read = read;
-        output.write(&network, &mut solution, &|| comm.now())?;
-        logging::phase_table(&solution.statistics);
-    }
+    let job = Job {
+        start: saved,
+        limits: args.limits.limits(),
+        store: checkpoint.as_ref().map(|it| it as &dyn Store),
+        keeps_spread,
+    };
+    let states_bounds = job.limits != Limits::default();
+    let (network, solution, lists) = match &mut loaded {
+        Loaded::Whole(network) => {
+            let network = network.as_ref();
+            (
+                network,
+                solve::on_any_span(comm, network, &options, job)?,
+                None,
+            )
+        }
+        Loaded::Slices(part) => {
+            let (solution, lists) = solve::in_slices(comm, part, &options, job)?;
+            let solution = comm.is_root().then_some(solution);
+            (Some(lists.part), solution, Some(lists))
+        }
+    };
+
+    let parts = output.zip(network).zip(solution.as_ref());
+    let answer = parts.map(|((output, network), solution)| Answer {
+        output,
+        network,
+        solution,
+        states_bounds,
+        read_seconds,
+    });
+    super::output::write(comm, answer, lists, &options)?;
+    args.limits.close(comm, solution.as_ref(), checkpoint);
     Ok(())
+}
+
+/// The first option that needs the whole network on rank 0.
+fn obstacle(args: &Args, options: &Options) -> Option<String> {
+    if !solve::can_keep_spread(options.algorithm) {
+        return Some(format!("--algorithm {}", options.algorithm));
+    }
+    let flags = [
+        ("--warm-start", args.warm_start.is_some()),
+        (
+            "--partition metis",
+            options.partition == Some(Partitioner::Metis),
+        ),
+        ("--paths", args.output.paths),
+        ("--bottlenecks", args.output.bottlenecks),
+    ];
+    let flag = flags.iter().find(|flag| flag.1).map(|flag| flag.0);
+    args.input.needs_whole_network().or(flag).map(Into::into)
 }

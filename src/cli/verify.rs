@@ -8,7 +8,7 @@ use super::cuts;
 use super::input::InputArgs;
 use crate::apps::feasible::{Proof, Task, check, saved};
 use crate::io::formats::{self, OutputFile};
-use crate::{Error, Options, Quantity, Result, solve, verify};
+use crate::{Error, Options, Quantity, Result, Solution, solve, verify};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -32,9 +32,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     let network = args.input.load_any_span()?;
     let solution = formats::read_solution(&args.solution, &network)?;
-    let network = match solution.flows {
-        Some(_) => Cow::Borrowed(&network),
-        None => solve::in_form(&network, &Options::default(), 1),
+    let network = match solution.flows.is_some() || solution.lower.is_some() {
+        true => Cow::Borrowed(&network),
+        false => solve::in_form(&network, &Options::default(), 1),
     };
     let file = formats::name_of(&args.solution);
     verify(&network, &solution).map_err(|error| match error {
@@ -42,6 +42,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
         Error::Invalid(cause) => Error::input(&file, None, cause),
         other => other,
     })?;
+    if solution.lower.is_some() {
+        return OutputFile::create(None)?
+            .fill(|out| writeln!(out, "correct: {}", bounds(&solution)));
+    }
     let value = solution.value_in_full();
     let cut = match (&solution.cut, &network.wide) {
         (None, _) => "",
@@ -56,6 +60,17 @@ pub(super) fn run(args: &Args) -> Result<()> {
         }
     };
     OutputFile::create(None)?.fill(|out| writeln!(out, "correct: the maximum flow is {value}{cut}"))
+}
+
+/// What a solution without a value proves, once it has passed the checks.
+fn bounds(solution: &Solution) -> String {
+    let [lower, upper] = solution.bounds();
+    let proofs = [
+        (solution.flows.as_ref()).map(|_| format!("the flows give a lower bound of {lower}")),
+        (solution.cut.as_ref()).map(|_| format!("the cut gives an upper bound of {upper}")),
+    ];
+    let proofs = Vec::from_iter(proofs.into_iter().flatten()).join(", and ");
+    format!("{proofs}; the value is not proven")
 }
 
 fn verify_feasibility(args: &Args) -> Result<()> {

@@ -2,25 +2,9 @@
 
 use std::path::Path;
 
-use crate::apps::whatif;
-use crate::comm::Comm;
 use crate::io::formats;
 use crate::model::amount::Amounts;
-use crate::run::progress;
-use crate::{Error, Network, Options, Result, Solution, verify};
-
-/// Solves `network` from the flow saved at `path`. Collective; rank 0 has the network and gets the
-/// solution.
-pub(super) fn solve(
-    comm: &Comm,
-    network: Option<&Network>,
-    path: &Path,
-    options: &Options,
-) -> Result<Option<Solution>> {
-    let start = network.map(|network| Ok((network, read(path, network)?)));
-    let solution = whatif::resume(comm, comm.agree(start.transpose())?, options)?;
-    Ok(solution.inspect(|it| progress::bounds(it.value(), it.value())))
-}
+use crate::{Error, Network, Result, verify};
 
 /// The flows saved at `path`, if they are a flow of `network`. They need not be maximum.
 pub(super) fn read(path: &Path, network: &Network) -> Result<Amounts> {

@@ -17,6 +17,11 @@ use crate::model::tuning::Engine;
 /// A number of steps that no drain reaches.
 pub(crate) const TO_THE_END: u64 = u64::MAX;
 
+/// The steps of one pass over a graph.
+pub(crate) fn pass(nodes: usize, arcs: usize) -> u64 {
+    super::meter::Meter::pass(nodes, arcs)
+}
+
 pub(crate) trait Kept<C: Amount>: Send {
     fn node_count(&self) -> usize;
 

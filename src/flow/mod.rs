@@ -10,4 +10,5 @@ mod pseudoflow;
 pub(crate) mod residual;
 pub(crate) mod sequential;
 mod watchdog;
+pub(crate) mod watched;
 pub(crate) mod wide;

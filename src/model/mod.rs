@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod grid;
 pub(crate) mod hex_float;
 pub(crate) mod hint;
+pub(crate) mod limits;
 pub(crate) mod network;
 pub(crate) mod options;
 pub(crate) mod quantity;

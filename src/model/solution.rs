@@ -11,6 +11,10 @@ use crate::{Network, NodeId, Quantity, Statistics};
 pub struct Solution {
     /// In the network's units, or `INFINITE`.
     pub(crate) value: u128,
+    /// A lower bound, if the solve stopped early. Then `value` is only an upper bound, the cut need
+    /// not be minimum, and the flows have this value. Users get such a solution only as an
+    /// [`Unproven`](crate::Unproven).
+    pub(crate) lower: Option<u128>,
     pub(crate) decimals: u32,
     /// The value of a wide network. `value` then only says whether it is zero, finite or infinite.
     pub(crate) sum: Option<Sum>,
@@ -63,6 +67,12 @@ impl Solution {
             _ => INFINITE - 1,
         };
         self.sum = Some(sum);
+    }
+
+    /// The least and the most that the value can be.
+    pub(crate) fn bounds(&self) -> [Quantity; 2] {
+        let bounds = [self.lower.unwrap_or(self.value), self.value];
+        bounds.map(|units| Quantity::scaled(units, self.decimals))
     }
 
     /// The flow on each arc, in the order of [`Network::arcs`].

@@ -57,7 +57,7 @@ pub(crate) fn finished_flows<C: Amount>(
         return Ok(None);
     }
     // A kernel's excess and deficit go back with those of the network that it came from.
-    if run.is_in_a_kernel {
+    if run.is_in_a_kernel || run.watch.takes_raw_flows() {
         return Ok(Some(graph.into_flows(region).0));
     }
     pulse::conserve(run, region, &mut graph);

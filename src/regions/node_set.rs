@@ -21,6 +21,15 @@ impl NodeSet {
         set
     }
 
+    /// The set in which node `n` is bit `n % 64` of word `n / 64`.
+    pub fn from_words(words: Vec<u64>) -> Self {
+        Self { words }
+    }
+
+    pub fn into_words(self) -> Vec<u64> {
+        self.words
+    }
+
     /// Each rank says of some nodes, from `first` on, whether they belong. None lies past `end`.
     /// Collective.
     pub fn join(comm: &Comm, end: u32, first: u32, belongs: &[bool]) -> Self {

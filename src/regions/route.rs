@@ -168,6 +168,12 @@ impl Route {
         comm.sum(own.sum())
     }
 
+    /// The slice's start flow, if it has one, on the region's arcs. Collective.
+    pub fn start<C: Amount>(&self, comm: &Comm, slice: &Slice<C>) -> Option<Vec<C>> {
+        let flows = Cow::Borrowed(&slice.start.as_ref()?[..]);
+        Some(self.carry(comm, &flows, &mut Vec::new()).into_owned())
+    }
+
     /// Turns one item for each arc of the slice into one for each arc of the region. One borrowed
     /// run is not copied. `packed` is scratch space, since fresh memory costs more than a copy.
     /// Collective.

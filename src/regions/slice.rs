@@ -14,6 +14,9 @@ pub(crate) struct Slice<'a, C: Amount> {
     pub tails: Cow<'a, [u32]>,
     pub heads: Cow<'a, [u32]>,
     pub capacities: Cow<'a, [C]>,
+    /// A flow on each arc for the solvers to go on from, on every rank or on none. It keeps to the
+    /// capacities, but need not be conserved.
+    pub start: Option<Vec<C>>,
     /// Sorted, and the same on every rank.
     pub sources: &'a [u32],
     pub sinks: &'a [u32],
@@ -117,7 +120,7 @@ impl<C: Amount> Slice<'_, C> {
 
     /// Frees the arcs, once only the value is still wanted.
     pub fn release(&mut self) {
-        (self.tails, self.heads, self.capacities) = Default::default();
+        (self.tails, self.heads, self.capacities, self.start) = Default::default();
     }
 
     fn divide_anew(&mut self, comm: &Comm, starts: Vec<u64>) {
@@ -126,6 +129,8 @@ impl<C: Amount> Slice<'_, C> {
         self.tails = comm.divide_anew(take(&mut self.tails), old, &starts);
         self.heads = comm.divide_anew(take(&mut self.heads), old, &starts);
         self.capacities = comm.divide_anew(take(&mut self.capacities), old, &starts);
+        let move_flows = |flows| comm.divide_anew(Cow::Owned(flows), old, &starts);
+        self.start = self.start.take().map(|it| move_flows(it).into_owned());
         self.starts = starts;
     }
 }

@@ -1,7 +1,13 @@
 //! One rank's view of a solve in progress.
 
+pub(crate) mod pace;
 pub(crate) mod progress;
+pub(crate) mod requests;
+pub(crate) mod watch;
 
+use std::cell::Cell;
+
+use self::watch::Watch;
 use crate::comm::Comm;
 use crate::model::amount::INFINITE;
 use crate::model::statistics::{Phase, Work};
@@ -26,6 +32,9 @@ pub(crate) struct Run<'a> {
     pub delivered: i128,
     /// A greater value means an unbounded flow.
     pub most_finite: u128,
+    pub watch: Watch<'a>,
+    /// The best bounds that this rank has heard of, on the user's network.
+    known: Cell<[u128; 2]>,
     phase: Phase,
     phase_start: f64,
     traffic_at_start: [u64; 2],
@@ -50,6 +59,8 @@ impl<'a> Run<'a> {
             is_in_a_kernel: false,
             delivered: 0,
             most_finite: INFINITE,
+            watch: Watch::default(),
+            known: Cell::new([0, INFINITE]),
             phase: Phase::Partition,
             phase_start: comm.now(),
             traffic_at_start: comm.messages_and_bytes(),
@@ -74,27 +85,71 @@ impl<'a> Run<'a> {
         if self.comm.is_root() {
             progress::phase(phase.name());
         }
+        if self.known.get() != [0, INFINITE] {
+            self.bounds(0, INFINITE);
+        }
         #[cfg(debug_assertions)]
         progress::inject_fault(self.comm.rank(), phase.name());
     }
 
-    /// Reports that the value is known to lie from `lower` to `upper`.
+    /// Turns to a network with so many `decimals`, and a finite value of at most `most_finite`.
+    pub fn take_up(&mut self, decimals: u32, most_finite: u128) {
+        (self.decimals, self.most_finite) = (decimals, most_finite);
+        self.known.set([0, INFINITE]);
+    }
+
+    /// Reports that the value of the network in hand is known to lie from `lower` to `upper`.
     pub fn bounds(&self, lower: u128, upper: u128) {
+        let [least, most] = self.known.get();
+        let known = [least.max(self.whole(lower)), most.min(self.whole(upper))];
+        self.known.set(known);
         if self.comm.is_root() {
-            progress::bounds(self.quantity(lower), self.quantity(upper));
+            let [lower, upper] = known.map(|it| Quantity::scaled(it, self.decimals));
+            progress::bounds(lower, upper);
         }
+    }
+
+    /// Whether anyone has a use for a pause: a person who reads the bounds, or a limit.
+    pub fn is_watched(&self) -> bool {
+        progress::keeps_notes() || self.watch.may_halt()
+    }
+
+    /// Reports what is at work in this phase.
+    pub fn announce(&self, algorithm: Algorithm) {
+        if self.comm.is_root() {
+            progress::engine(algorithm);
+        }
+    }
+
+    /// Whether a flow of the network in hand is known to be maximum.
+    pub fn is_proven(&self, lower: u128) -> bool {
+        // A bound of 0 may have been raised to that.
+        let whole = self.whole(lower);
+        lower > 0 && (1..INFINITE).contains(&whole) && whole == self.known.get()[1]
+    }
+
+    /// The best of the bounds that this rank has reported, on the user's network.
+    pub fn known_bounds(&self) -> [u128; 2] {
+        self.known.get()
+    }
+
+    /// Whether a flow and a cut of the network in hand, or else the best earlier cut, meet the gap.
+    pub fn meets_gap(&self, lower: u128, upper: u128) -> bool {
+        let upper = Some(self.whole(upper)).filter(|&it| it < self.watch.ceiling);
+        let best = upper.unwrap_or(INFINITE).min(self.watch.standing.upper);
+        self.watch.limits.accepts(self.whole(lower), best)
     }
 
     /// Records the flow that the ranks have found together.
     pub fn end_stage1(&mut self, flow: u128) {
-        self.statistics.stage1_flow = self.quantity(flow);
+        self.statistics.stage1_flow = Quantity::scaled(self.whole(flow), self.decimals);
     }
 
     /// A value of the network in hand, as one of the user's.
-    fn quantity(&self, units: u128) -> Quantity {
+    fn whole(&self, units: u128) -> u128 {
         let sum = units.saturating_add_signed(self.delivered);
         let is_infinite = units == INFINITE || sum > self.most_finite;
-        Quantity::scaled(if is_infinite { INFINITE } else { sum }, self.decimals)
+        if is_infinite { INFINITE } else { sum }
     }
 
     /// Adds a top-level key to the JSON output.

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use super::prepare::{check_terminals, refuse_if_too_wide};
 use super::split::{restore, split_at_any_span};
-use super::{cut_of, unbounded};
+use super::{Job, cut_of, unbounded};
 use crate::comm::Comm;
 use crate::flow::problem::roles;
 use crate::flow::wide::{self, Account, Weight};
@@ -46,18 +46,24 @@ fn asks_only_for_a_cut(options: &Options) -> bool {
     !options.flows && options.algorithm == Algorithm::Auto
 }
 
-/// [`on`](super::on), for a network that may be wide or too wide. Collective.
+/// [`whole`](super::whole), for a network that may be wide or too wide. The rounds neither start from
+/// a flow nor pause, so any but a plain `job` needs one scale. Collective.
 pub(crate) fn on_any_span(
     comm: &Comm,
     network: Option<&Network>,
     options: &Options,
+    job: Job,
 ) -> Result<Option<Solution>> {
     let network = network.filter(|_| comm.is_root());
     let decimals = network.map_or(0, |it| it.decimals);
-    let network = network.map(|network| in_form(network, options, comm.size()));
+    let needs = Options {
+        flows: options.flows || !job.is_plain(),
+        ..options.clone()
+    };
+    let network = network.map(|network| in_form(network, &needs, comm.size()));
     let network = network.as_deref();
-    if !comm.any(network.is_some_and(|it| it.wide.is_some())) {
-        return super::on(comm, network, options);
+    if !job.is_plain() || !comm.any(network.is_some_and(|it| it.wide.is_some())) {
+        return super::whole(comm, network, options, job);
     }
     let mut run = Run::start(comm, options);
     let solution = comm.on_root(|| on_root(&mut run, network.expect("rank 0 has the network")))?;
@@ -90,7 +96,10 @@ fn on_root(run: &mut Run, network: &Network) -> Result<Solution> {
         }
     };
     let Some(side) = found else {
-        return Ok(unbounded(run));
+        return Ok(Solution {
+            value: unbounded(run).value,
+            ..Solution::default()
+        });
     };
     let cut = cut_of(&plain.tails, &plain.heads, side);
     let capacity = |&arc: &u32| plain.exact(plain.capacities.get(arc as usize));

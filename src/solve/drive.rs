@@ -16,6 +16,7 @@ use crate::parallel::peel::Peeling;
 use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
 use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Seating, Slice};
 use crate::run::Run;
+use crate::run::watch::Halt;
 use crate::{Algorithm, Result};
 
 const TOO_LITTLE: &str = "settling proved too little";
@@ -40,10 +41,10 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
     match plan {
         Plan::Alone(solver) => {
             drop(surveyor);
-            let solve = |run: &mut Run, problem: &Problem<C>, _: Option<&[C]>| {
-                on_one_core(run, problem, solver)
+            let solve = |run: &mut Run, problem: &Problem<C>, start: Option<&[C]>| {
+                on_one_core(run, problem, solver, start)
             };
-            let found = on_root(run, slice, None, solve)?;
+            let found = on_root(run, slice, solve)?;
             if let (Some(why), Some(reason)) = (reason, &mut run.statistics.reason) {
                 *reason = format!("one core is faster, as {why}; {reason}");
             }
@@ -82,6 +83,7 @@ fn on_one_core<C: Amount>(
     run: &mut Run,
     problem: &Problem<C>,
     solver: Solver,
+    start: Option<&[C]>,
 ) -> Result<Answer<C>> {
     if run.options.algorithm == Algorithm::Tsdpa {
         run.detail("regions", 1);
@@ -95,7 +97,7 @@ fn on_one_core<C: Amount>(
             None => Algorithm::Auto,
         },
     };
-    Ok(sequential::solve(run, problem, engine, None))
+    Ok(sequential::solve(run, problem, engine, start))
 }
 
 fn stage2<C: Amount>(
@@ -108,25 +110,26 @@ fn stage2<C: Amount>(
     Ok(sequential::solve(run, problem, engine, start))
 }
 
-/// Gathers the arcs and the `start` flows on them, and lets rank 0 `solve`. Collective.
+/// Gathers the arcs and the start flow on them, and lets rank 0 `solve`. Collective.
 fn on_root<C: Amount>(
     run: &mut Run,
     slice: &mut Slice<C>,
-    start: Option<Vec<C>>,
     solve: impl FnOnce(&mut Run, &Problem<C>, Option<&[C]>) -> Result<Answer<C>>,
 ) -> Result<Found<C>> {
     let (comm, options) = (run.comm, run.options);
-    if start.is_some() || !slice.is_on_root() {
+    if !slice.is_on_root() {
         run.enter(Phase::Gather);
     }
-    let starts = slice.starts.clone();
     slice.join(comm);
-    let start = start.map(|flows| comm.divide_anew(Cow::Owned(flows), &starts, &slice.starts));
+    let start = slice.start.take();
     if !comm.is_root() {
         run.enter(Phase::Stage2);
     }
     let answer = comm.on_root(|| solve(run, &slice.problem(), start.as_deref()))?;
     let answer = answer.unwrap_or_default();
+    if run.watch.may_halt() {
+        run.watch.halt = Halt::agreed(comm, run.watch.halt);
+    }
     let marks = answer.source_side.unwrap_or_default();
     Ok(Found {
         value: comm.broadcast(&[answer.value])[0],
@@ -172,6 +175,7 @@ impl<'a, 'b> Driver<'a, 'b> {
         let (route, region) = Route::place(comm, slice, &layout, tuning)?;
         let layout = options.cut.map(|_| layout);
         let direct = route.direct(comm, slice);
+        let start = route.start(comm, slice);
         if !self.run.is_in_a_kernel {
             let boundary_arcs = comm.sum(region.outgoing_count());
             (self.boundary_arcs, self.run.statistics.boundary_arcs) =
@@ -192,15 +196,16 @@ impl<'a, 'b> Driver<'a, 'b> {
         self.run.delivered += direct as i128;
         let run = &mut *self.run;
         let ending = match method {
-            Method::TwoStage => two_stage::until_stage2(run, &region)?,
-            Method::Settle => self.settle(&region)?,
-            Method::Pulses => pulse::solve(run, &region, None, tuning.region_pace)?,
-            Method::Tiles => pulse::solve(run, &region, None, tuning.tile_pace)?,
-            Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region)?),
+            Method::TwoStage => two_stage::until_stage2(run, &region, start)?,
+            Method::Settle => self.settle(&region, start)?,
+            Method::Pulses => pulse::solve(run, &region, start, tuning.region_pace)?,
+            Method::Tiles => pulse::solve(run, &region, start, tuning.tile_pace)?,
+            Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region, start)?),
         };
         drop(region);
         if let Ending::Solved(outcome) = &ending
             && method != Method::Settle
+            && self.run.watch.halt.is_none()
         {
             self.run.end_stage1(outcome.value);
         }
@@ -210,9 +215,9 @@ impl<'a, 'b> Driver<'a, 'b> {
             Ending::Solved(outcome) => outcome,
             Ending::Leftover(flows) => {
                 self.run.enter(Phase::Gather);
-                let start = route.return_flows(comm, slice, &flows);
+                slice.start = Some(route.return_flows(comm, slice, &flows));
                 drop((flows, route));
-                return on_root(self.run, slice, Some(start), stage2);
+                return on_root(self.run, slice, stage2);
             }
             Ending::Abandoned(why) => {
                 drop(route);
@@ -246,7 +251,7 @@ impl<'a, 'b> Driver<'a, 'b> {
     fn start_again<C: Amount>(&mut self, slice: &mut Slice<C>, why: &str) -> Result<Found<C>> {
         self.explain(&format!("{why}, and one core took over"));
         if self.run.is_in_a_kernel {
-            return on_root(self.run, slice, None, stage2);
+            return on_root(self.run, slice, stage2);
         }
         self.run.statistics.algorithm = Algorithm::Auto;
         self.run.end_stage1(0);
@@ -271,7 +276,7 @@ impl<'a, 'b> Driver<'a, 'b> {
         self.run.end_stage1(0);
         let found = match regions {
             Some((layout, method)) => self.in_regions(slice, layout, method),
-            None => on_root(self.run, slice, None, stage2),
+            None => on_root(self.run, slice, stage2),
         };
         self.run.delivered -= delivered;
         self.run.is_in_a_kernel = was_in_a_kernel;
@@ -302,9 +307,14 @@ impl<'a, 'b> Driver<'a, 'b> {
     }
 
     /// Settles the regions, and solves their kernel in the way that its size suggests.
-    fn settle<C: Amount>(&mut self, region: &Region<C>) -> Result<Ending<C>> {
+    fn settle<C: Amount>(
+        &mut self,
+        region: &Region<C>,
+        start: Option<Vec<C>>,
+    ) -> Result<Ending<C>> {
         let (comm, options) = (self.run.comm, self.run.options);
-        let mut graph = RegionGraph::new(comm, region, None, options.flows);
+        let mut graph = RegionGraph::new(comm, region, start.as_deref(), options.flows);
+        drop(start);
         self.run.enter(Phase::Stage1);
         let sides = settle::settle(self.run, &mut graph);
         let delivered = graph.delivered(comm, region);

@@ -8,6 +8,8 @@ mod any_span;
 mod course;
 mod drive;
 pub(crate) mod grid;
+mod job;
+mod legs;
 mod plan;
 mod prepare;
 mod split;
@@ -21,27 +23,63 @@ use std::mem::take;
 
 pub(crate) use advice::advice;
 pub(crate) use any_span::{in_form, on_any_span};
-pub(crate) use prepare::{Prepared, prepare, too_wide};
-pub(crate) use split::{restore, split_limited_nodes, without_node_limits};
+pub(crate) use job::{Job, check_pauses, takes_a_start};
+pub(crate) use prepare::{is_too_wide_for_slices, too_wide};
+pub(crate) use split::{restore, split_limited_nodes, through_limits, without_node_limits};
 
 use self::prepare::Width;
 use crate::comm::{self, Comm};
 use crate::flow::planar;
-use crate::flow::problem::{Answer, Problem};
 use crate::io::slices::Lists;
 use crate::model::amount::{Amount, Amounts, INFINITE};
 use crate::model::network::NodeIds;
 use crate::model::solution::Cut;
 use crate::regions::{NodeSet, Slice, parts};
 use crate::run::Run;
-use crate::{Algorithm, Network, Options, Result, Solution};
+use crate::{Algorithm, Attempt, Limits, Network, Options, Result, Solution};
 
 /// Finds a maximum flow in this process, without MPI.
 pub fn solve(network: &Network, options: &Options) -> Result<Solution> {
-    let job = |comm: &Comm| on_any_span(comm, Some(network), options);
-    let results = comm::run_threads(options.threads, job)?;
-    let solution = comm::first_cause(results)?;
-    Ok(solution.expect("rank 0 holds the solution"))
+    on_threads(network, options, Limits::default(), None)
+}
+
+/// [`solve`], but it may stop at one of the `limits`, with bounds on the value and the best cut so far.
+///
+/// ```
+/// use tsdpa::{Attempt, Limits, NetworkBuilder, Options};
+///
+/// let mut builder = NetworkBuilder::new();
+/// builder.arc("well", "town", 5).source("well").sink("town");
+///
+/// let mut limits = Limits::default();
+/// limits.time = Some(std::time::Duration::from_secs(3600));
+/// match tsdpa::solve_within(&builder.build()?, &Options::default(), &limits)? {
+///     Attempt::Solved(solution) => assert_eq!(solution.value(), 5.into()),
+///     Attempt::Stopped(so_far) => println!("from {} to {}", so_far.lower(), so_far.upper()),
+/// }
+/// # Ok::<(), tsdpa::Error>(())
+/// ```
+pub fn solve_within(network: &Network, options: &Options, limits: &Limits) -> Result<Attempt> {
+    on_threads(network, options, *limits, None).map(Attempt::from)
+}
+
+/// Solves on the threads that `options` ask for, from the flow `start` if there is one.
+pub(crate) fn on_threads(
+    network: &Network,
+    options: &Options,
+    limits: Limits,
+    start: Option<&Amounts>,
+) -> Result<Solution> {
+    let results = comm::run_threads(options.threads, |comm| {
+        let own = |flows: &Amounts| comm.is_root().then(|| flows.clone()).unwrap_or_default();
+        let job = Job {
+            start: start.map(own),
+            limits,
+            ..Job::default()
+        };
+        on_any_span(comm, Some(network), options, job)
+    })?;
+    Ok(comm::first_cause(results)?.expect("rank 0 holds the solution"))
 }
 
 /// Finds a maximum flow on the ranks of `communicator`.
@@ -55,7 +93,27 @@ pub fn solve_on(
     network: Option<&Network>,
     options: &Options,
 ) -> Result<Option<Solution>> {
-    comm::run_on(communicator, |comm| on_any_span(comm, network, options))
+    comm::run_on(communicator, |comm| {
+        on_any_span(comm, network, options, Job::default())
+    })
+}
+
+/// [`solve_on`] with the `limits` of [`solve_within`], which are the same on every rank.
+#[cfg(not(python))]
+pub fn solve_on_within(
+    communicator: &impl comm::Communicator,
+    network: Option<&Network>,
+    options: &Options,
+    limits: &Limits,
+) -> Result<Option<Attempt>> {
+    let job = Job {
+        limits: *limits,
+        ..Job::default()
+    };
+    let solution = comm::run_on(communicator, |comm| {
+        on_any_span(comm, network, options, job)
+    })?;
+    Ok(solution.map(Attempt::from))
 }
 
 /// Solves rank 0's `network` on all ranks of `comm`. Rank 0 gets the solution. Fails unless its
@@ -65,23 +123,38 @@ pub(crate) fn on(
     network: Option<&Network>,
     options: &Options,
 ) -> Result<Option<Solution>> {
-    let mut run = Run::start(comm, options);
+    whole(comm, network, options, Job::default())
+}
+
+/// [`on`] for any `job`.
+pub(crate) fn whole(
+    comm: &Comm,
+    network: Option<&Network>,
+    options: &Options,
+    job: Job,
+) -> Result<Option<Solution>> {
     let network = network.filter(|_| comm.is_root());
     let missing = || crate::Error::Invalid("rank 0 must pass the network".into());
-    let plain = comm.on_root(|| {
-        let network = network.ok_or_else(missing)?;
-        let plain = without_node_limits(network)?;
-        planar::check_split(network, &plain, options.algorithm)?;
-        prepare::check_terminals(&plain)?;
-        Ok(plain)
+    let ((plain, solved), statistics) = job.run(comm, options, |run, start| {
+        let plain = comm.on_root(|| {
+            let network = network.ok_or_else(missing)?;
+            let plain = without_node_limits(network)?;
+            planar::check_split(network, &plain, options.algorithm)?;
+            prepare::check_terminals(&plain)?;
+            Ok(plain)
+        })?;
+        let mut part = with_empty_slices(comm, plain.as_deref());
+        let start = start.map(|flows| through_limits(&part, flows));
+        let solved = on_slices(run, &mut part, start)?;
+        drop(part);
+        Ok((plain, solved))
     })?;
-    let solved = on_slices(&mut run, &mut with_empty_slices(comm, plain.as_deref()))?;
-    let statistics = run.finish();
     Ok(network.zip(plain).map(|(network, plain)| {
         let marks = |side: NodeSet| side.marks(plain.node_count());
         let cut = |side| cut_of(&plain.tails, &plain.heads, marks(side));
         let mut solution = Solution {
             value: solved.value,
+            lower: solved.lower,
             flows: solved.flows,
             cut: solved.source_side.map(cut),
             decimals: network.decimals,
@@ -91,6 +164,31 @@ pub(crate) fn on(
         restore(network, &mut solution);
         solution
     }))
+}
+
+/// Solves the network of which each rank has read a `part`. Each gets the value and its part of the
+/// lists, which stay out of the solution. Collective.
+pub(crate) fn in_slices<'a>(
+    comm: &Comm,
+    part: &'a mut Cow<Network>,
+    options: &Options,
+    job: Job,
+) -> Result<(Solution, Lists<'a>)> {
+    let keeps_spread = job.keeps_spread;
+    let ((mut solution, lists), statistics) = job.run(comm, options, |run, start| {
+        let solved = on_slices(run, part, start)?;
+        let is_joined = solved.is_joined && !keeps_spread;
+        run.detail("load", if is_joined { "joined" } else { "distributed" });
+        let solution = Solution {
+            value: solved.value,
+            lower: solved.lower,
+            decimals: part.decimals,
+            ..Solution::default()
+        };
+        Ok((solution, solved.into_lists(comm, part)))
+    })?;
+    solution.statistics = statistics;
+    Ok((solution, lists))
 }
 
 /// Rank 0's `network`, and on the other ranks its nodes and terminals without arcs. Collective.
@@ -113,6 +211,10 @@ fn with_empty_slices<'a>(comm: &Comm, network: Option<&'a Network>) -> Cow<'a, N
 #[derive(Default)]
 pub(crate) struct Solved {
     pub value: u128,
+    /// A lower bound, if the solve stopped early and `value` is only an upper one.
+    pub lower: Option<u128>,
+    /// The number of arcs on all ranks.
+    pub arcs: u64,
     /// One for each arc that its part has now.
     pub flows: Option<Amounts>,
     pub source_side: Option<NodeSet>,
@@ -127,6 +229,7 @@ impl Solved {
         let own_ids = parts(part.node_count() as u32, comm.size()).swap_remove(comm.rank());
         Lists {
             part,
+            all_arcs: self.arcs,
             flows: self.flows,
             source_side: side.map(|side| own_ids.filter(|&node| side.contains(node)).collect()),
             cut_arcs: side.map(|side| leaving(&part.tails, &part.heads, |it| side.contains(it))),
@@ -145,13 +248,19 @@ pub(crate) fn can_keep_spread(algorithm: Algorithm) -> bool {
 
 /// Solves the network of which `part` has this rank's arcs, with all nodes and terminals. If the
 /// parts are owned, arcs may pass between them, in order. They are then freed as early as may be,
-/// unless flows or a cut are asked for. Collective.
-pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>) -> Result<Solved> {
-    fn in_width<C: Amount>(run: &mut Run, part: &mut Cow<Network>, width: Width) -> Result<Solved> {
+/// unless flows or a cut are asked for. `start` has a flow for each arc of `part`. Collective.
+fn on_slices(run: &mut Run, part: &mut Cow<Network>, start: Option<Amounts>) -> Result<Solved> {
+    fn in_width<C: Amount>(
+        run: &mut Run,
+        part: &mut Cow<Network>,
+        width: Width,
+        start: Option<Amounts>,
+    ) -> Result<Solved> {
         let is_borrowed = run.comm.any(matches!(part, Cow::Borrowed(_)));
         let mut slice = slice_of::<C>(run.comm, part, width);
         let starts = slice.starts.clone();
-        let mut found = drive::solve(run, &mut slice)?;
+        slice.start = start.map(|flows| prepare::fitted(&flows, &slice.capacities));
+        let (mut found, lower) = legs::solve(run, &mut slice)?;
         let is_joined = slice.has_been_joined;
         if is_borrowed {
             found = found.returned(run, &slice, &starts);
@@ -162,6 +271,8 @@ pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>) -> Result<Solved
         }
         Ok(Solved {
             value: found.value,
+            lower,
+            arcs: starts[run.comm.size()],
             flows: found.flows.map(C::store),
             source_side: found.source_side,
             is_joined,
@@ -174,20 +285,22 @@ pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>) -> Result<Solved
         width => width,
     };
     let width = comm.agree(width)?;
-    (run.decimals, run.most_finite) = (part.decimals, width.most_finite);
+    run.take_up(part.decimals, width.most_finite);
+    let start = legs::recall(run, part, width)?.or(start);
     let mut solved = match width.bits {
-        32 => in_width::<u32>(run, part, width)?,
-        64 => in_width::<u64>(run, part, width)?,
-        128 => in_width::<u128>(run, part, width)?,
+        32 => in_width::<u32>(run, part, width, start)?,
+        64 => in_width::<u64>(run, part, width, start)?,
+        128 => in_width::<u128>(run, part, width, start)?,
         _ => Solved {
-            value: unbounded(run).value,
-            ..Solved::default()
+            arcs: comm.sum(part.arc_count() as u64),
+            ..unbounded(run)
         },
     };
-    if solved.value > width.most_finite {
-        (solved.value, solved.flows, solved.source_side) = (INFINITE, None, None);
+    if solved.lower.unwrap_or(solved.value) > width.most_finite {
+        (solved.value, solved.lower) = (INFINITE, None);
+        (solved.flows, solved.source_side) = (None, None);
     }
-    run.bounds(solved.value, solved.value);
+    run.bounds(solved.lower.unwrap_or(solved.value), solved.value);
     Ok(solved)
 }
 
@@ -215,32 +328,22 @@ fn slice_of<'a, C: Amount>(comm: &Comm, part: &'a mut Cow<Network>, width: Width
         tails,
         heads,
         capacities: width.narrow(capacities),
+        start: None,
         sources: &part.sources,
         sinks: &part.sinks,
         coordinates: part.coordinates.as_deref(),
     }
 }
 
-/// The solution of a network that [`prepare()`] found unbounded.
-pub(crate) fn unbounded(run: &mut Run) -> Solution {
+/// The answer where infinite arcs alone lead from a source to a sink.
+fn unbounded(run: &mut Run) -> Solved {
     if run.options.algorithm == Algorithm::Auto {
         run.statistics.algorithm = Algorithm::HPrf;
     }
     run.statistics.reason = Some("a path of infinite arcs settles it; no solver had to run".into());
-    Solution {
+    Solved {
         value: INFINITE,
-        ..Solution::default()
-    }
-}
-
-/// `answer` with its cut spelled out, still without decimals or statistics.
-pub(crate) fn solution_of<C: Amount>(problem: &Problem<C>, answer: Answer<C>) -> Solution {
-    let cut = |source_side| cut_of(problem.tails, problem.heads, source_side);
-    Solution {
-        value: answer.value,
-        flows: answer.flows.map(C::store),
-        cut: answer.source_side.map(cut),
-        ..Solution::default()
+        ..Solved::default()
     }
 }
 

@@ -225,7 +225,10 @@ impl Planner<'_> {
         };
         let has_hubs =
             (survey.sampled).is_some_and(|it| it.degree_skew > self.tuning.most_degree_skew);
-        let may_peel = has_hubs && regions >= self.tuning.fewest_ranks_to_peel && !options.flows;
+        let may_peel = has_hubs
+            && regions >= self.tuning.fewest_ranks_to_peel
+            && !options.flows
+            && !survey.has_start;
         let (plan, reason) = match verdict {
             Ok((teamwork, reason)) => (Plan::Together(teamwork), reason),
             Err(reason) if survey.keeps_spread => (
@@ -335,7 +338,8 @@ impl Planner<'_> {
     /// What can be told without a look at the arcs.
     fn may_use_the_planar_solver(&self) -> bool {
         let (survey, options) = (self.survey, self.options);
-        !options.wants_slack
+        // It neither starts from a flow nor pauses.
+        !(options.wants_slack || survey.has_start || survey.may_halt)
             && survey.nodes >= options.tuning.one_core.fewest_planar_nodes as u64
             && survey.arcs < PLANAR_DEGREE * survey.nodes
     }

@@ -8,7 +8,6 @@
 use std::borrow::Cow;
 
 use crate::comm::Comm;
-use crate::flow::problem::Problem;
 use crate::model::amount::{Amount, Amounts, INFINITE};
 use crate::model::hint::Hint::Round;
 use crate::regions::NodeSet;
@@ -21,47 +20,17 @@ const MAX_TOTAL_IN_32_BITS: u128 = i64::MAX as u128;
 /// Sums of capacities must fit a signed 128-bit excess, with room to add two of them.
 const MAX_TOTAL: u128 = 1 << 126;
 
-/// A network ready for a solver.
-pub(crate) enum Prepared<'a> {
-    /// Infinite arcs alone lead from a source to a sink.
-    Unbounded,
-    U32(Problem<'a, u32>),
-    U64(Problem<'a, u64>),
-    U128(Problem<'a, u128>),
-}
-
-/// Checks the terminals of `network`, whose node limits are ignored, and narrows its capacities.
-pub(crate) fn prepare(network: &Network) -> Result<Prepared<'_>> {
-    fn problem<C: Amount>(network: &Network, width: Width) -> Problem<'_, C> {
-        Problem {
-            nodes: network.node_count(),
-            tails: &network.tails,
-            heads: &network.heads,
-            capacities: width.narrow(Cow::Borrowed(&network.capacities)),
-            sources: &network.sources,
-            sinks: &network.sinks,
-            coordinates: network.coordinates.as_deref(),
-        }
-    }
-    check_terminals(network)?;
-    network.require_one_scale()?;
-    let width = Width::of(&Comm::alone(), network, true)?;
-    Ok(match width.bits {
-        32 => Prepared::U32(problem(network, width)),
-        64 => Prepared::U64(problem(network, width)),
-        128 => Prepared::U128(problem(network, width)),
-        _ => Prepared::Unbounded,
-    })
-}
-
 /// The same on every rank.
 #[derive(Clone, Copy)]
 pub(super) struct Width {
     /// 0 if infinite arcs alone lead from a source to a sink.
     pub bits: u32,
-    ceiling: u128,
+    /// Capacities above this are lowered to it.
+    pub ceiling: u128,
     /// A greater value means an unbounded flow.
     pub most_finite: u128,
+    /// Whether a search found the cut that sets the ceiling.
+    has_searched: bool,
 }
 
 impl Width {
@@ -73,6 +42,7 @@ impl Width {
             bits,
             ceiling: INFINITE,
             most_finite: INFINITE,
+            has_searched: false,
         };
         let most_in_32_bits = match &part.capacities {
             Amounts::U32(values) => values.len() as u128 * u128::from(u32::MAX),
@@ -87,7 +57,7 @@ impl Width {
         let is_source = |node| part.sources.binary_search(&node).is_ok();
         let demand = cut_capacity(comm, part, |node| !is_sink(node));
         let near_the_sources = match searches {
-            true => cut_of_narrow_arcs(comm, part),
+            true => cut_of_narrow_arcs(comm, part).map(|cut| cut.0),
             false => Some(cut_capacity(comm, part, is_source)),
         };
         let Some(supply) = near_the_sources else {
@@ -107,7 +77,20 @@ impl Width {
             bits,
             ceiling,
             most_finite,
+            has_searched: searches,
         })
+    }
+
+    /// The source sides of the cuts that take no solver to find. If any cut is known to lie below
+    /// the ceiling, it is among them. Collective.
+    pub fn plain_cuts(self, comm: &Comm, part: &Network) -> Vec<NodeSet> {
+        let nodes = part.node_count() as u32;
+        let all_but_the_sinks =
+            NodeSet::of(nodes, &part.sinks).neither(&NodeSet::of(nodes, &[]), nodes);
+        let searched = self.has_searched.then(|| cut_of_narrow_arcs(comm, part));
+        let mut sides = vec![NodeSet::of(nodes, &part.sources), all_but_the_sinks];
+        sides.extend(searched.flatten().map(|cut| cut.1));
+        sides
     }
 
     /// `C` must have this width. Capacities that have it already are not copied.
@@ -142,6 +125,20 @@ pub(super) fn refuse_if_too_wide(network: &Network) -> Result<()> {
     }
 }
 
+/// Whether no width holds the sum of the capacities, of which `part` has this rank's. Collective.
+pub(crate) fn is_too_wide_for_slices(comm: &Comm, part: &Network) -> bool {
+    comm.any(matches!(part.capacities, Amounts::U128(_)))
+        && [false, true]
+            .into_iter()
+            .all(|searches| Width::of(comm, part, searches).is_err())
+}
+
+/// `flows`, each lowered to its arc's capacity.
+pub(super) fn fitted<C: Amount>(flows: &Amounts, capacities: &[C]) -> Vec<C> {
+    let pairs = flows.iter().zip(capacities);
+    memory::collect(pairs.map(|(flow, &capacity)| C::saturating_from(flow).min(capacity)))
+}
+
 /// The error for capacities that sum to [`MAX_TOTAL`] or more.
 pub(crate) fn too_wide(decimals: u32) -> Error {
     Error::Invalid(match decimals {
@@ -172,11 +169,11 @@ pub(super) fn check_terminals(network: &Network) -> Result<()> {
     }
 }
 
-/// The capacity of a small cut, or `None` if every cut is infinite. Collective.
+/// The capacity and the source side of a small cut, or `None` if every cut is infinite. Collective.
 ///
 /// The nodes that wide arcs alone reach from a source are one side of a cut of narrow arcs, unless
 /// a sink is among them. The search lowers its idea of wide until that happens.
-fn cut_of_narrow_arcs(comm: &Comm, part: &Network) -> Option<u128> {
+fn cut_of_narrow_arcs(comm: &Comm, part: &Network) -> Option<(u128, NodeSet)> {
     let cut_below = |wide: &u128| {
         let arcs = part
             .tails
@@ -198,16 +195,16 @@ fn cut_of_narrow_arcs(comm: &Comm, part: &Network) -> Option<u128> {
             &marks.unwrap_or_default(),
         );
         let is_cut = !part.sinks.iter().any(|&sink| side.contains(sink));
-        is_cut.then(|| cut_capacity(comm, part, |node| side.contains(node)))
+        is_cut.then(|| (cut_capacity(comm, part, |node| side.contains(node)), side))
     };
     [INFINITE, 1 << 62, 1 << 30]
         .iter()
         .map_while(cut_below)
-        .min()
+        .min_by_key(|cut| cut.0)
 }
 
 /// The capacity of the arcs that leave a side. Collective.
-fn cut_capacity(comm: &Comm, part: &Network, is_inside: impl Fn(u32) -> bool) -> u128 {
+pub(super) fn cut_capacity(comm: &Comm, part: &Network, is_inside: impl Fn(u32) -> bool) -> u128 {
     let arcs = part
         .tails
         .iter()

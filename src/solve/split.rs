@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use crate::model::amount::Amounts;
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
 use crate::{Error, Network, Result, Solution};
 
@@ -52,6 +53,20 @@ pub(super) fn split_at_any_span(network: &Network) -> Result<Cow<'_, Network>> {
     Ok(Cow::Owned(split))
 }
 
+/// Extends `flows` to the arcs that `plain` has in place of node limits.
+pub(crate) fn through_limits(plain: &Network, mut flows: Amounts) -> Amounts {
+    if flows.len() < plain.arc_count() {
+        let mut entering = vec![0u128; plain.node_count()];
+        for (&head, flow) in plain.heads.iter().zip(flows.iter()) {
+            entering[head as usize] = entering[head as usize].saturating_add(flow);
+        }
+        for &node in &plain.tails[flows.len()..] {
+            flows.push(entering[node as usize]);
+        }
+    }
+    flows
+}
+
 /// Turns a solution of [`without_node_limits`] into one of `network`.
 pub(crate) fn restore(network: &Network, solution: &mut Solution) {
     let limited: Vec<u32> = limits(network).map(|(node, _)| node).collect();
@@ -76,6 +91,18 @@ pub(crate) fn restore(network: &Network, solution: &mut Solution) {
         let tail_side = |&arc: &u32| side[network.tails[arc as usize] as usize];
         cut.arcs
             .retain(|arc| (*arc as usize) < arcs && tail_side(arc));
+        // That change of sides makes a cut cheaper unless it was minimum.
+        if solution.lower.is_some() {
+            let of_arcs = cut
+                .arcs
+                .iter()
+                .map(|&arc| network.capacities.get(arc as usize));
+            let of_nodes = cut
+                .nodes
+                .iter()
+                .filter_map(|&node| network.node_limit(node));
+            solution.value = of_arcs.chain(of_nodes).sum();
+        }
     }
 }
 

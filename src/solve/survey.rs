@@ -11,6 +11,10 @@ pub(super) struct Survey {
     /// Whether no rank may hold the whole network.
     pub keeps_spread: bool,
     pub may_use_metis: bool,
+    /// Whether there is a flow to go on from.
+    pub has_start: bool,
+    /// Whether the solve may have to stop early.
+    pub may_halt: bool,
     pub sampled: Option<Sampled>,
     pub blocks: Option<Boundary>,
     pub levels_by_ids: Option<usize>,

@@ -26,6 +26,8 @@ impl Surveyor {
                 arcs: slice.arc_count(),
                 keeps_spread: run.keeps_spread,
                 may_use_metis: cfg!(feature = "metis") && !run.keeps_spread,
+                has_start: slice.start.is_some(),
+                may_halt: run.watch.may_halt(),
                 ..Survey::default()
             },
             sample: None,

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::flow::problem::{Role, roles};
+use crate::flow::problem::{Problem, Role, roles};
 use crate::model::amount::INFINITE;
 use crate::model::tuning::Tuning;
 use crate::{Algorithm, CutSide, Network, Options, Solution};
@@ -71,6 +71,20 @@ pub(crate) fn tiny_network(seed: u64) -> Network {
         )
     });
     Network::from_arcs(nodes as usize, &Vec::from_iter(arcs), &[0], &[nodes - 1])
+}
+
+/// `network`, whose capacities must fit 32 bits, as solvers see it.
+pub(crate) fn narrow_problem(network: &Network) -> Problem<'_, u32> {
+    let capacities = network.capacities.iter();
+    Problem {
+        nodes: network.node_count(),
+        tails: &network.tails,
+        heads: &network.heads,
+        capacities: capacities.map(|it| u32::try_from(it).unwrap()).collect(),
+        sources: &network.sources,
+        sinks: &network.sinks,
+        coordinates: network.coordinates.as_deref(),
+    }
 }
 
 /// The capacity of the arcs that leave a side.

@@ -6,9 +6,7 @@ use crate::model::solution::Cut;
 use crate::{Error, Result};
 
 pub(super) fn check(rules: &Rules, cut: &Cut, value: u128) -> Result<()> {
-    let capacity = separates(rules, cut)
-        .and_then(|()| capacity(rules, cut))
-        .map_err(Error::Wrong)?;
+    let capacity = measure(rules, cut)?;
     if capacity != value {
         return Err(Error::Wrong(format!(
             "the cut is not minimum: its capacity is {}, but the flow's value is {}",
@@ -21,8 +19,24 @@ pub(super) fn check(rules: &Rules, cut: &Cut, value: u128) -> Result<()> {
 
 /// Checks all but the capacity.
 pub(super) fn check_lists(rules: &Rules, cut: &Cut) -> Result<()> {
-    let checked = separates(rules, cut).and_then(|()| capacity(rules, cut));
-    checked.map(drop).map_err(Error::Wrong)
+    measure(rules, cut).map(drop)
+}
+
+/// [`check`] for a cut that need not be minimum.
+pub(super) fn check_bound(rules: &Rules, cut: &Cut, upper: u128) -> Result<()> {
+    match measure(rules, cut)? {
+        capacity if capacity == upper => Ok(()),
+        capacity => Err(Error::Wrong(format!(
+            "the cut's capacity is {}, but the upper bound is given as {}",
+            rules.amount(capacity),
+            rules.amount(upper)
+        ))),
+    }
+}
+
+fn measure(rules: &Rules, cut: &Cut) -> Result<u128> {
+    let capacity = separates(rules, cut).and_then(|()| capacity(rules, cut));
+    capacity.map_err(Error::Wrong)
 }
 
 fn separates(rules: &Rules, cut: &Cut) -> std::result::Result<(), String> {

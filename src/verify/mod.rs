@@ -14,7 +14,7 @@ mod search;
 mod tests;
 
 use crate::model::amount::{Amounts, INFINITE};
-use crate::{Error, Network, Quantity, Result, Solution};
+use crate::{Error, Network, Quantity, Result, Solution, Unproven};
 
 /// This module's part of the public interface.
 pub(crate) mod api {
@@ -32,6 +32,9 @@ pub(crate) mod api {
 /// nothing to judge: the network lacks terminals, or a finite value comes without its flows.
 pub fn verify(network: &Network, solution: &Solution) -> Result<()> {
     let rules = Rules::new(network, solution.decimals)?;
+    if let Some(lower) = solution.lower {
+        return check_bounds(&rules, solution, lower);
+    }
     if solution.value == INFINITE {
         return check_unbounded(&rules);
     }
@@ -47,7 +50,34 @@ pub fn verify(network: &Network, solution: &Solution) -> Result<()> {
     }
 }
 
-/// Checks that `solution` holds a flow of its stated value, maximum or not.
+impl Unproven {
+    /// Checks that the cut has the capacity of the upper bound, and that the flows are a flow with
+    /// the value of the lower bound. It fails as [`verify`] does, and if there is neither.
+    pub fn verify(&self, network: &Network) -> Result<()> {
+        match network.wide {
+            Some(_) => verify(&network.on_one_scale()?, &self.0),
+            None => verify(network, &self.0),
+        }
+    }
+}
+
+fn check_bounds(rules: &Rules, solution: &Solution, lower: u128) -> Result<()> {
+    if lower > solution.value {
+        let [lower, upper] = solution.bounds();
+        let cause = format!("the lower bound {lower} is above the upper bound {upper}");
+        return Err(Error::Wrong(cause));
+    }
+    if solution.flows.is_some() {
+        Claim::new(rules, solution)?.check_feasible()?;
+    } else if solution.cut.is_none() {
+        let cause = "bounds without a cut or flows prove nothing: solve with --cut or --flows";
+        return Err(Error::Invalid(cause.into()));
+    }
+    let upper = rules.rescale(solution.value, solution.decimals);
+    (solution.cut.as_ref()).map_or(Ok(()), |given| cut::check_bound(rules, given, upper))
+}
+
+/// Checks that `solution` holds a flow of its stated value or lower bound, maximum or not.
 pub(crate) fn check_feasible(network: &Network, solution: &Solution) -> Result<()> {
     let rules = Rules::new(network, solution.decimals)?;
     Claim::new(&rules, solution)?.check_feasible().map(drop)
@@ -173,7 +203,7 @@ impl<'a> Claim<'a> {
         }
         Ok(Self {
             rules,
-            value: rules.rescale(solution.value, solution.decimals),
+            value: rules.rescale(solution.lower.unwrap_or(solution.value), solution.decimals),
             flows,
             decimals: solution.decimals,
         })

@@ -9,6 +9,7 @@ mod common;
 mod failure;
 mod joining;
 mod launch;
+mod long;
 mod progress;
 #[cfg(debug_assertions)]
 mod signals;

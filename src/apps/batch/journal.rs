@@ -21,8 +21,8 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use twox_hash::XxHash3_128;
 
-use super::locked::LockedFile;
 use crate::io::formats::OutputFile;
+use crate::io::locked::LockedFile;
 use crate::{Error, Network, Result};
 
 const TITLE: &str = "tsdpa journal, version ";

@@ -3,7 +3,6 @@
 
 mod deal;
 mod journal;
-mod locked;
 mod share;
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,6 @@
 #[cfg(test)]
 mod tests;
 
-use crate::apps::whatif::through_limits;
 use crate::solve::without_node_limits;
 use crate::support::adjacency::Adjacency;
 use crate::{Network, Options, Result, Solution};
@@ -43,7 +42,7 @@ pub(crate) fn of(network: &Network, solution: &Solution) -> Result<Bottlenecks> 
         return Ok(found);
     };
     let plain = without_node_limits(network)?;
-    let flows = through_limits(&plain, flows);
+    let flows = crate::solve::through_limits(&plain, flows);
     let arcs = plain.indexed_arcs().zip(flows.iter());
     let residual = arcs.clone().flat_map(|((tail, head, capacity), flow)| {
         let steps = [

@@ -3,11 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::engine::{Engine, Method, Solver};
-use super::fresh::{is_sequential, resume};
 use super::{Change, changes};
-use crate::comm::Comm;
 use crate::model::network::{NodeId, NodeIds};
-use crate::{Algorithm, Error, Network, Options, Quantity, Result, Solution};
+use crate::{Algorithm, Error, Limits, Network, Options, Quantity, Result, Solution, solve};
 
 /// A solved network whose capacities can change. Each new value is found by repairing the flow
 /// near the changes, which usually takes a small part of the time of a fresh solve.
@@ -112,19 +110,18 @@ impl Incremental {
     }
 
     /// A whole solution of [`network`](Self::network), with the flows and the cut that `options`
-    /// ask for. This reads every arc. A sequential algorithm goes on from the flow that is kept.
+    /// ask for. This reads every arc. Any algorithm but the planar ones goes on from the flow that is kept.
     pub fn solve(&mut self, options: &Options) -> Result<Solution> {
         self.engine.value()?;
         let network = self.network();
-        match &self.engine.solver {
-            Solver::Warm(warm) if is_sequential(options.algorithm) => {
+        let start = match &self.engine.solver {
+            Solver::Warm(warm) if solve::takes_a_start(options.algorithm) => {
                 let arcs = self.engine.graph.user_arcs();
-                let flows = arcs.map(|arc| warm.pseudoflow().get(arc.0)).collect();
-                let solution = resume(&Comm::alone(), Some((&network, flows)), options)?;
-                Ok(solution.expect("a rank that is alone holds the solution"))
+                Some(arcs.map(|arc| warm.pseudoflow().get(arc.0)).collect())
             }
-            _ => crate::solve(&network, options),
-        }
+            _ => None,
+        };
+        solve::on_threads(&network, options, Limits::default(), start.as_ref())
     }
 
     fn find(&self, id: NodeId) -> Result<u32> {

@@ -22,7 +22,6 @@ mod warm;
 
 pub(crate) use changes::{Scenario, check_node_failure, read_scenarios};
 pub(crate) use engine::{Account, Method};
-pub(crate) use fresh::{resume, through_limits};
 pub use incremental::Incremental;
 pub(crate) use study::{Study, outline};
 

@@ -7,14 +7,14 @@
 use std::collections::BinaryHeap;
 
 use super::engine::{Account, Engine, Method};
-use super::fresh::{Baseline, resume, through_limits};
+use super::fresh::Baseline;
 use super::graph::Graph;
 use super::{CEILING, Change, Scenario};
 use crate::apps::batch::{Journal, deal, share_amounts, share_network};
 use crate::comm::Comm;
 use crate::model::amount::Amounts;
 use crate::run::progress;
-use crate::solve::without_node_limits;
+use crate::solve::{self, Job, without_node_limits};
 use crate::{Error, Network, Options, Result, Statistics};
 
 /// A round of a pruned ranking adds one part in this many to the arcs tried so far.
@@ -52,12 +52,11 @@ impl<'a> Study<'a> {
         let mut options = options.clone();
         (options.flows, options.wants_slack) = (true, method == Method::Warm);
         let plain = engine.graph.network();
-        let solution = if comm.any(start.is_some()) {
-            let start = start.map(|flows| (plain, through_limits(plain, flows)));
-            resume(comm, start, &options)?
-        } else {
-            crate::solve::on(comm, Some(plain), &options)?
+        let job = Job {
+            start: comm.any(start.is_some()).then(|| start.unwrap_or_default()),
+            ..Job::default()
         };
+        let solution = solve::whole(comm, Some(plain), &options, job)?;
         let statistics = solution.as_ref().map(|it| it.statistics.clone());
         let baseline = solution.map(|it| Baseline::from_solution(plain, it, options.algorithm));
         let baseline = share_baseline(comm, comm.agree(baseline.transpose())?);

@@ -5,10 +5,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::api::Incremental;
 use super::engine::{Engine, Solver};
-use super::{Change, Method, Scenario, Study, resume};
+use super::{Change, Method, Scenario, Study};
 use crate::apps::batch::Journal;
 use crate::comm::{self, Comm};
-use crate::model::amount::{Amounts, INFINITE};
+use crate::model::amount::INFINITE;
 use crate::solve::without_node_limits;
 use crate::testing::{check_solution, oracle, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Quantity};
@@ -328,17 +328,6 @@ fn flows_and_cut() -> Options {
         flows: true,
         cut: Some(CutSide::Source),
         ..Options::default()
-    }
-}
-
-#[test]
-fn a_solve_resumes_from_any_flow() {
-    for seed in 0..100 {
-        let (network, rng) = (network_with_limits(seed), &mut rng(seed));
-        let start = network.capacities.iter();
-        let start: Amounts = start.map(|it| rng.random_range(0..=it / 2)).collect();
-        let solution = resume(&Comm::alone(), Some((&network, start)), &flows_and_cut());
-        check_solution(&network, &flows_and_cut(), &solution.unwrap().unwrap());
     }
 }
 

@@ -19,6 +19,7 @@ use clap::error::ErrorKind;
 use self::join::{Patience, Watch};
 use self::launcher::Launcher;
 pub use self::stop::Allocator;
+pub(super) use self::stop::{age, end_with, yield_to_a_signal};
 use crate::comm::{self, Comm, Link, mpi};
 use crate::run::progress;
 use crate::{Error, Result};
@@ -91,7 +92,7 @@ pub(super) fn main<Cli>(
     };
     progress::close();
     match result {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => ExitCode::from(stop::code_without_error()),
         Err(error) => {
             stop::report(&error);
             ExitCode::from(stop::exit_code(&error))

@@ -3,6 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_int;
 use std::io::Write;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -12,16 +13,44 @@ use signal_hook::low_level::{emulate_default_handler, exit, signal_name};
 use super::{Prefix, join, rank};
 use crate::Error;
 use crate::io::formats;
-use crate::run::progress;
+use crate::run::{progress, requests};
 use crate::support::signals;
 
 /// How long other ranks outlive a signal: the first death makes a launcher kill rank 0, which has
 /// something to say first.
 const SIGNAL_GRACE: Duration = Duration::from_millis(500);
 
+/// How long a solve may take to reach a pause and write its last checkpoint. Slurm and the launchers
+/// kill it sooner.
+const SAVING_GRACE: Duration = Duration::from_secs(60);
+
+static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+
 /// The exit code, once the job is known to have failed, and 0 until then. From then on the
 /// launcher's signals are no news, and must not change the code.
 static FAILURE: AtomicU8 = AtomicU8::new(0);
+
+/// The time since the process began.
+pub(in crate::cli) fn age() -> Duration {
+    START.elapsed()
+}
+
+/// Makes a command that returns without an error exit with `code`.
+pub(in crate::cli) fn end_with(code: u8) {
+    FAILURE.store(code, Relaxed);
+}
+
+/// The exit code of a command that has returned without an error.
+pub(super) fn code_without_error() -> u8 {
+    FAILURE.load(Relaxed)
+}
+
+/// Lets a signal that has asked for a last checkpoint end the process, as it would have without one.
+pub(in crate::cli) fn yield_to_a_signal() {
+    if requests::is_stopping() {
+        std::thread::sleep(4 * SIGNAL_GRACE);
+    }
+}
 
 pub(super) fn exit_code(error: &Error) -> u8 {
     if error.is_bad_input() { 2 } else { 1 }
@@ -55,27 +84,50 @@ pub(super) fn watch() {
     // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` now fails like any other.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 
-    let start = Instant::now();
+    let start = *START;
     // Not SIGHUP: UCX takes it over before `main`, which hides whether `nohup` has ignored it.
     let watched = [SIGTERM, SIGINT, SIGUSR1, SIGUSR2];
     signals::block(&watched);
     let wanted = Vec::from_iter(watched.into_iter().filter(|&it| !signals::is_ignored(it)));
     let watch = move || {
         loop {
-            match signals::wait(&wanted) {
+            let signal = signals::wait(&wanted);
+            if signal == SIGUSR1 {
+                requests::save();
+            }
+            match signal {
                 SIGUSR1 | SIGUSR2 if rank() == 0 => {
                     progress::suspend(|| {
                         say(format!("tsdpa: {}", progress::line(start.elapsed())))
                     });
                 }
                 SIGUSR1 | SIGUSR2 => {}
-                signal => stop(signal, start.elapsed()),
+                // Slurm and a launcher may both pass it on.
+                SIGTERM if requests::is_stopping() => {}
+                _ if requests::has_listeners() && !requests::is_stopping() => {
+                    requests::stop();
+                    if std::thread::Builder::new()
+                        .spawn(move || stop_once_saved(signal))
+                        .is_err()
+                    {
+                        stop_once_saved(signal);
+                    }
+                }
+                _ => stop(signal, start.elapsed()),
             }
         }
     };
     if std::thread::Builder::new().spawn(watch).is_err() {
         signals::unblock(&watched);
     }
+}
+
+fn stop_once_saved(signal: c_int) {
+    let asked = Instant::now();
+    while requests::has_listeners() && asked.elapsed() < SAVING_GRACE {
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    stop(signal, age());
 }
 
 fn stop(signal: c_int, elapsed: Duration) {

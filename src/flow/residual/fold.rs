@@ -3,10 +3,11 @@
 use super::build::can_carry;
 use super::census::Census;
 use super::{Residual, Slots, recover};
-use crate::CutSide;
 use crate::flow::problem::{Answer, Problem, Role};
+use crate::flow::watched::{Cut, Terminals};
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::OneCore;
+use crate::run::Run;
 use crate::support::memory;
 
 /// The residual graph of a problem, with what it takes to answer in the problem's terms.
@@ -15,9 +16,7 @@ pub(crate) struct Folded<'a, C: Amount> {
     problem: &'a Problem<'a, C>,
     /// Empty unless flows are wanted.
     pub slots: Slots,
-    wants_flows: bool,
-    /// The capacity of the arcs that leave the sources.
-    supply: C::Excess,
+    pub terminals: Terminals<'a, C>,
 }
 
 impl<'a, C: Amount> Folded<'a, C> {
@@ -85,8 +84,11 @@ impl<'a, C: Amount> Folded<'a, C> {
             graph,
             problem,
             slots,
-            wants_flows,
-            supply,
+            terminals: Terminals {
+                supply,
+                sources: problem.sources,
+                sinks: problem.sinks,
+            },
         }
     }
 
@@ -94,29 +96,29 @@ impl<'a, C: Amount> Folded<'a, C> {
     pub fn bounds(&self) -> [u128; 2] {
         let surplus: C::Excess = self.graph.excess.iter().copied().sum();
         let spare = [self.graph.total_excess(), surplus];
-        spare.map(|spare| (self.supply - spare.max(Number::ZERO)).to_u128())
+        spare.map(|spare| self.terminals.less(spare.max(Number::ZERO)))
     }
 
-    /// The answer, once the graph is drained.
-    pub fn answer(self, cut: Option<CutSide>) -> Answer<C> {
-        let (problem, graph) = (self.problem, self.graph);
-        let value = (self.supply - graph.total_excess()).to_u128();
-        let source_side = cut.map(|side| {
-            let mut source_side = graph.source_side(side);
-            for (terminals, side) in [(problem.sources, true), (problem.sinks, false)] {
-                for &node in terminals {
-                    source_side[node as usize] = side;
-                }
-            }
-            source_side
-        });
-        let flows = self.wants_flows.then(|| {
-            let slots = self.slots;
-            let mut flows = slots.flows(&graph, problem.capacities.iter().copied());
-            drop((graph, slots));
-            recover(problem, &mut flows);
-            flows
-        });
+    /// The flow that `graph` puts on each inner arc of the problem.
+    pub fn flows(&self, graph: &Residual<C>) -> Vec<C> {
+        (self.slots).flows(graph, self.problem.capacities.iter().copied())
+    }
+
+    /// The answer that `run` asks for, once the graph is drained or the run has halted with `best`.
+    pub fn answer(self, run: &Run, best: Option<Cut>) -> Answer<C> {
+        let (graph, terminals, cut) = (&self.graph, &self.terminals, run.options.cut);
+        let (value, source_side) = match best {
+            Some(best) => (best.capacity, cut.map(|_| best.source_side)),
+            None => (
+                terminals.less(graph.total_excess()),
+                cut.map(|side| terminals.place(graph.source_side(side))),
+            ),
+        };
+        let mut flows = run.options.flows.then(|| self.flows(graph));
+        drop((self.graph, self.slots));
+        if let Some(flows) = flows.as_mut().filter(|_| !run.watch.takes_raw_flows()) {
+            recover(self.problem, flows);
+        }
         Answer {
             value,
             flows,

@@ -92,7 +92,12 @@ impl Solution {
     /// Reads a solution of `network` that is saved as text, JSON or HDF5, without its statistics.
     /// This does not check that it is right: [`verify`](crate::verify()) does.
     pub fn read(path: impl AsRef<Path>, network: &Network) -> Result<Self> {
-        read_solution(path.as_ref(), network)
+        let solution = read_solution(path.as_ref(), network)?;
+        let cause = "its solve stopped early, so it has bounds and no value";
+        match solution.lower {
+            Some(_) => Err(Error::input(name_of(path.as_ref()), None, cause)),
+            None => Ok(solution),
+        }
     }
 }
 

@@ -163,6 +163,15 @@ impl OutputFile {
         }
     }
 
+    pub fn is_compressed(&self) -> bool {
+        self.compression().is_some()
+    }
+
+    /// The file that takes the bytes until the commit, once some are written.
+    pub fn temporary_path(&self) -> Option<&Path> {
+        self.temporary.as_ref().map(|it| &*it.0)
+    }
+
     fn compression(&self) -> Option<compressor::Compression> {
         compressor::for_extension(&extension_of(self.path.as_deref()?))
     }

@@ -6,4 +6,4 @@ mod stream;
 
 pub(crate) use read::read;
 pub(crate) use room::{Need, Room};
-pub(crate) use stream::Lists;
+pub(crate) use stream::{Lists, stream};

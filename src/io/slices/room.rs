@@ -80,6 +80,9 @@ fn pools() -> [Pool; 3] {
     let free = number_after(&meminfo, "MemAvailable:").map(|kibibytes| (kibibytes + swap) * 1024);
     let (group_bytes, group) = tightest_group().unzip();
     let address_space = number_after(&read("/proc/self/limits"), "Max address space");
+    // A real limit that is small enough for a quick test would not let MPI start.
+    #[cfg(debug_assertions)]
+    let address_space = crate::run::progress::injected_memory_bytes().or(address_space);
     [
         pool("machine", free),
         pool(&group.unwrap_or_default(), group_bytes),

@@ -11,6 +11,8 @@ use crate::{Network, Result};
 pub(crate) struct Lists<'a> {
     /// This rank's arcs.
     pub part: &'a Network,
+    /// The number of arcs that all ranks have read.
+    pub all_arcs: u64,
     pub flows: Option<Amounts>,
     pub source_side: Option<Vec<u32>>,
     /// Indices in `part`.
@@ -76,7 +78,7 @@ fn in_columns(piece: &[Entry], write: impl FnOnce(ArcAmounts) -> Result<()>) -> 
 
 /// Calls `write` on rank 0 with every rank's `items` in turn. A rank sends a piece only when asked,
 /// and a short piece is its last. After a failure, rank 0 tells those that wait to stop.
-fn stream<T: Pod>(
+pub(crate) fn stream<T: Pod>(
     comm: &Comm,
     piece_items: usize,
     mut items: impl Iterator<Item = T>,

@@ -1,10 +1,12 @@
 //! Every threshold by which a method is chosen or paced. No value here can make an answer wrong.
 
 mod one_core;
+mod pauses;
 mod ranks;
 mod repairs;
 
 pub(crate) use one_core::{Bands, Engine, OneCore};
+pub(crate) use pauses::Pauses;
 pub(crate) use ranks::{Lattices, Pace, Ranks, Stall};
 pub(crate) use repairs::Repairs;
 
@@ -14,6 +16,7 @@ pub(crate) struct Tuning {
     pub one_core: OneCore,
     pub ranks: Ranks,
     pub repairs: Repairs,
+    pub pauses: Pauses,
 }
 
 impl Tuning {
@@ -23,6 +26,7 @@ impl Tuning {
         Self {
             one_core: OneCore::small(),
             ranks: Ranks::small(),
+            pauses: Pauses::small(),
             repairs: Repairs::default(),
         }
     }

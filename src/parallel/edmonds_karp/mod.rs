@@ -25,10 +25,16 @@ const UNREACHED: u32 = u32::MAX;
 /// The parent of a node that a source feeds.
 const FROM_SOURCE: u32 = u32::MAX;
 
-/// Solves the network of which `region` is this rank's part. Collective.
-pub(crate) fn solve<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Outcome<C>> {
+/// Solves the network of which `region` is this rank's part, going on from the flow `start`.
+/// Collective.
+pub(crate) fn solve<C: Amount>(
+    run: &mut Run,
+    region: &Region<C>,
+    start: Option<Vec<C>>,
+) -> Result<Outcome<C>> {
     let (comm, options) = (run.comm, run.options);
-    let mut graph = RegionGraph::new(run.comm, region, None, options.flows);
+    let mut graph = RegionGraph::new(run.comm, region, start.as_deref(), options.flows);
+    drop(start);
     run.enter(Phase::Stage1);
     let mut pregel = Pregel::new(comm, &mut graph);
     let mut augmentations = 0u64;

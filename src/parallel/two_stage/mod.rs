@@ -51,16 +51,25 @@ pub(crate) fn stage2_engine(algorithm: Algorithm) -> Algorithm {
 }
 
 /// All that the ranks do together. Where nothing may be gathered, pulses take the place of both
-/// stages. Collective.
-pub(crate) fn until_stage2<C: Amount>(run: &mut Run, region: &Region<C>) -> Result<Ending<C>> {
+/// stages. A `start` flow takes that of the head start. Collective.
+pub(crate) fn until_stage2<C: Amount>(
+    run: &mut Run,
+    region: &Region<C>,
+    start: Option<Vec<C>>,
+) -> Result<Ending<C>> {
     let (comm, options) = (run.comm, run.options);
     let variant = Variant::of(options.algorithm);
-    let mut headway = match variant.is_tuned {
-        true => head_start::run(comm, region, options, &mut |upper| {
+    let has_start = start.is_some();
+    let mut headway = match start {
+        None if variant.is_tuned => head_start::run(comm, region, options, &mut |upper| {
             run.enter(Phase::Stage1);
             run.bounds(0, upper);
         }),
-        false => Headway::untried(region),
+        None => Headway::untried(region),
+        flows => Headway {
+            flows,
+            ..Headway::untried(region)
+        },
     };
     if variant.is_tuned {
         run.detail("head_start", headway.summary());
@@ -71,7 +80,7 @@ pub(crate) fn until_stage2<C: Amount>(run: &mut Run, region: &Region<C>) -> Resu
         if upper == INFINITE {
             run.statistics.algorithm = Algorithm::Pulse;
         }
-        let start = headway.flows.filter(|_| upper != INFINITE);
+        let start = headway.flows.filter(|_| upper != INFINITE || has_start);
         let pace = options.tuning.ranks.region_pace;
         return pulse::solve(run, region, start, pace);
     }

@@ -341,6 +341,7 @@ impl<'a, C: Amount> Stage<'a, C> {
 /// The residual graph of the region's inner arcs under `flows`, with its terminal arcs saturated.
 fn region_graph<C: Amount>(region: &Region<C>, flows: &[C]) -> (Residual<C>, Slots) {
     let arcs = region.inner_arcs().zip(flows);
-    let arcs = arcs.map(|((tail, head, capacity), &flow)| (tail, head, capacity, flow));
+    let arcs =
+        arcs.map(|((tail, head, capacity), &flow)| (tail, head, capacity, flow.min(capacity)));
     Residual::build_with_flows(region.excess(Some(flows), 0), arcs, true)
 }

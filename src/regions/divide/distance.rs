@@ -40,7 +40,7 @@ pub(crate) fn short_distance<C: Amount>(problem: &Problem<C>) -> Option<usize> {
 mod tests {
     use super::short_distance;
     use crate::Network;
-    use crate::solve::{Prepared, prepare};
+    use crate::testing::narrow_problem;
 
     #[test]
     fn only_short_paths_are_found_whatever_the_order_of_their_arcs() {
@@ -53,9 +53,7 @@ mod tests {
         ] {
             let arcs: Vec<_> = (0..length).map(|node| (node, node + 1, 1)).collect();
             let network = Network::from_arcs(arcs.len() + 1, &arcs, &[0], &[length]);
-            let Ok(Prepared::U32(problem)) = prepare(&network) else {
-                panic!("unit capacities take 32 bits");
-            };
+            let problem = narrow_problem(&network);
             assert_eq!(short_distance(&problem), expected);
         }
     }

@@ -133,7 +133,7 @@ impl SimpleGraph {
 #[cfg(all(test, feature = "metis"))]
 mod tests {
     use crate::Network;
-    use crate::solve::{Prepared, prepare};
+    use crate::testing::narrow_problem;
 
     #[test]
     fn a_grid_whose_every_node_has_terminal_arcs_falls_into_compact_equal_parts() {
@@ -147,9 +147,7 @@ mod tests {
             arcs.extend((node >= SIDE).then(|| (node, node - SIDE, 1)));
         }
         let network = Network::from_arcs(sink as usize + 1, &arcs, &[source], &[sink]);
-        let Ok(Prepared::U32(problem)) = prepare(&network) else {
-            panic!("the capacities are small");
-        };
+        let problem = narrow_problem(&network);
         let owners = &super::owners(&problem, 4).unwrap()[..source as usize];
         for part in 0..4 {
             let size = owners.iter().filter(|&&owner| owner == part).count();

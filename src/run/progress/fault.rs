@@ -2,6 +2,12 @@
 
 use std::time::Duration;
 
+/// The memory that each process is to believe it has, if `TSDPA_FAULT` is `memory,BYTES`.
+pub(crate) fn injected_memory_bytes() -> Option<u64> {
+    let order = std::env::var("TSDPA_FAULT").ok()?;
+    order.strip_prefix("memory,")?.parse().ok()
+}
+
 /// Strikes if `TSDPA_FAULT` is `FAULT,RANK,PHASE` and `rank` has just entered `phase`.
 pub(crate) fn inject_fault(rank: usize, phase: &str) {
     let order = std::env::var("TSDPA_FAULT").unwrap_or_default();

@@ -14,9 +14,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(crate) use self::display::{close, line, show, suspend};
 #[cfg(debug_assertions)]
-pub(crate) use self::fault::inject_fault;
-use crate::Quantity;
+pub(crate) use self::fault::{inject_fault, injected_memory_bytes};
 use crate::model::statistics::Phase;
+use crate::{Algorithm, Quantity};
 
 /// The phase in which results are printed, perhaps to the terminal that shows the bar.
 const WRITE: &str = "write";
@@ -29,6 +29,7 @@ static STATUS: Mutex<Status> = Mutex::new(Status::UNKNOWN);
 pub(crate) struct Status {
     pub phase: Option<&'static str>,
     pub bounds: Option<Bounds>,
+    pub engine: Option<Algorithm>,
     pub count: Option<Count>,
 }
 
@@ -65,6 +66,14 @@ pub(crate) fn bounds(lower: Quantity, upper: Quantity) {
     }
 }
 
+/// Notes what is at work until the phase ends.
+pub(crate) fn engine(algorithm: Algorithm) {
+    if KEEPS_NOTES.load(Relaxed) {
+        let mut status = lock(&STATUS);
+        status.engine = status.count.is_none().then_some(algorithm);
+    }
+}
+
 /// Notes that `done` of `total` `things` are finished. Cheap enough to call for each one.
 ///
 /// Each thing may take a solve of its own, so phases and bounds are ignored until all are done or
@@ -88,6 +97,10 @@ pub(crate) fn keep_notes() {
     KEEPS_NOTES.store(true, Relaxed);
 }
 
+pub(crate) fn keeps_notes() -> bool {
+    KEEPS_NOTES.load(Relaxed)
+}
+
 pub(crate) fn status() -> Status {
     *lock(&STATUS)
 }
@@ -100,6 +113,7 @@ impl Status {
     const UNKNOWN: Self = Self {
         phase: None,
         bounds: None,
+        engine: None,
         count: None,
     };
 
@@ -108,7 +122,7 @@ impl Status {
         if self.phase == Some(name) || (self.count.is_some() && name != WRITE) {
             return false;
         }
-        (self.phase, self.count) = (Some(name), None);
+        (self.phase, self.count, self.engine) = (Some(name), None, None);
         // Every solve starts here, and the bounds of the last one do not hold for the next.
         if name == Phase::Partition.name() {
             self.bounds = None;
@@ -133,6 +147,7 @@ impl fmt::Display for Status {
             self.phase.map(String::from),
             self.count.map(|count| count.to_string()),
             self.bounds.map(|bounds| bounds.to_string()),
+            self.engine.map(|engine| format!("{engine} is running")),
         ];
         formatter.write_str(&Vec::from_iter(parts.into_iter().flatten()).join("; "))
     }

@@ -156,7 +156,7 @@ fn in_slices(
         ..Options::default()
     };
     let mut inner = Run::start(run.comm, &options);
-    let solved = crate::solve::on_slices(&mut inner, &mut Cow::Owned(part))?;
+    let solved = crate::solve::on_slices(&mut inner, &mut Cow::Owned(part), None)?;
     run.work += inner.work;
     Ok(solved.source_side)
 }

@@ -1,5 +1,6 @@
 mod any_span;
 mod courses;
+mod long;
 mod plans;
 mod settling;
 mod slices;

@@ -66,7 +66,7 @@ pub(super) fn check(
         ));
         let (mut run, mut collected) = (Run::start(comm, options), Collected::default());
         run.keeps_spread = keeps_spread;
-        let solved = on_slices(&mut run, &mut part).unwrap();
+        let solved = on_slices(&mut run, &mut part, None).unwrap();
         let (value, lists) = (solved.value, solved.into_lists(comm, &part));
         lists.write(comm, 5, Some(&mut collected)).unwrap();
         (value, collected, run.statistics)

@@ -9,7 +9,7 @@ use super::{choice, locality};
 use crate::generate::generate;
 use crate::model::amount::INFINITE;
 use crate::model::tuning::Tuning;
-use crate::solve::{Prepared, prepare, without_node_limits};
+use crate::solve::without_node_limits;
 use crate::testing::{check_algorithm, check_solution, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
 
@@ -280,10 +280,10 @@ fn renumbering_keeps_the_flows_and_cuts_of_a_scattered_network() {
 
 /// Whether `auto` would embed `network`.
 fn is_promising(network: &Network) -> bool {
-    match prepare(network).unwrap() {
-        Prepared::U32(problem) => choice::is_promising(&problem, &Tuning::small().one_core),
-        _ => unreachable!("generated capacities are narrow"),
-    }
+    choice::is_promising(
+        &crate::testing::narrow_problem(network),
+        &Tuning::small().one_core,
+    )
 }
 
 fn lattice(family: &str, rows: u64, columns: u64, top: u64) -> Network {

@@ -1,6 +1,6 @@
 //! What readers and writers must agree on.
 
-/// The version of both layouts. It rises when an old reader would misread them.
+/// The version of the layout of networks. It rises when an old reader would misread it.
 pub(super) const VERSION: u64 = 1;
 
 /// The longest string of fixed length. Text that tsdpa reads back is stored so: other strings lie

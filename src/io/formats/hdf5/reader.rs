@@ -15,13 +15,17 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub fn open(source: Source) -> Result<Self> {
+        Self::open_up_to(source, VERSION)
+    }
+
+    pub fn open_up_to(source: Source, latest: u64) -> Result<Self> {
         let reader = Self {
             file: OpenFile::of(source)?,
         };
         match reader.number("version")? {
-            Some(1..=VERSION) => Ok(reader),
+            Some(version) if (1..=latest).contains(&version) => Ok(reader),
             Some(version) => Err(reader.error(format!(
-                "its layout has version {version}, and this tsdpa reads up to {VERSION}; upgrade to read it"
+                "its layout has version {version}, and this tsdpa reads up to {latest}; upgrade to read it"
             ))),
             None => Err(reader.error("this HDF5 file is not in tsdpa's layout: it has no attribute version")),
         }

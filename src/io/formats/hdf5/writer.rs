@@ -25,7 +25,11 @@ pub(crate) struct Writer {
 
 impl Writer {
     /// Starts a file of the `format`.
-    pub fn create(mut output: OutputFile, format: &str) -> Result<Self> {
+    pub fn create(output: OutputFile, format: &str) -> Result<Self> {
+        Self::create_version(output, format, VERSION)
+    }
+
+    pub fn create_version(mut output: OutputFile, format: &str, version: u64) -> Result<Self> {
         let path = output.scratch_path().map_err(|error| output.error(error))?;
         // From the 1.10 layout on, the library checksums its own structures.
         let root = hdf5::File::with_options()
@@ -40,7 +44,7 @@ impl Writer {
             .collect();
         let attributes = [
             ("format", Value::from(format)),
-            ("version", VERSION.into()),
+            ("version", version.into()),
             (
                 "creator",
                 concat!("tsdpa ", env!("CARGO_PKG_VERSION")).into(),

@@ -14,6 +14,13 @@ use crate::model::solution::Cut;
 use crate::model::sum::Sum;
 use crate::{Error, Network, Quantity, Result, Solution};
 
+/// What a solution gives in place of a value that is not proven.
+#[derive(Clone, Copy)]
+pub(super) enum Bound {
+    Lower,
+    Upper,
+}
+
 /// Takes the statements of a file one by one.
 pub(super) struct Collector<'a> {
     file: String,
@@ -25,6 +32,7 @@ pub(super) struct Collector<'a> {
     value: Option<Quantity>,
     /// The value in full, if it or the network does not fit one scale.
     sum: Option<Sum>,
+    bounds: [Option<Quantity>; 2],
     /// In the file's order.
     flows: Option<AmountColumn>,
     /// From the first flow that is out of input order: the arc of each, and the arcs still free.
@@ -74,6 +82,7 @@ impl<'a> Collector<'a> {
             reads_cut,
             value: None,
             sum: None,
+            bounds: [None; 2],
             flows: None,
             shuffled: None,
             cut: None,
@@ -124,6 +133,14 @@ impl<'a> Collector<'a> {
         };
         match self.value.replace(value) {
             Some(_) => Err(self.malformed("there is a second value")),
+            None => Ok(()),
+        }
+    }
+
+    pub fn bound(&mut self, bound: Bound, text: &str) -> Result<()> {
+        let number = self.number(text, || "the bound".into())?;
+        match self.bounds[bound as usize].replace(number) {
+            Some(_) => Err(self.malformed("this bound is given twice")),
             None => Ok(()),
         }
     }
@@ -292,9 +309,14 @@ impl<'a> Collector<'a> {
 
     pub fn finish(mut self) -> Result<Solution> {
         self.line = None;
-        let value = self
-            .value
-            .ok_or_else(|| self.malformed("the solution has no value: no line s VALUE"))?;
+        let (lower, value) = match (self.value, self.bounds) {
+            (Some(value), [None, None]) => (None, value),
+            (None, [Some(lower), Some(upper)]) => (Some(lower), upper),
+            (None, [None, None]) => {
+                return Err(self.malformed("the solution has no value: no line s VALUE"));
+            }
+            _ => return Err(self.malformed("a solution has either its value or both bounds")),
+        };
         if let Some(cut) = &mut self.cut {
             cut.arcs.sort_unstable();
             cut.nodes.sort_unstable();
@@ -312,16 +334,22 @@ impl<'a> Collector<'a> {
         }
         let decimals = flows.as_ref().map_or(0, |flows| flows.decimals);
         let decimals = decimals.max(value.decimals()).max(self.network.decimals);
+        let decimals = decimals.max(lower.map_or(0, Quantity::decimals));
         let is_scaled = flows
             .as_mut()
             .is_none_or(|flows| flows.rescale(decimals).is_ok());
-        let value = value.units_at(decimals);
-        let value = value.filter(|_| is_scaled && self.sum.is_none());
-        let value = value.ok_or_else(|| self.malformed("its numbers span more than 38 digits"))?;
+        let scale = |number: Quantity| {
+            let units = number
+                .units_at(decimals)
+                .filter(|_| is_scaled && self.sum.is_none());
+            units.ok_or_else(|| self.malformed("its numbers span more than 38 digits"))
+        };
+        let (value, lower) = (scale(value)?, lower.map(scale).transpose()?);
         let shuffled = self.shuffled.map(|(arcs, _)| arcs).unwrap_or_default();
         let flows = flows.map(|flows| in_input_order(flows.amounts, &shuffled, arcs));
         Ok(Solution {
             value,
+            lower,
             decimals,
             flows,
             cut: self.cut,

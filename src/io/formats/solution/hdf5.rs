@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::collector::Collector;
+use super::collector::{Bound, Collector};
 use super::json::{costs, description};
-use super::pieces::{Piece, SolutionWriter, Summary};
+use super::pieces::{Piece, SolutionWriter, Summary, VERSION};
 use crate::io::formats::OutputFile;
 use crate::io::formats::hdf5::{Column, Reader, Writer, set, set_fixed};
 use crate::io::formats::source::Source;
@@ -22,11 +22,17 @@ pub(super) fn begin<'a>(
     summary: Summary<'a>,
     statistics: &Statistics,
 ) -> Result<Box<dyn SolutionWriter + 'a>> {
-    let file = Writer::create(output, "tsdpa solution")?;
+    let file = Writer::create_version(output, "tsdpa solution", summary.version())?;
     let mut attributes = description(&summary, statistics);
     attributes.remove("version");
     attributes.remove("value");
-    file.checked(set_fixed(&file.root, "value", &summary.value()))?;
+    attributes.remove("bounds");
+    let bounds = ["lower", "upper"]
+        .into_iter()
+        .zip(summary.bounds().into_iter().flatten());
+    for (name, number) in bounds.chain(summary.value().map(|it| ("value", it))) {
+        file.checked(set_fixed(&file.root, name, &number))?;
+    }
     attributes.insert("decimals".into(), summary.decimals.into());
     file.checked(
         attributes
@@ -52,7 +58,7 @@ impl Pieces<'_> {
         numbers.try_for_each(|number| column.push(number))
     }
 
-    /// No flow without cycles, and no part of a minimum cut, exceeds the value.
+    /// No flow without cycles, and no part of the cut, exceeds the value or its upper bound.
     fn amounts(
         &mut self,
         path: &'static str,
@@ -139,11 +145,19 @@ impl SolutionWriter for Pieces<'_> {
 }
 
 pub(super) fn read(source: Source, collector: &mut Collector) -> Result<()> {
-    let file = Reader::open(source)?;
-    let value = file.text("value")?;
-    collector.value(
-        &value.ok_or_else(|| file.error("this is no solution: it has no attribute value"))?,
-    )?;
+    let file = Reader::open_up_to(source, VERSION)?;
+    match (
+        file.text("value")?,
+        file.text("lower")?,
+        file.text("upper")?,
+    ) {
+        (Some(value), ..) => collector.value(&value)?,
+        (None, Some(lower), Some(upper)) => {
+            collector.bound(Bound::Lower, &lower)?;
+            collector.bound(Bound::Upper, &upper)?;
+        }
+        _ => return Err(file.error("this is no solution: it has no attribute value")),
+    }
     let decimals = file.decimals()?;
     if let Some(flows) = file.list("flows")? {
         collector.expect_flows(flows.length)?;

@@ -4,8 +4,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use super::collector::Collector;
-use super::pieces::{Piece, SolutionWriter, Summary, VERSION};
+use super::collector::{Bound, Collector};
+use super::pieces::{Piece, SolutionWriter, Summary};
 use crate::io::formats::OutputFile;
 use crate::io::formats::text::{Lines, TextWriter, decode};
 use crate::model::quantity::number_in_json;
@@ -13,9 +13,9 @@ use crate::{Error, Result, Statistics};
 
 /// The keys that say what ran, on what.
 pub(super) fn description(summary: &Summary, statistics: &Statistics) -> Map<String, Value> {
-    object(json!({
-        "version": VERSION,
-        "value": number_in_json(summary.value()),
+    let mut keys = object(json!({
+        "version": summary.version(),
+        "value": summary.value().map(number_in_json),
         "algorithm": statistics.algorithm.to_string(),
         "reason": statistics.reason,
         "ranks": statistics.ranks,
@@ -25,7 +25,11 @@ pub(super) fn description(summary: &Summary, statistics: &Statistics) -> Map<Str
         "capacity_reason": summary.unit_capacities,
         "columns": summary.columns,
         "simulated": statistics.simulated,
-    }))
+    }));
+    if let Some([lower, upper]) = summary.bounds().map(|it| it.map(number_in_json)) {
+        keys.shift_insert(2, "bounds".into(), json!({"lower": lower, "upper": upper}));
+    }
+    keys
 }
 
 /// The keys that say what it cost.
@@ -199,8 +203,16 @@ struct Versioned {
 struct Stored<'a> {
     #[serde(borrow)]
     value: &'a RawValue,
+    bounds: Option<StoredBounds<'a>>,
     flows: Option<Vec<&'a RawValue>>,
     cut: Option<StoredCut<'a>>,
+}
+
+#[derive(Deserialize)]
+struct StoredBounds<'a> {
+    #[serde(borrow)]
+    lower: &'a RawValue,
+    upper: &'a RawValue,
 }
 
 #[derive(Deserialize)]
@@ -236,7 +248,12 @@ pub(super) fn read(lines: Lines, collector: &mut Collector) -> Result<()> {
         collector.version(&version.to_string())?;
     }
     let stored: Stored = serde_json::from_str(&json).map_err(damaged)?;
-    collector.value(&text(stored.value))?;
+    if let (Some(bounds), "null") = (stored.bounds, stored.value.get()) {
+        collector.bound(Bound::Lower, &text(bounds.lower))?;
+        collector.bound(Bound::Upper, &text(bounds.upper))?;
+    } else {
+        collector.value(&text(stored.value))?;
+    }
     if let Some(flows) = stored.flows {
         collector.expect_flows(flows.len())?;
         flows

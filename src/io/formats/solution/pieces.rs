@@ -5,8 +5,9 @@ use crate::model::network::{FlowPath, NodeIds, Wide};
 use crate::model::sum::Sum;
 use crate::{Network, Quantity, Result, Solution, Statistics};
 
-/// The version of the text and JSON layouts. It rises when an old reader would misread them.
-pub(super) const VERSION: u64 = 1;
+/// The latest version of the layouts. Version 2 may give bounds in place of the value. A solution
+/// with a value is still written as version 1, which every release reads.
+pub(super) const VERSION: u64 = 2;
 
 /// What a writer must know before the first piece.
 #[derive(Clone, Copy)]
@@ -20,6 +21,10 @@ pub(crate) struct Summary<'a> {
     pub sum: Option<&'a Sum>,
     /// The table of a wide network, of which the capacities in pieces are entries.
     pub wide: Option<&'a Wide>,
+    /// A lower bound, if `value` is only an upper one.
+    pub lower: Option<u128>,
+    /// Whether the bounds are given even if the value is proven.
+    pub states_bounds: bool,
     /// Why every capacity is 1, if the reader made it so.
     pub unit_capacities: Option<&'static str>,
     /// Which columns the reader took, if it had a choice.
@@ -35,13 +40,32 @@ impl<'a> Summary<'a> {
             value: solution.value,
             sum: solution.sum.as_ref(),
             wide: network.wide.as_ref(),
+            lower: solution.lower,
+            states_bounds: false,
             unit_capacities: network.unit_capacities,
             columns: network.columns.as_deref(),
         }
     }
 
-    /// The value with every digit, or `unbounded`.
-    pub fn value(&self) -> String {
+    pub(super) fn version(&self) -> u64 {
+        self.lower.map_or(1, |_| VERSION)
+    }
+
+    /// The value with every digit, or `unbounded`, if it is proven.
+    pub(super) fn value(&self) -> Option<String> {
+        self.lower.is_none().then(|| self.upper())
+    }
+
+    /// The lower and the upper bound, if they are to be given.
+    pub(super) fn bounds(&self) -> Option<[String; 2]> {
+        let lower = self
+            .lower
+            .map(|it| Quantity::scaled(it, self.decimals).to_string());
+        let lower = lower.or_else(|| self.states_bounds.then(|| self.upper()))?;
+        Some([lower, self.upper()])
+    }
+
+    fn upper(&self) -> String {
         let scaled = || Quantity::scaled(self.value, self.decimals).to_string();
         self.sum.map_or_else(scaled, Sum::to_string)
     }

@@ -95,9 +95,12 @@ impl SolutionWriter for Writer<'_> {
         if let Some(why) = self.summary.unit_capacities {
             log::info!("unit capacities: {why}");
         }
-        match self.summary.value {
-            INFINITE => log::warn!("the flow is unbounded, so the table has no rows"),
-            _ => log::info!("the maximum flow is {}", self.summary.value()),
+        match self.summary.value() {
+            _ if self.summary.value == INFINITE && self.summary.lower.is_none() => {
+                log::warn!("the flow is unbounded, so the table has no rows")
+            }
+            Some(value) => log::info!("the maximum flow is {value}"),
+            None => log::warn!("the value is not proven, so the table shows only the best so far"),
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! A solution as DIMACS text.
 
-use super::collector::Collector;
-use super::pieces::{ArcAmounts, Piece, SolutionWriter, Summary, VERSION};
+use super::collector::{Bound, Collector};
+use super::pieces::{ArcAmounts, Piece, SolutionWriter, Summary};
 use crate::io::formats::OutputFile;
 use crate::io::formats::text::{Lines, TextWriter};
 use crate::{Result, Statistics};
@@ -15,7 +15,7 @@ impl<'a> Writer<'a> {
     pub fn begin(file: OutputFile, summary: Summary<'a>, statistics: &Statistics) -> Result<Self> {
         let mut out = TextWriter::new(file);
         let mut comment = |text: String| out.comment("c ", &text);
-        comment(format!("tsdpa solution, version {VERSION}"))?;
+        comment(format!("tsdpa solution, version {}", summary.version()))?;
         comment(format!(
             "{} nodes, {} arcs",
             summary.ids.len(),
@@ -49,7 +49,13 @@ impl<'a> Writer<'a> {
             "read in {:.3} s, solved in {:.3} s{label}",
             seconds.read, seconds.solve
         ))?;
-        out.text(&format!("s {}", summary.value())).end_line()?;
+        if let Some(value) = summary.value() {
+            out.text(&format!("s {value}")).end_line()?;
+        } else if let Some([lower, upper]) = summary.bounds() {
+            out.comment("c ", "the value is not proven: it lies from l to u")?;
+            out.text(&format!("l {lower}")).end_line()?;
+            out.text(&format!("u {upper}")).end_line()?;
+        }
         Ok(Self { out, summary })
     }
 
@@ -118,6 +124,8 @@ pub(super) fn read(mut lines: Lines, collector: &mut Collector) -> Result<()> {
         let fields: [&str; 5] = std::array::from_fn(|at| names.get(at).map_or("", |name| name));
         match fields[..names.len().min(5)] {
             ["s" | "S", value] => collector.value(value)?,
+            ["l", lower] => collector.bound(Bound::Lower, lower)?,
+            ["u", upper] => collector.bound(Bound::Upper, upper)?,
             ["f" | "F", tail, head, flow] => collector.flow_between(tail, head, flow)?,
             ["n" | "N", node] => collector.source_side(node)?,
             ["x" | "X", tail, head, capacity] => collector.cut_arc(tail, head, capacity)?,

@@ -16,7 +16,7 @@ const TIME_BETWEEN_SYNCS: Duration = Duration::from_secs(10);
 const MAX_TRIES: usize = 8;
 
 /// If it is still empty when dropped, it is removed.
-pub(super) struct LockedFile {
+pub(crate) struct LockedFile {
     file: File,
     path: PathBuf,
     last_sync: Instant,
@@ -39,7 +39,7 @@ impl LockedFile {
                 Ok(()) => {}
                 Err(TryLockError::WouldBlock) => return Err(io::ErrorKind::WouldBlock.into()),
                 Err(TryLockError::Error(error)) => log::warn!(
-                    "cannot lock {} ({error}); see to it that no other job has the same -o",
+                    "cannot lock {} ({error}); see to it that no other job uses it",
                     path.display()
                 ),
             }

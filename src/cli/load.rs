@@ -1,21 +1,16 @@
-//! `tsdpa solve --load distributed`, and the choice between that and reading on rank 0.
+//! Who reads the network of `tsdpa solve`: rank 0 alone, or each rank a slice.
 
 use std::borrow::Cow;
 
 use super::input::InputArgs;
-use super::logging;
-use super::output::OutputArgs;
 use crate::comm::Comm;
 use crate::io::formats::name_of;
 use crate::io::formats::slices::Sliceable;
-use crate::io::formats::solution::Summary;
 use crate::io::same_file;
 use crate::io::slices::{self, Need, Room};
 use crate::model::network::{MAX_NODES_OR_ARCS, sorted_set};
-use crate::run::Run;
 use crate::run::progress;
-use crate::support::memory;
-use crate::{Error, Network, Options, Partitioner, Result, solve};
+use crate::{Error, Network, Options, Result, solve};
 
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
@@ -32,132 +27,79 @@ enum Load {
     Distributed,
 }
 
-impl LoadArgs {
-    /// Fails if slices were asked for, since `what` needs the whole network.
-    pub fn refuse_slices(&self, what: &str) -> Result<()> {
-        match self.load {
-            Some(Load::Distributed) => Err(Error::Invalid(format!(
-                "{what} needs the whole network on rank 0; leave out --load distributed"
-            ))),
-            _ => Ok(()),
-        }
-    }
+/// How the network will be read. The same on every rank.
+#[derive(Default)]
+pub(super) struct Reading {
+    /// `None` if rank 0 reads it all.
+    file: Option<Sliceable>,
+    /// Whether no rank may hold the whole network, now or later.
+    keeps_spread: bool,
 }
 
-/// Runs the whole command with each rank reading a slice, if that is asked for or better. Returns
-/// false on every rank if rank 0 is to read the file instead. Collective.
-pub(super) fn run_if_chosen(
+/// What one rank has read.
+pub(super) enum Loaded {
+    /// Rank 0 has the network, and the others have nothing.
+    Whole(Option<Network>),
+    /// This rank's arcs, with all nodes and terminals.
+    Slices(Cow<'static, Network>),
+}
+
+/// Chooses slices if they are asked for, needed or faster. `obstacle` is an option that needs the
+/// whole network. Fails if the network cannot fit. Collective.
+pub(super) fn choose(
     comm: &Comm,
     load: &LoadArgs,
     input: &InputArgs,
-    output: &OutputArgs,
+    obstacle: Option<String>,
     options: &Options,
-) -> Result<bool> {
-    let start = comm.now();
-    comm.on_root(|| output.spare(input))?;
-    let obstacle = obstacle(input, output, options);
-    comm.agree(
-        obstacle
-            .as_deref()
-            .map_or(Ok(()), |it| load.refuse_slices(it)),
-    )?;
+) -> Result<Reading> {
+    let is_asked = load.load == Some(Load::Distributed);
+    if let Some(what) = obstacle.as_ref().filter(|_| is_asked) {
+        return comm.agree(Err(Error::Invalid(format!(
+            "{what} needs the whole network on rank 0; leave out --load distributed"
+        ))));
+    }
     let may_slice = load.load != Some(Load::Root) && obstacle.is_none();
     let Some(Header { nodes, arcs, file }) = Header::probe(comm, load, input, may_slice)? else {
-        return Ok(false);
+        return Ok(Reading::default());
     };
     let (need, room) = (Need::of(nodes, arcs), Room::of(comm));
     let may_slice = file.is_some() && comm.size() > 1;
     let root_is_too_small = need.likely_bytes > room.root_bytes
         && room.shared_bytes > room.root_bytes
         || arcs > MAX_NODES_OR_ARCS as u64;
-    let must_slice = load.load == Some(Load::Distributed) || may_slice && root_is_too_small;
-    comm.agree(check_fit(need, room, must_slice))?;
+    let keeps_spread = is_asked || may_slice && root_is_too_small;
+    comm.agree(check_fit(need, room, keeps_spread))?;
+    if keeps_spread && !is_asked && comm.is_root() {
+        log::info!("the network is too large for rank 0 alone, so each rank keeps its slice");
+    }
     let is_faster = arcs >= options.tuning.ranks.fewest_arcs_to_share_reading;
-    let Some(mut file) = file.filter(|_| must_slice || may_slice && is_faster) else {
-        return Ok(false);
-    };
-
-    let early_output = must_slice
-        .then(|| comm.on_root(|| output.open()))
-        .transpose()?;
-    if comm.is_root() {
-        progress::phase("read");
-    }
-    file.may_be_joined = !must_slice;
-    let part = slices::read(comm, &file, &input.network);
-    let with_terminals = |mut part| comm.agree(set_terminals(input, &mut part).map(|()| part));
-    let part = match part.and_then(with_terminals) {
-        // Rank 0's reader sees the whole file, so it may know better what is wrong, or that nothing is.
-        Err(_) if !must_slice => return Ok(false),
-        part => part?,
-    };
-    let output = match early_output {
-        Some(output) => output,
-        None => comm.on_root(|| output.open())?,
-    };
-    let read = comm.now() - start;
-    let mut run = Run::start(comm, options);
-    run.keeps_spread = must_slice;
-    let mut part = Cow::Owned(part);
-    let solved = match solve::on_slices(&mut run, &mut part) {
-        // Rank 0 can solve capacities whose sum is too wide for slices.
-        Err(error) if !must_slice && comm.any(error.is_bad_input()) => return Ok(false),
-        solved => solved?,
-    };
-    let (value, lists) = (solved.value, solved.into_lists(comm, &part));
-    if value == 0 && comm.is_root() {
-        log::info!("the value is 0: no path leads from a source to a sink; --load root says why");
-    }
-    let is_joined = !run.statistics.details.contains_key("regions");
-    run.detail(
-        "load",
-        if is_joined && !must_slice {
-            "joined"
-        } else {
-            "distributed"
-        },
-    );
-    let mut statistics = run.finish();
-    statistics.seconds.read = read;
-    let summary = Summary {
-        ids: &part.ids,
-        arcs: arcs as usize,
-        decimals: part.decimals,
-        value,
-        sum: None,
-        wide: None,
-        unit_capacities: part.unit_capacities,
-        columns: part.columns.as_deref(),
-    };
-    let writer = output.map(|output| {
-        progress::phase("write");
-        output.begin(summary, &statistics)
-    });
-    let mut writer = comm.agree(writer.transpose())?;
-    let piece_items = options.tuning.ranks.items_in_a_message;
-    lists.write(comm, piece_items, writer.as_deref_mut())?;
-    if let Some(writer) = writer {
-        statistics.seconds.total = comm.now();
-        statistics.peak_rss_bytes[0] = memory::peak_rss_bytes();
-        writer.finish(&statistics)?;
-        logging::phase_table(&statistics);
-    }
-    Ok(true)
+    let file = file.filter(|_| keeps_spread || may_slice && is_faster);
+    Ok(Reading { file, keeps_spread })
 }
 
-/// The first option that needs the whole network.
-fn obstacle(input: &InputArgs, output: &OutputArgs, options: &Options) -> Option<String> {
-    if !solve::can_keep_spread(options.algorithm) {
-        return Some(format!("--algorithm {}", options.algorithm));
+impl Reading {
+    /// The network, and whether it must stay spread over the ranks. Collective.
+    pub fn read(self, comm: &Comm, input: &InputArgs) -> Result<(Loaded, bool)> {
+        if comm.is_root() {
+            progress::phase("read");
+        }
+        if let Some(mut file) = self.file {
+            file.may_be_joined = !self.keeps_spread;
+            let part = slices::read(comm, &file, &input.network);
+            let with_terminals =
+                |mut part| comm.agree(set_terminals(input, &mut part).map(|()| part));
+            match part.and_then(with_terminals) {
+                // Rank 0's reader sees the whole file, so it may know better what is wrong, or that nothing is.
+                Err(_) if !self.keeps_spread => {}
+                // Rank 0 can solve capacities whose sum is too wide for slices.
+                Ok(part) if !self.keeps_spread && solve::is_too_wide_for_slices(comm, &part) => {}
+                part => return Ok((Loaded::Slices(Cow::Owned(part?)), self.keeps_spread)),
+            }
+        }
+        let network = comm.on_root(|| input.load_any_span())?;
+        Ok((Loaded::Whole(network), false))
     }
-    let metis = (options.partition == Some(Partitioner::Metis)).then_some("--partition metis");
-    let paths = output.paths.then_some("--paths");
-    input
-        .needs_whole_network()
-        .or(metis)
-        .or(paths)
-        .or(output.bottlenecks.then_some("--bottlenecks"))
-        .map(Into::into)
 }
 
 /// What rank 0 finds at the top of a file that can be sliced.
