@@ -54,14 +54,13 @@ impl Unproven {
     /// Checks that the cut has the capacity of the upper bound, and that the flows are a flow with
     /// the value of the lower bound. It fails as [`verify`] does, and if there is neither.
     pub fn verify(&self, network: &Network) -> Result<()> {
-        match network.wide {
-            Some(_) => verify(&network.on_one_scale()?, &self.0),
-            None => verify(network, &self.0),
-        }
+        let narrow = (network.wide.as_ref()).and_then(|_| network.on_one_scale().ok());
+        verify(narrow.as_ref().unwrap_or(network), &self.0)
     }
 }
 
 fn check_bounds(rules: &Rules, solution: &Solution, lower: u128) -> Result<()> {
+    rules.network.require_one_scale()?;
     if lower > solution.value {
         let [lower, upper] = solution.bounds();
         let cause = format!("the lower bound {lower} is above the upper bound {upper}");
