@@ -62,10 +62,12 @@ def main() -> int:
     rows = []
     for table in filter(Path.is_file, (arguments.corpus / name for name in TABLES)):
         with table.open(encoding="utf-8-sig", errors="replace", newline="") as lines:
-            found = list(csv.DictReader(lines, delimiter="\t", restval=""))
-        if not found or not {"file", "options", "value"} <= found[0].keys():
-            parser.error(f"{table} needs rows under the headings file, options and value")
-        rows += found
+            reader = csv.DictReader(lines, delimiter="\t", restval="")
+            if not {"file", "options", "value"} <= set(reader.fieldnames or ()):
+                parser.error(f"{table} needs the headings file, options and value")
+            rows += reader
+    if not rows:
+        parser.error(f"the tables in {arguments.corpus} have no rows")
 
     def fails(row: dict[str, str], ranks: int) -> bool:
         fault = ""
