@@ -143,7 +143,8 @@ pub(super) fn fitted<C: Amount>(flows: &Amounts, capacities: &[C]) -> Vec<C> {
 pub(crate) fn too_wide(decimals: u32) -> Error {
     Error::Invalid(match decimals {
         0 => {
-            "the capacities sum to more than 126 bits; write inf for an arc without a limit".into()
+            "the capacities sum to more than 126 bits, where each inf counts as much as a whole cut; \
+             give them in a larger unit".into()
         }
         _ => format!(
             "with {decimals} decimal places the capacities sum to more than 126 bits; \

@@ -1,6 +1,8 @@
 """Each guess about a file is said aloud, and what a file declares is not overruled."""
 
 import json
+import os
+import subprocess
 from pathlib import Path
 
 import networkx as nx
@@ -47,6 +49,7 @@ def assert_warns(log, words):
         ("capacity_ab,capacity_ba,direction", ",2,-1", 0, 2, ""),
         ("capacity_ab,capacity_ba,direction", "5,,1", 5, 0, ""),
         ("capacity,direction", "5,0", 5, 0, "not read"),
+        ("capacity,oneway,reversible", "5,no,no", 5, 5, ""),
         ("capacity,type", "5,mutual", 5, 5, "taken to be two-way"),
         ("capacity,directed,oneway", "5,true,-1", 0, 5, ""),
         ("capacity,directed,oneway", "5,true,", 5, 0, ""),
@@ -215,6 +218,7 @@ def test_a_positive_demand_is_a_need(table, shortfall, words):
 
 def test_supplies_that_other_programs_would_read_otherwise_are_said():
     assert_warns(run("feasible", SAVED / "unbalanced.min").stderr, "10 and the demands to 5")
+    assert_warns(run("feasible", file("from,to,capacity,min\n1,2,9,0\n")).stderr, '"min" is taken')
     question = ["feasible", SAVED / "demand-edges.csv", "--supplies"]
     assert "line 2" in refusal(*question, file("node,supply,demand\n0,3,1\n"))
     assert "demands" in refusal(*question, file("node,supply,peak_demand\n0,3,0\n"))
@@ -238,6 +242,10 @@ def test_a_change_that_creates_an_arc_is_said(change, words):
     done = run("whatif", SAVED / "demand-edges.csv", "-s", 0, "-t", 2, "--changes", changes)
     assert done.returncode == 0
     assert_warns(done.stderr, words)
+    command = [os.environ["TSDPA"], "whatif", SAVED / "demand-edges.csv", "-s0", "-t2", "--live"]
+    lines = f"From,To,Capacity\n{change}\n"
+    live = subprocess.run(command, input=lines, capture_output=True, text=True, check=True)
+    assert_warns(live.stderr, words and "creates one")
 
 
 @pytest.mark.parametrize(

@@ -105,3 +105,15 @@ def test_threads_work_in_the_shell_of_srun_and_not_in_the_tasks_that_it_starts(s
             timeout=120,
         )
     assert (done.returncode == 0, b"\ns " in done.stdout) == (has_terminal, has_terminal)
+
+
+def test_a_closure_with_huge_weights_and_many_infinite_arcs_is_solved(tmp_path):
+    """Each of 40 projects needs the same 1,850 tools, which are just worth buying."""
+    projects, tools = range(3, 43), range(43, 1893)
+    gain, cost = 2**112 // len(projects) + 1, 2**112 // len(tools)
+    arcs = [f"a 1 {it} {gain}" for it in projects] + [f"a {it} 2 {cost}" for it in tools]
+    arcs += [f"a {project} {tool} inf" for project in projects for tool in tools]
+    network = tmp_path / "closure.max"
+    network.write_text("\n".join([f"p max 1892 {len(arcs)}", "n 1 s", "n 2 t", *arcs, ""]))
+    assert f"\ns {cost * len(tools)}\n" in output(network)
+    assert "write inf" not in run(network, "--flows").stderr

@@ -124,6 +124,11 @@ impl Incremental {
         solve::on_threads(&network, options, Limits::default(), start.as_ref())
     }
 
+    /// A number that grows with each arc that a change creates.
+    pub(crate) fn arcs_held(&self) -> usize {
+        self.engine.graph.network().arc_count()
+    }
+
     fn find(&self, id: NodeId) -> Result<u32> {
         let id = id.to_string();
         match self.nodes_by_name.get(&id) {

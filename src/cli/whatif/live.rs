@@ -44,7 +44,11 @@ pub(super) fn answer_lines(
             true => fields.remove(0),
             false => number.to_string(),
         };
+        let arcs = network.arcs_held();
         let changed = apply(&mut network, &fields, delimiter, &is_edge, &options);
+        if network.arcs_held() > arcs {
+            log::warn!("{INPUT}, line {number}: there was no such arc, so this line creates one");
+        }
         let written = match changed.and_then(|()| network.value()) {
             Ok(value) => columns.write_line(answer(&name, value, args.demand), &mut out),
             Err(error) if error.is_bad_input() => {

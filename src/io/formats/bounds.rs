@@ -42,11 +42,23 @@ impl LowerColumn {
                 );
                 Err(Error::input(file, None, cause))
             }
-            [(_, place), ..] => Ok(Some(Self {
-                column: table.want("lower bound", Some(place))?,
-                has_ways_back: choice.has_reverse_capacity(),
-                bounds: Vec::new(),
-            })),
+            [(_, place), ..] => {
+                // `min` may be minutes, and `lb` pounds.
+                let heading = &table.headings()[place];
+                if !["lower", "flow"]
+                    .iter()
+                    .any(|it| heading.to_lowercase().contains(it))
+                {
+                    log::warn!(
+                        "{file}: no column is headed lower, so {heading:?} is taken for the lower bounds"
+                    );
+                }
+                Ok(Some(Self {
+                    column: table.want("lower bound", Some(place))?,
+                    has_ways_back: choice.has_reverse_capacity(),
+                    bounds: Vec::new(),
+                }))
+            }
         }
     }
 

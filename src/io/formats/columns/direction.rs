@@ -37,6 +37,8 @@ pub(super) enum Sense {
     Directed,
     /// True for both ways.
     TwoWay,
+    /// True for both ways. False need not mean one: a road that is not reversible may be two-way.
+    Property,
     /// As OpenStreetMap has it: false or nothing for both ways, and -1 for the way back.
     OneWay,
     /// Geofabrik's `oneway`: F for the way there, T for the way back and B for both.
@@ -89,7 +91,8 @@ impl Sense {
         Some(match essence.strip_prefix("is").unwrap_or(&essence) {
             "directed" => Self::Directed,
             "bidirectional" | "bidirected" | "bidir" | "undirected" | "twoway" | "bothways"
-            | "bothdirections" | "symmetric" | "reversible" | "duplex" => Self::TwoWay,
+            | "bothdirections" => Self::TwoWay,
+            "symmetric" | "reversible" | "duplex" => Self::Property,
             "oneway" if has_letters => Self::Letter,
             "oneway" | "unidirectional" => Self::OneWay,
             "direction" | "dir" | "directionality" | "flowdirection" => Self::Direction,
@@ -110,7 +113,8 @@ impl Sense {
                 _ => (text == "B").then_some(Both),
             },
             (Directed | OneWay, Some(true)) | (TwoWay, Some(false)) => Some(One),
-            (Directed | OneWay | Sign, Some(false)) | (TwoWay, Some(true)) => Some(Both),
+            (Directed | OneWay | Sign, Some(false)) | (TwoWay | Property, Some(true)) => Some(Both),
+            (Property, Some(false)) => Some(Open),
             (Sign, Some(true)) => Some(There),
             (OneWay, _) if is_any(text, &["reversible", "alternating"]) => Some(Both),
             (OneWay | Sign, _) if is_any(text, &["-1", "-1.0"]) => Some(Back),
