@@ -99,7 +99,7 @@ impl Header {
         let is_sound = [4, 8, 16].contains(&header.flow_bytes)
             && [0, nodes / 64 + 1].contains(&header.side_words)
             && arcs < 1 << 64
-            && frame + 8 * header.side_words + arcs * header.flow_bytes == length.into();
+            && frame + 8 * header.side_words + arcs * header.flow_bytes == u128::from(length);
         match is_sound {
             true => Ok((header, file)),
             false => Err("it is damaged: its length is not the one that its header gives".into()),
