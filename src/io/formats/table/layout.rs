@@ -133,6 +133,21 @@ fn below_header(file: &str, sample: &Sample, header: &SampleRow, wanted: usize) 
         }
         headings.insert(0, String::new());
     }
+    // A delimiter at the end of every line makes no column for the order to give a role.
+    let is_blank = |place: usize| {
+        let mut cells = sample
+            .below(header)
+            .iter()
+            .filter_map(|row| row.cells.get(place));
+        cells.all(String::is_empty)
+    };
+    while wanted > 0
+        && headings.len() > 1
+        && headings.last().is_some_and(String::is_empty)
+        && is_blank(headings.len() - 1)
+    {
+        headings.pop();
+    }
     let (first, width) = (usize::from(headings[0].is_empty()), headings.len());
     let places = (first..first + wanted).map(|place| ((place < width).then_some(place), None));
     Layout {

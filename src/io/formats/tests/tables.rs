@@ -212,3 +212,13 @@ fn a_column_may_say_that_an_edge_is_undirected() {
     ]);
     assert_refuses(&[("from,to,directed\na,b,both\n", "true or false")]);
 }
+
+#[test]
+fn a_delimiter_after_an_unknown_header_makes_no_column() {
+    let options = ReadOptions {
+        header: Some(true),
+        ..ReadOptions::default()
+    };
+    let text = "project,requires,\nB,A,\nC,A,\n";
+    assert_eq!(arcs(&read_with(text, &options).unwrap().0), "B>A:1 C>A:1");
+}
