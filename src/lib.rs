@@ -23,6 +23,7 @@ mod verify;
 pub use apps::bottlenecks::api::*;
 pub use apps::cuts::api::*;
 pub use apps::feasible::api::*;
+pub use apps::grid::api::*;
 pub use apps::whatif::api::*;
 #[cfg(not(python))]
 #[doc(hidden)]

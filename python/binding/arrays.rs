@@ -46,6 +46,10 @@ impl Texts {
         self.spans.len()
     }
 
+    pub fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[self.spans[index].clone()]
+    }
+
     /// This allocates for each string, so it belongs in a job.
     pub fn into_strings(self) -> Vec<String> {
         let string = |span| String::from_utf8_lossy(&self.bytes[span]).into_owned();
@@ -210,7 +214,7 @@ fn copied<T: Copy>(cells: &[T]) -> Vec<T> {
 }
 
 /// The exception for the value at `place`. It also says whether the reason is its number of digits.
-fn refused((place, why): (usize, BadNumber)) -> PyErr {
+pub(super) fn refused((place, why): (usize, BadNumber)) -> PyErr {
     let is_too_long = !matches!(why, BadNumber::Malformed | BadNumber::Negative);
     BadCapacity::new_err((place, why.to_string(), is_too_long))
 }

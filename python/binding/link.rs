@@ -14,30 +14,33 @@ use super::worker;
 use crate::comm::{Comm, Message, Transport};
 
 /// Solves rank 0's `network` on all ranks of `link`. Rank 0 gets the solution.
-///
-/// An error is one that all ranks share, and the ranks may go on. After a panic or a failure of the
-/// link they may not: `Link.abort` is called.
 #[pyfunction]
 pub(super) fn solve_on(
     link: &Bound<PyAny>,
     network: Option<&PyNetwork>,
     options: &PyOptions,
 ) -> PyResult<Option<PySolution>> {
+    let network = network.map(PyNetwork::of_any_span).transpose()?;
+    let job = |comm: &Comm| {
+        crate::solve::on_any_span(comm, network.as_deref(), &options.0, Default::default())
+    };
+    Ok(run_on(link, job)?.map(PySolution))
+}
+
+/// Runs `job` as one of the ranks of `link`.
+///
+/// An error is one that all ranks share, and the ranks may go on. After a panic or a failure of the
+/// link they may not: `Link.abort` is called.
+pub(super) fn run_on<T: Send>(
+    link: &Bound<PyAny>,
+    job: impl FnOnce(&Comm) -> crate::Result<T> + Send,
+) -> PyResult<T> {
     let rank: usize = link.getattr("rank")?.extract()?;
     let size: usize = link.getattr("size")?.extract()?;
-    let network = network.map(PyNetwork::of_any_span).transpose()?;
     let transport = Link(link.clone().unbind());
-    let job = || {
-        let comm = Comm::new(Some(&transport), rank, size);
-        Ok(crate::solve::on_any_span(
-            &comm,
-            network.as_deref(),
-            &options.0,
-            Default::default(),
-        ))
-    };
+    let job = || Ok(job(&Comm::new(Some(&transport), rank, size)));
     match worker::run_here(link.py(), job) {
-        Ok(solution) => Ok(solution?.map(PySolution)),
+        Ok(result) => Ok(result?),
         Err(error) => {
             link.call_method1("abort", (error.to_string(),))?;
             Err(error)

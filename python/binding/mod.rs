@@ -9,6 +9,8 @@
 mod arrays;
 mod cuts;
 mod errors;
+mod grid;
+mod grid_weights;
 mod incremental;
 mod link;
 mod logging;
@@ -24,11 +26,13 @@ pub(crate) use self::errors::keyword;
 pub(crate) use self::memory::or_unwind;
 pub(crate) use self::worker::{in_this_job, stop_if_asked};
 
-// Arrays are read in place, which is safe only while no other Python thread runs.
+// Arcs are read in place, which is safe only while no other Python thread runs.
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     logging::start();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<grid::PyGrid>()?;
+    module.add_class::<grid_weights::PyNumbers>()?;
     module.add_class::<incremental::PyIncremental>()?;
     module.add_class::<network::PyNetwork>()?;
     module.add_class::<solution::PyOptions>()?;
@@ -39,5 +43,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(cuts::feasible, module)?)?;
     module.add_function(wrap_pyfunction!(cuts::global_cut, module)?)?;
     module.add_function(wrap_pyfunction!(cuts::pair_values, module)?)?;
+    module.add_function(wrap_pyfunction!(grid::grid_cut, module)?)?;
     module.add_function(wrap_pyfunction!(link::solve_on, module)?)
 }

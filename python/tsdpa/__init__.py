@@ -6,7 +6,7 @@
 
 from ._cuts import bottlenecks, cut_tree, feasible, global_cut, pair_values
 from ._errors import Error, InputError, SolverError
-from ._grid import grid_cut
+from ._grid import Grid, grid_cut
 from ._incremental import Incremental
 from ._native import __version__
 from ._networkx import flow_func
@@ -15,6 +15,7 @@ from ._solve import maximum_flow
 
 __all__ = [
     "Error",
+    "Grid",
     "Incremental",
     "InputError",
     "Result",

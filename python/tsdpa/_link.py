@@ -1,7 +1,13 @@
 """Carries the solver's messages over an mpi4py communicator."""
 
+import pickle
 import sys
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ._errors import Error, InputError
+
+T = TypeVar("T")
 
 # MPI counts in 32 bits, so a message travels in pieces. The first one that is shorter ends it.
 PIECE_BYTES = 256 << 20
@@ -72,6 +78,43 @@ class Link:
     def share(self, item: object) -> list[Any]:
         """Every rank's `item`. Collective."""
         return list(self._comm.allgather(item))
+
+    def together(self, step: Callable[[], T]) -> T:
+        """What `step` gives on this rank. If it raises on any, all raise. Collective."""
+        try:
+            result = step()
+        except BaseException as error:
+            self.settle()
+            is_ours = isinstance(error, Error | MemoryError)
+            foreign = InputError(f"rank {self.rank} cannot use its arguments: {error!r}")
+            errors = self.share(error if is_ours else foreign)
+            if not is_ours:
+                raise
+        else:
+            self.settle()
+            if not any(errors := self.share(None)):
+                return result
+        raise min(filter(None, errors), key=lambda it: str(it) == "another rank failed")
+
+    def of_root(self, step: Callable[[], T]) -> T:
+        """What `step` gives on rank 0, which alone runs it. If it raises, all do. Collective."""
+        made: list[T] = []
+
+        def pack() -> list[Any]:
+            if self.rank > 0:
+                return []
+            made.append(step())
+            arrays: list[pickle.PickleBuffer] = []
+            rest = pickle.dumps(made[0], 5, buffer_callback=arrays.append)
+            return [memoryview(rest), *(it.raw() for it in arrays)]
+
+        parts = self.together(pack)
+        lengths = self._comm.bcast([len(it) for it in parts])
+        parts = self.together(lambda: parts or [memoryview(bytearray(it)) for it in lengths])
+        for part in parts:
+            for first in range(0, len(part), PIECE_BYTES):
+                self._comm.Bcast([part[first : first + PIECE_BYTES], self._mpi.BYTE])
+        return self.together(lambda: made[0] if made else pickle.loads(parts[0], buffers=parts[1:]))
 
     def abort(self, cause: str) -> None:
         """Ends the job, whose other ranks would wait for this one for ever."""

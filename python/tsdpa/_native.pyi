@@ -5,6 +5,7 @@ from typing import Any, final
 from numpy.typing import NDArray
 
 from ._arcs import Reading
+from ._grid_arrays import Arrays
 from ._link import Link
 
 __version__: str
@@ -99,6 +100,26 @@ class Incremental:
     def value(self) -> Solution: ...
     def solve(self, options: Options) -> tuple[Network, Solution]: ...
 
+@final
+class Numbers:
+    def __new__(
+        cls,
+        part: NDArray[Any] | list[str],
+        shape: Sequence[int],
+        round: int | None,
+        may_be_negative: bool,
+    ) -> Numbers: ...
+
+@final
+class Grid:
+    def __new__(cls, arrays: Arrays, options: Options) -> Grid: ...
+    def cut(self, link: Link | None) -> bytearray: ...
+    def value(self, link: Link | None) -> str: ...
+    def set_terminals(
+        self, cells: NDArray[Any], source: NDArray[Any] | Numbers, sink: NDArray[Any] | Numbers
+    ) -> None: ...
+
+def grid_cut(arrays: Arrays, options: Options, link: Link | None) -> bytearray: ...
 def solve_on(link: Link, network: Network | None, options: Options) -> Solution | None: ...
 
 _Amount = tuple[int | None, int]

@@ -4,5 +4,6 @@ pub(crate) mod batch;
 pub(crate) mod bottlenecks;
 pub(crate) mod cuts;
 pub(crate) mod feasible;
+pub(crate) mod grid;
 pub(crate) mod sensors;
 pub(crate) mod whatif;

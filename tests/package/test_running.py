@@ -89,6 +89,27 @@ def test_ctrl_c_stops_a_solve_that_would_take_hours(algorithm, threads):
     assert tsdpa.maximum_flow(([0], [1], [3]), 0, 1).value == 3
 
 
+def test_ctrl_c_leaves_a_grid_fit_for_use_and_releases_its_arrays():
+    supply = np.zeros((700, 700))
+    supply[0], supply[-1] = 9, -9
+    grid, references = tsdpa.Grid(supply, 0, 1), sys.getrefcount(supply)
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    for call in (grid.cut, lambda: tsdpa.grid_cut(supply, 0, 1)):
+        wait_until(lambda: not workers())
+        handler = signal.signal(signal.SIGALRM, stop)
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.005)
+            while True:
+                call()
+        signal.signal(signal.SIGALRM, handler)
+    wait_until(lambda: not workers() and sys.getrefcount(supply) == references)
+    grid.set_terminals(..., 2, 1)
+    assert grid.value() == supply.size
+
+
 @pytest.mark.parametrize("threads", ["1", "2"])
 def test_a_lack_of_memory_is_a_memory_error(threads):
     words = [sys.executable, pathlib.Path(__file__).with_name("short_of_memory.py"), threads]

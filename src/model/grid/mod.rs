@@ -5,11 +5,16 @@
 //! cell is on the source side and the neighbour is not and, unless the grid is directed, the other
 //! way round too.
 
+mod arcs;
 mod block;
+mod faults;
 mod weights;
 
 pub(crate) use block::{Block, LONGEST_RUN};
-pub(crate) use weights::{Cells, MARGIN, Signed, Weights};
+pub(crate) use faults::{UNBOUNDED, terminal_fault, tuple};
+#[cfg(python)]
+pub(crate) use weights::Signed;
+pub(crate) use weights::{Cells, MARGIN, Weights};
 
 /// A grid, or as much of it as one rank holds. Points are always those of the whole grid.
 #[derive(Clone, Debug)]

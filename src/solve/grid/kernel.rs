@@ -6,13 +6,12 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 
 use super::halo::Halo;
-use super::survey::UNBOUNDED;
 use crate::comm::Comm;
 use crate::flow::problem::roles;
 use crate::flow::wide;
 use crate::model::amount::INFINITE;
 use crate::model::decimal::Decimal;
-use crate::model::grid::{Block, Lattice, step};
+use crate::model::grid::{Block, Lattice, UNBOUNDED, step};
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
 use crate::regions::Side;
 use crate::run::Run;

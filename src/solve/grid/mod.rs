@@ -22,7 +22,7 @@ pub(crate) use value::cost;
 use self::block::Decider;
 use self::layout::Layout;
 use self::survey::Survey;
-use crate::model::grid::{Block, Cells, Lattice, Weights};
+use crate::model::grid::{Block, Cells, Lattice, Weights, terminal_fault};
 use crate::model::network::MAX_NODES_OR_ARCS;
 use crate::model::statistics::{Phase, Work};
 use crate::regions::Side;
@@ -206,7 +206,7 @@ impl GridSolver {
         for (&cell, place) in cells.iter().zip(0..) {
             assert!(cell < whole.cell_count());
             whole.locate(cell, &mut point);
-            let fault = survey::terminal_fault(
+            let fault = terminal_fault(
                 &point,
                 new_source.estimate(&[place]),
                 new_sink.estimate(&[place]),

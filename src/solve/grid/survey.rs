@@ -121,71 +121,9 @@ impl Survey {
         });
         match is_sound {
             true => Ok(survey),
-            false => Err(first_fault(lattice, sheaves, block)),
+            false => lattice.check(block).and(Err(Error::Invalid(
+                "the weights changed while they were read".into(),
+            ))),
         }
     }
-}
-
-/// What is wrong with the terminal weights of a cell, if anything.
-pub(super) fn terminal_fault(point: &[isize], source: f64, sink: f64) -> Option<Error> {
-    let cell = || tuple(point);
-    let cause = match (source.is_nan(), sink.is_nan()) {
-        (true, _) => format!("source_weights: the weight of cell {} is NaN", cell()),
-        (_, true) => format!("sink_weights: the weight of cell {} is NaN", cell()),
-        _ if (source - sink).is_nan() && source > 0.0 => {
-            format!("{UNBOUNDED}: both weights of cell {} are inf", cell())
-        }
-        _ if (source - sink).is_nan() => {
-            format!(
-                "source_weights and sink_weights: both weights of cell {} are -inf",
-                cell()
-            )
-        }
-        _ => return None,
-    };
-    Some(Error::Invalid(cause))
-}
-
-pub(super) const UNBOUNDED: &str =
-    "infinite weights join the source to the sink, so every mask costs inf";
-
-fn first_fault(lattice: &Lattice, sheaves: &[Sheaf], block: &Block) -> Error {
-    let (mut reader, mut fault) = (Reader::new(lattice), None);
-    block.for_each_run(|point, length| {
-        if fault.is_some() {
-            return;
-        }
-        let cell = |place: usize| {
-            let mut cell = point.to_vec();
-            cell[point.len() - 1] += place as isize;
-            cell
-        };
-        let [source, sink] = reader.terminals(point, length);
-        let bad = (0..length).find(|&it| (source[it] - sink[it]).is_nan());
-        fault = bad.and_then(|it| terminal_fault(&cell(it), source[it], sink[it]));
-        for sheaf in sheaves {
-            if let Some((skipped, run)) = reader.arcs((sheaf, &sheaf.tails), point, length)
-                && let Some(place) = run.iter().position(|it| it.is_nan() || *it < 0.0)
-            {
-                let (index, weight) = (sheaf.offset, run[place]);
-                fault.get_or_insert(Error::Invalid(format!(
-                    "weights/{index}, for the offset {}: the weight of cell {} is {}",
-                    tuple(&lattice.neighbours[index].0),
-                    tuple(&cell(skipped + place)),
-                    if weight < 0.0 {
-                        format!("negative: {weight}")
-                    } else {
-                        "NaN".into()
-                    }
-                )));
-            }
-        }
-    });
-    fault.unwrap_or_else(|| Error::Invalid("the weights changed while they were read".into()))
-}
-
-/// `point` as Python writes a tuple.
-fn tuple(point: &[isize]) -> String {
-    let items = Vec::from_iter(point.iter().map(isize::to_string)).join(", ");
-    format!("({items}{})", if point.len() == 1 { "," } else { "" })
 }
