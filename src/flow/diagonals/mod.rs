@@ -9,6 +9,7 @@
 //! changes only the first. Where all pairs of a diagonal have one total, as the infinite arcs of a
 //! mine do, only the first is stored. Mirroring the graph moves none of them.
 
+pub(crate) mod listed;
 mod mask;
 mod solver;
 #[cfg(test)]
@@ -25,7 +26,7 @@ use crate::support::memory;
 pub(crate) const MOST_DIAGONALS: usize = 128;
 
 /// The arcs between each node and the one `offset` above it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Diagonal<C> {
     pub offset: u32,
     /// What the two capacities of every pair sum to, if that is known. It is below `C::MAX`.

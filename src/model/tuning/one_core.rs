@@ -20,6 +20,7 @@ pub(crate) struct OneCore {
     pub trial: Trial,
     pub broad_rim: u32,
     pub rotation: &'static [Engine],
+    pub lattices: Scattering,
     pub most_arcs_to_list: usize,
     pub uneven_ratio: u128,
     pub nodes_per_deficit: usize,
@@ -36,6 +37,15 @@ pub(crate) struct OneCore {
     pub fewest_planar_nodes: usize,
     pub narrowest_planar_percent: usize,
     pub shortest_planar_flow: usize,
+}
+
+/// When a list of arcs is scattered into diagonals.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scattering {
+    pub fewest_arcs: usize,
+    pub least_share_of_places: f64,
+    pub least_breadth: u32,
+    pub fewest_steps: u64,
 }
 
 /// When and how both directions are tried on windows of a graph.
@@ -88,6 +98,17 @@ impl Default for OneCore {
             broad_rim: 32,
             // Each of these is tried in turn when a budget is spent, and the direction changes too.
             rotation: &[FlatPseudoflow, HPrf, HPrf, FlatPseudoflow],
+            lattices: Scattering {
+                // A smaller graph fits the cache in either form.
+                fewest_arcs: 1 << 16,
+                // With an arc for fewer of the places, diagonals take more memory than the list's graph.
+                least_share_of_places: 0.25,
+                // Where no arc joins ids so far apart, the network is a chain, which peeling or a wave suits.
+                least_breadth: 16,
+                // Where the shortest offset crosses all ids in fewer steps, arcs join two far sides, as
+                // in a matching, and pseudoflow may be the wrong engine.
+                fewest_steps: 16,
+            },
             // Diagonals are copied to a list for another engine only if that takes at most 2 GB or so.
             most_arcs_to_list: 1 << 26,
             // The median capacity over the lowest tenth's. Uniform capacities give 5.
@@ -148,6 +169,12 @@ impl OneCore {
                 fewest_graph_arcs: 0,
                 fewest_window_arcs: 24,
                 ..Self::default().trial
+            },
+            lattices: Scattering {
+                fewest_arcs: 0,
+                least_share_of_places: 0.1,
+                least_breadth: 3,
+                fewest_steps: 2,
             },
             broad_rim: 2,
             rises_before_look: 1,

@@ -1,0 +1,210 @@
+//! Finds the lattice in a list of arcs, scatters the list into diagonals, and reads its flows back.
+//!
+//! A sample suggests the diagonals, in whatever order the axes come. If the list then holds an arc
+//! that fits none, a census of all arcs suggests them again. Parallel arcs are left to the list's own
+//! graph, so each pair stands for at most one arc each way.
+
+use super::{Diagonal, Diagonals, MOST_DIAGONALS};
+use crate::flow::problem::{Problem, Role};
+use crate::model::amount::{Amount, Number};
+use crate::model::tuning::OneCore;
+use crate::support::{interrupt, memory, sampling};
+
+/// An offset that one arc in a thousand has is seldom missed.
+const SAMPLES: usize = 8192;
+/// Arcs between two looks at whether the user has interrupted.
+const BATCH: usize = 1 << 16;
+
+/// The diagonal of each offset, in a table with so many places that offsets seldom share one.
+struct Offsets {
+    places: Box<[(u32, u32); Self::PLACES]>,
+    count: usize,
+}
+
+impl Offsets {
+    const PLACES: usize = 16 * MOST_DIAGONALS;
+
+    fn of(offsets: impl Iterator<Item = u32>) -> Self {
+        let mut table = Self {
+            places: Box::new([(0, 0); Self::PLACES]),
+            count: 0,
+        };
+        offsets.for_each(|offset| _ = table.insert(offset));
+        table
+    }
+
+    /// The place of `offset`, or the empty one where it belongs.
+    #[inline(always)]
+    fn place(&self, offset: u32) -> usize {
+        const SCRAMBLE: u32 = 0x9E37_79B9;
+        let mut place = (offset.wrapping_mul(SCRAMBLE) >> (32 - Self::PLACES.ilog2())) as usize;
+        while ![offset, 0].contains(&self.places[place].0) {
+            place = (place + 1) % Self::PLACES;
+        }
+        place
+    }
+
+    #[inline(always)]
+    fn get(&self, offset: u32) -> Option<usize> {
+        let (found, diagonal) = self.places[self.place(offset)];
+        (found == offset).then_some(diagonal as usize)
+    }
+
+    /// The diagonal of `offset`, which is the next one if it is new. `None` if that is one too many.
+    #[inline(always)]
+    fn insert(&mut self, offset: u32) -> Option<usize> {
+        self.get(offset).or_else(|| {
+            let next = Some(self.count).filter(|&count| count < MOST_DIAGONALS)?;
+            self.places[self.place(offset)] = (offset, next as u32);
+            self.count += 1;
+            Some(next)
+        })
+    }
+}
+
+/// The diagonals of some `arcs` between inner nodes, if they form a lattice of `nodes` nodes. Each
+/// stands for `weight` arcs of the network.
+pub(crate) fn suggested<C: Amount>(
+    nodes: usize,
+    arcs: impl Iterator<Item = (u32, u32, C)>,
+    weight: f64,
+    tuning: &OneCore,
+) -> Option<Vec<Diagonal<C>>> {
+    let (mut offsets, mut found, mut count) = (Offsets::of([].into_iter()), Vec::new(), 0u64);
+    for (tail, head, capacity) in arcs.filter(|arc| arc.0 != arc.1 && arc.2 != C::ZERO) {
+        let (offset, is_upward) = (tail.abs_diff(head), tail < head);
+        let total = (capacity < C::MAX).then_some(capacity);
+        match found.get_mut(offsets.insert(offset)?) {
+            None => found.push((Diagonal { offset, total }, is_upward)),
+            Some((it, way)) if (it.total, *way) != (total, is_upward) => it.total = None,
+            Some(_) => {}
+        }
+        count += 1;
+    }
+    let mut diagonals = Vec::from_iter(found.into_iter().map(|it| it.0));
+    diagonals.sort_unstable_by_key(|it| it.offset);
+    let (shortest, longest) = (diagonals.first()?.offset, diagonals.last()?.offset);
+    let places = (nodes * diagonals.len()) as f64;
+    let rules = &tuning.lattices;
+    (count as f64 * weight >= rules.least_share_of_places * places
+        && longest >= rules.least_breadth
+        && u64::from(shortest) * rules.fewest_steps <= nodes as u64)
+        .then_some(diagonals)
+}
+
+/// Diagonals on their way from a list of arcs.
+pub(crate) struct Scatter<C: Amount> {
+    pub graph: Diagonals<C>,
+    offsets: Offsets,
+}
+
+impl<C: Amount> Scatter<C> {
+    pub fn new(nodes: usize, diagonals: &[Diagonal<C>]) -> Self {
+        Self {
+            graph: Diagonals::new(nodes, diagonals),
+            offsets: Offsets::of(diagonals.iter().map(|it| it.offset)),
+        }
+    }
+
+    /// Adds an arc between two nodes. Returns `None` if it does not fit: it lies on no diagonal,
+    /// breaks a diagonal's total, overflows its pair or is parallel to another arc.
+    #[inline(always)]
+    pub fn add(&mut self, tail: u32, head: u32, capacity: C) -> Option<()> {
+        if tail == head || capacity == C::ZERO {
+            return Some(());
+        }
+        let (graph, is_upward) = (&mut self.graph, tail < head);
+        assert!((tail.max(head) as usize) < graph.excess.len());
+        let lane = &graph.lanes[2 * self.offsets.get(tail.abs_diff(head))?];
+        let slot = tail.min(head) as usize * graph.stride + lane.slot;
+        let [down, total] = graph.slots[slot..].first_chunk_mut()?;
+        let added_down = if is_upward { C::ZERO } else { capacity };
+        if lane.bias != C::ZERO {
+            let fits = (*down == C::ZERO) & (capacity == lane.top - lane.bias);
+            return fits.then(|| *down = added_down + lane.bias);
+        }
+        let is_first = (if is_upward { *total - *down } else { *down }) == C::ZERO;
+        *total = total.checked_add(capacity).filter(|_| is_first)?;
+        *down += added_down;
+        Some(())
+    }
+
+    /// Puts `flow` on an arc that was added, and moves as much excess with it.
+    #[inline(always)]
+    pub fn send(&mut self, tail: u32, head: u32, flow: C) {
+        if let Some(diagonal) = self.offsets.get(tail.abs_diff(head)).filter(|_| tail != head && flow != C::ZERO) {
+            let graph = &mut self.graph;
+            let down = &mut graph.slots[tail.min(head) as usize * graph.stride + graph.lanes[2 * diagonal].slot];
+            *down = if tail < head { *down + flow } else { *down - flow };
+            graph.excess[tail as usize] -= flow.widen();
+            graph.excess[head as usize] += flow.widen();
+        }
+    }
+}
+
+impl<C: Amount> Diagonals<C> {
+    /// The graph of `problem` with its terminal arcs saturated and the flow `start` on the others, and
+    /// the capacity of the arcs that leave the sources. `None` if it is no lattice.
+    pub fn of(problem: &Problem<C>, start: Option<&[C]>, tuning: &OneCore) -> Option<(Self, C::Excess)> {
+        let diagonals = sampled(problem, tuning)?;
+        let roles = problem.roles();
+        let is_inner = |arc: &(u32, u32, C)| [arc.0, arc.1].map(|it| roles[it as usize]) == [Role::Inner; 2];
+        let (mut scatter, supply) = scattered(problem, &roles, &diagonals).or_else(|| {
+            let counted = suggested(problem.nodes, problem.arcs().filter(is_inner), 1.0, tuning)?;
+            scattered(problem, &roles, Some(&counted).filter(|&it| *it != diagonals)?)
+        })?;
+        for (arc, &flow) in problem.arcs().zip(start.unwrap_or_default()) {
+            if is_inner(&arc) {
+                scatter.send(arc.0, arc.1, flow.min(arc.2));
+            }
+        }
+        Some((scatter.graph, supply))
+    }
+
+    /// The flow on each of `arcs`, which were scattered into this graph. That of any other arc, such as
+    /// a terminal's, means nothing.
+    pub fn flows(&self, arcs: impl ExactSizeIterator<Item = (u32, u32, C)>) -> Vec<C> {
+        let offsets = Offsets::of(self.lanes.iter().step_by(2).map(|lane| lane.step));
+        memory::collect(arcs.map(|(tail, head, capacity)| {
+            let Some(diagonal) = offsets.get(tail.abs_diff(head)).filter(|_| tail != head) else {
+                return C::ZERO;
+            };
+            // More room than the capacity is the flow of the opposite arc.
+            let (up, down) = self.rooms(diagonal, tail.min(head));
+            capacity - capacity.min(if tail < head { up } else { down })
+        }))
+    }
+}
+
+/// The diagonals that a sample of `problem` suggests.
+pub(crate) fn sampled<C: Amount>(problem: &Problem<C>, tuning: &OneCore) -> Option<Vec<Diagonal<C>>> {
+    if problem.arc_count() < tuning.lattices.fewest_arcs {
+        return None;
+    }
+    let is_terminal = |node: u32| [problem.sources, problem.sinks].iter().any(|it| it.binary_search(&node).is_ok());
+    let sample = sampling::spread(problem.arc_count(), SAMPLES);
+    let weight = problem.arc_count() as f64 / sample.len() as f64;
+    let arcs = sample.map(|arc| (problem.tails[arc], problem.heads[arc], problem.capacities[arc]));
+    suggested(problem.nodes, arcs.filter(|arc| !is_terminal(arc.0) && !is_terminal(arc.1)), weight, tuning)
+}
+
+fn scattered<C: Amount>(problem: &Problem<C>, roles: &[Role], diagonals: &[Diagonal<C>]) -> Option<(Scatter<C>, C::Excess)> {
+    let (mut scatter, mut supply) = (Scatter::new(problem.nodes, diagonals), C::Excess::ZERO);
+    let ends = problem.tails.chunks(BATCH).zip(problem.heads.chunks(BATCH));
+    for ((tails, heads), capacities) in ends.zip(problem.capacities.chunks(BATCH)) {
+        interrupt::check();
+        for ((&tail, &head), &capacity) in tails.iter().zip(heads).zip(capacities) {
+            match (roles[tail as usize], roles[head as usize]) {
+                (Role::Inner, Role::Inner) => scatter.add(tail, head, capacity)?,
+                (Role::Inner, Role::Sink) => scatter.graph.excess[tail as usize] -= capacity.widen(),
+                (Role::Source, Role::Inner) => {
+                    scatter.graph.excess[head as usize] += capacity.widen();
+                    supply += capacity.widen();
+                }
+                (Role::Source, Role::Sink) => supply += capacity.widen(),
+                _ => {}
+            }
+        }
+    }
+    Some((scatter, supply))
+}
