@@ -132,10 +132,19 @@ impl<C: Amount> Scatter<C> {
     /// Puts `flow` on an arc that was added, and moves as much excess with it.
     #[inline(always)]
     pub fn send(&mut self, tail: u32, head: u32, flow: C) {
-        if let Some(diagonal) = self.offsets.get(tail.abs_diff(head)).filter(|_| tail != head && flow != C::ZERO) {
+        if let Some(diagonal) = self
+            .offsets
+            .get(tail.abs_diff(head))
+            .filter(|_| tail != head && flow != C::ZERO)
+        {
             let graph = &mut self.graph;
-            let down = &mut graph.slots[tail.min(head) as usize * graph.stride + graph.lanes[2 * diagonal].slot];
-            *down = if tail < head { *down + flow } else { *down - flow };
+            let down = &mut graph.slots
+                [tail.min(head) as usize * graph.stride + graph.lanes[2 * diagonal].slot];
+            *down = if tail < head {
+                *down + flow
+            } else {
+                *down - flow
+            };
             graph.excess[tail as usize] -= flow.widen();
             graph.excess[head as usize] += flow.widen();
         }
@@ -145,13 +154,22 @@ impl<C: Amount> Scatter<C> {
 impl<C: Amount> Diagonals<C> {
     /// The graph of `problem` with its terminal arcs saturated and the flow `start` on the others, and
     /// the capacity of the arcs that leave the sources. `None` if it is no lattice.
-    pub fn of(problem: &Problem<C>, start: Option<&[C]>, tuning: &OneCore) -> Option<(Self, C::Excess)> {
+    pub fn of(
+        problem: &Problem<C>,
+        start: Option<&[C]>,
+        tuning: &OneCore,
+    ) -> Option<(Self, C::Excess)> {
         let diagonals = sampled(problem, tuning)?;
         let roles = problem.roles();
-        let is_inner = |arc: &(u32, u32, C)| [arc.0, arc.1].map(|it| roles[it as usize]) == [Role::Inner; 2];
+        let is_inner =
+            |arc: &(u32, u32, C)| [arc.0, arc.1].map(|it| roles[it as usize]) == [Role::Inner; 2];
         let (mut scatter, supply) = scattered(problem, &roles, &diagonals).or_else(|| {
             let counted = suggested(problem.nodes, problem.arcs().filter(is_inner), 1.0, tuning)?;
-            scattered(problem, &roles, Some(&counted).filter(|&it| *it != diagonals)?)
+            scattered(
+                problem,
+                &roles,
+                Some(&counted).filter(|&it| *it != diagonals)?,
+            )
         })?;
         for (arc, &flow) in problem.arcs().zip(start.unwrap_or_default()) {
             if is_inner(&arc) {
@@ -177,18 +195,40 @@ impl<C: Amount> Diagonals<C> {
 }
 
 /// The diagonals that a sample of `problem` suggests.
-pub(crate) fn sampled<C: Amount>(problem: &Problem<C>, tuning: &OneCore) -> Option<Vec<Diagonal<C>>> {
+pub(crate) fn sampled<C: Amount>(
+    problem: &Problem<C>,
+    tuning: &OneCore,
+) -> Option<Vec<Diagonal<C>>> {
     if problem.arc_count() < tuning.lattices.fewest_arcs {
         return None;
     }
-    let is_terminal = |node: u32| [problem.sources, problem.sinks].iter().any(|it| it.binary_search(&node).is_ok());
+    let is_terminal = |node: u32| {
+        [problem.sources, problem.sinks]
+            .iter()
+            .any(|it| it.binary_search(&node).is_ok())
+    };
     let sample = sampling::spread(problem.arc_count(), SAMPLES);
     let weight = problem.arc_count() as f64 / sample.len() as f64;
-    let arcs = sample.map(|arc| (problem.tails[arc], problem.heads[arc], problem.capacities[arc]));
-    suggested(problem.nodes, arcs.filter(|arc| !is_terminal(arc.0) && !is_terminal(arc.1)), weight, tuning)
+    let arcs = sample.map(|arc| {
+        (
+            problem.tails[arc],
+            problem.heads[arc],
+            problem.capacities[arc],
+        )
+    });
+    suggested(
+        problem.nodes,
+        arcs.filter(|arc| !is_terminal(arc.0) && !is_terminal(arc.1)),
+        weight,
+        tuning,
+    )
 }
 
-fn scattered<C: Amount>(problem: &Problem<C>, roles: &[Role], diagonals: &[Diagonal<C>]) -> Option<(Scatter<C>, C::Excess)> {
+fn scattered<C: Amount>(
+    problem: &Problem<C>,
+    roles: &[Role],
+    diagonals: &[Diagonal<C>],
+) -> Option<(Scatter<C>, C::Excess)> {
     let (mut scatter, mut supply) = (Scatter::new(problem.nodes, diagonals), C::Excess::ZERO);
     let ends = problem.tails.chunks(BATCH).zip(problem.heads.chunks(BATCH));
     for ((tails, heads), capacities) in ends.zip(problem.capacities.chunks(BATCH)) {
@@ -196,7 +236,9 @@ fn scattered<C: Amount>(problem: &Problem<C>, roles: &[Role], diagonals: &[Diago
         for ((&tail, &head), &capacity) in tails.iter().zip(heads).zip(capacities) {
             match (roles[tail as usize], roles[head as usize]) {
                 (Role::Inner, Role::Inner) => scatter.add(tail, head, capacity)?,
-                (Role::Inner, Role::Sink) => scatter.graph.excess[tail as usize] -= capacity.widen(),
+                (Role::Inner, Role::Sink) => {
+                    scatter.graph.excess[tail as usize] -= capacity.widen()
+                }
                 (Role::Source, Role::Inner) => {
                     scatter.graph.excess[head as usize] += capacity.widen();
                     supply += capacity.widen();

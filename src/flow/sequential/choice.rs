@@ -92,6 +92,11 @@ fn from_levels<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneC
     let [narrow, median] = typical_capacities(graph, distances);
     if degree(graph) >= tuning.dense_degree {
         (Engine::HPrf, "nodes have many arcs")
+    } else if !distances.is_small_world(tuning) && is_funnelled(graph, distances, tuning) {
+        (
+            Engine::FlatPseudoflow,
+            "the shortest paths crowd through a few nodes",
+        )
     } else if is_lattice(graph, distances, tuning) {
         LATTICE
     } else if distances.is_small_world(tuning) {
@@ -105,6 +110,46 @@ fn from_levels<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneC
     } else {
         (Engine::Pseudoflow, "the network is wide and sparse")
     }
+}
+
+/// Whether many of the shortest paths between two broad rims pass one node.
+///
+/// That node is then a bottleneck or the end of a shortcut, and most flow cannot take those paths. Exact
+/// labels lead all excess there first, and it has to climb back from each such place.
+fn is_funnelled<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneCore) -> bool {
+    const PATHS: usize = 32;
+    const SCRAMBLE: u32 = 0x9E37_79B9;
+    // In a network of few nodes on each level, paths meet by chance, and would cost a pass to follow.
+    let is_broad = |nodes: u32| nodes >= tuning.broad_rim;
+    if !is_broad(distances.count_below(1))
+        || !is_broad(distances.reached() / distances.depth().max(1) / 4)
+    {
+        return false;
+    }
+    let fed = Vec::from_iter(distances.active(graph).map(|(node, _)| node));
+    if !is_broad(fed.len() as u32) {
+        return false;
+    }
+    let (labels, mut passed, mut onward) = (&distances.labels, Vec::new(), Vec::new());
+    for (start, path) in sampling::spread(fed.len(), PATHS).zip(1u32..) {
+        let mut node = fed[start];
+        while labels[node] > 0 {
+            let arcs = graph.arcs_of(node).map(|arc| graph.arcs()[arc]);
+            let admissible = arcs
+                .filter(|arc| arc.residual != C::ZERO && labels[arc.head()] == labels[node] - 1);
+            onward.clear();
+            onward.extend(admissible.map(|arc| arc.head()));
+            let toss = (node ^ path.wrapping_mul(SCRAMBLE)).wrapping_mul(SCRAMBLE) >> 16;
+            node = onward[toss as usize % onward.len()];
+            passed.push(node);
+        }
+    }
+    passed.sort_unstable();
+    let most = passed
+        .chunk_by(|one, other| one == other)
+        .map(<[u32]>::len)
+        .max();
+    most.unwrap_or(0) * tuning.paths_per_crowded_path >= PATHS
 }
 
 fn degree<C: Amount>(graph: &Graph<C>) -> usize {

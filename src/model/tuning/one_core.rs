@@ -19,6 +19,7 @@ pub(crate) struct OneCore {
     pub short_walk: u32,
     pub trial: Trial,
     pub broad_rim: u32,
+    pub paths_per_crowded_path: usize,
     pub rotation: &'static [Engine],
     pub lattices: Scattering,
     pub most_arcs_to_list: usize,
@@ -96,6 +97,8 @@ impl Default for OneCore {
             },
             // With fewer deficits, equal arcs carry few paths, and exact distances find them at once.
             broad_rim: 32,
+            // Shortest paths are crowded if one in this many passes the same node. By chance, an eighth do.
+            paths_per_crowded_path: 3,
             // Each of these is tried in turn when a budget is spent, and the direction changes too.
             rotation: &[FlatPseudoflow, HPrf, HPrf, FlatPseudoflow],
             lattices: Scattering {
