@@ -11,4 +11,5 @@ pub(crate) mod residual;
 pub(crate) mod sequential;
 mod watchdog;
 pub(crate) mod watched;
+pub(crate) mod whole;
 pub(crate) mod wide;

@@ -2,6 +2,7 @@
 //! bounds, writes checkpoints, and [halts](crate::run::watch) at a limit.
 
 use super::kept::{Kept, Priced, TO_THE_END};
+use super::pairs::Pairs;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Amounts, INFINITE, Number};
 use crate::run::Run;
@@ -28,6 +29,12 @@ impl<C: Amount> Terminals<'_, C> {
         (self.supply - spare).max(Number::ZERO).to_u128()
     }
 
+    /// The least and the most that the value can be, whatever is left to drain in `graph`.
+    pub fn bounds(&self, graph: &impl Pairs<C>) -> [u128; 2] {
+        let surplus: C::Excess = graph.excesses().iter().copied().sum();
+        [graph.left_over(false), surplus].map(|spare| self.less(spare.max(Number::ZERO)))
+    }
+
     /// Puts the terminals on their sides.
     pub fn place(&self, mut source_side: Vec<bool>) -> Vec<bool> {
         for (nodes, side) in [(self.sources, true), (self.sinks, false)] {
@@ -46,7 +53,7 @@ impl<C: Amount> Terminals<'_, C> {
 
 /// Drains the graph, unless the run halts first. It then returns the best cut so far. `flows` reads
 /// the flow on each of the problem's arcs, for a checkpoint.
-pub(crate) fn drain<C: Amount, K: Kept<C>>(
+pub(crate) fn drain<C: Amount, K: Kept<C> + ?Sized>(
     run: &mut Run,
     solver: &mut K,
     terminals: &Terminals<C>,

@@ -8,7 +8,7 @@ use super::prepare::{Width, check_terminals};
 use super::surveyor::Surveyor;
 use super::{slice_of, without_node_limits};
 use crate::comm::Comm;
-use crate::flow::sequential;
+use crate::flow::whole;
 use crate::model::amount::Amount;
 use crate::parallel::peel::Peeling;
 use crate::regions::Slice;
@@ -88,7 +88,7 @@ fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result
             Plan::Together(team) => team.method.algorithm(),
             Plan::Peel { .. } => Algorithm::Settle,
             Plan::Alone(Solver::Planar | Solver::PlanarIfPossible) => Algorithm::Planar,
-            Plan::Alone(Solver::Engine(_)) => sequential::first_choice(&problem, tuning).0,
+            Plan::Alone(Solver::Engine(_)) => whole::first_choice(&problem, tuning).0,
         });
         reason = choice.reason.or(reason);
     }

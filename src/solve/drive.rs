@@ -9,7 +9,7 @@ use super::course::{self, Remainder, Sequel};
 use super::plan::{Choice, Method, Plan, Solver};
 use super::surveyor::Surveyor;
 use crate::flow::problem::{Answer, Problem};
-use crate::flow::{planar, sequential};
+use crate::flow::{planar, whole};
 use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
 use crate::parallel::peel::Peeling;
@@ -97,7 +97,7 @@ fn on_one_core<C: Amount>(
             None => Algorithm::Auto,
         },
     };
-    Ok(sequential::solve(run, problem, engine, start))
+    Ok(whole::solve(run, problem, engine, start))
 }
 
 fn stage2<C: Amount>(
@@ -107,7 +107,7 @@ fn stage2<C: Amount>(
 ) -> Result<Answer<C>> {
     run.enter(Phase::Stage2);
     let engine = two_stage::stage2_engine(run.options.algorithm);
-    Ok(sequential::solve(run, problem, engine, start))
+    Ok(whole::solve(run, problem, engine, start))
 }
 
 /// Gathers the arcs and the start flow on them, and lets rank 0 `solve`. Collective.

@@ -100,6 +100,10 @@ impl<C: Amount> Diagonals<C> {
         self.excess.len()
     }
 
+    pub fn diagonal_count(&self) -> usize {
+        self.lanes.len() / 2
+    }
+
     pub fn excess_mut(&mut self) -> &mut [C::Excess] {
         &mut self.excess
     }

@@ -47,6 +47,7 @@ pub(crate) fn solver<C: Amount>(graph: Diagonals<C>, tuning: &OneCore) -> Box<dy
         }
         let choice = choice::for_lattice(&solver.graph, tuning);
         solver.watchdog.begin_with(choice);
+        solver.running = Some(solver.start(Some(tuning)));
     }
     Box::new(solver)
 }
@@ -54,7 +55,13 @@ pub(crate) fn solver<C: Amount>(graph: Diagonals<C>, tuning: &OneCore) -> Box<dy
 /// A forest with sets of any size. `drain` and `add_excess` follow a `start` on the same graph,
 /// which nothing else has changed since.
 trait AnyForest<C: Amount>: Send {
-    fn start(&mut self, graph: &mut Diagonals<C>, is_flat: bool, meter: &mut Meter) -> Pseudoflow;
+    /// Starts the watchdog's engine. If it is `doubting`, it may take flat labels for exact ones.
+    fn start(
+        &mut self,
+        graph: &mut Diagonals<C>,
+        watchdog: &mut Watchdog,
+        doubting: Option<&OneCore>,
+    ) -> Pseudoflow;
     fn drain(&mut self, lent: Lent<C>) -> bool;
     fn add_excess(&mut self, lent: Lent<C>, gains: &mut dyn Iterator<Item = (u32, C::Excess)>);
 }
@@ -67,15 +74,27 @@ type Lent<'a, C> = (
 );
 
 impl<C: Amount, M: Mask> AnyForest<C> for Forest<M> {
-    fn start(&mut self, graph: &mut Diagonals<C>, is_flat: bool, meter: &mut Meter) -> Pseudoflow {
+    fn start(
+        &mut self,
+        graph: &mut Diagonals<C>,
+        watchdog: &mut Watchdog,
+        doubting: Option<&OneCore>,
+    ) -> Pseudoflow {
         self.reset(graph);
         // SAFETY: the forest has just been reset, and the engine gets its nodes from the trees.
-        let trees = &mut unsafe { DiagonalTrees::new(graph, self) };
-        if is_flat {
-            return Pseudoflow::flat(trees);
+        let widths = (watchdog.engine != Engine::FlatPseudoflow)
+            .then(|| unsafe { DiagonalTrees::new(graph, self) }.measure(&mut watchdog.meter));
+        if let (Some(widths), Some(tuning)) = (&widths, doubting)
+            && choice::is_funnelled(graph, |node| self.label(node), widths, tuning)
+        {
+            watchdog.begin_with(choice::FUNNELLED);
         }
-        let widths = trees.measure(meter);
-        Pseudoflow::measured(trees, widths)
+        // SAFETY: as above.
+        let trees = &mut unsafe { DiagonalTrees::new(graph, self) };
+        match widths.filter(|_| watchdog.engine != Engine::FlatPseudoflow) {
+            Some(widths) => Pseudoflow::measured(trees, widths),
+            None => Pseudoflow::flat(trees),
+        }
     }
 
     fn drain(&mut self, (graph, run, tuning, meter): Lent<C>) -> bool {
@@ -115,10 +134,9 @@ impl<C: Amount> Solver<C> {
     fn run(&mut self, pause: u64) -> bool {
         let steps = pause.saturating_sub(self.work().steps);
         self.watchdog.pause_at(pause);
+        let mut running = self.running.take().unwrap_or_else(|| self.start(None));
         let (graph, meter) = (&mut self.graph, &mut self.watchdog.meter);
-        let is_flat = self.watchdog.engine == Engine::FlatPseudoflow;
-        let start = || Running::Pseudoflow(self.forest.start(graph, is_flat, meter));
-        match self.running.get_or_insert_with(start) {
+        let is_drained = match &mut running {
             Running::Pseudoflow(run) => self.forest.drain((graph, run, &self.tuning, meter)),
             Running::Listed(solver, nodes) => {
                 let is_drained = solver.drain(steps);
@@ -136,7 +154,14 @@ impl<C: Amount> Solver<C> {
                 }
                 is_drained
             }
-        }
+        };
+        self.running = Some(running);
+        is_drained
+    }
+
+    fn start(&mut self, doubting: Option<&OneCore>) -> Running<C> {
+        let run = (self.forest).start(&mut self.graph, &mut self.watchdog, doubting);
+        Running::Pseudoflow(run.with_spells(self.pass(), &self.tuning))
     }
 
     fn hand_over(&mut self) {
@@ -172,8 +197,7 @@ impl<C: Amount> Solver<C> {
             self.graph.mirror();
         }
         self.watchdog.renew(Engine::Pseudoflow);
-        let run = (self.forest).start(&mut self.graph, false, &mut self.watchdog.meter);
-        self.running = Some(Running::Pseudoflow(run));
+        self.running = Some(self.start(None));
     }
 }
 

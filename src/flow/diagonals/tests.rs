@@ -3,10 +3,12 @@ use rand::seq::IteratorRandom;
 
 use super::{Diagonal, Diagonals, solver};
 use crate::flow::kept::TO_THE_END;
-use crate::model::amount::{Amount, Number};
-use crate::model::tuning::{Engine, OneCore};
+use crate::generate::generate;
+use crate::model::amount::{Amount, INFINITE, Number};
+use crate::model::tuning::{Engine, OneCore, Tuning};
 use crate::testing::kept::check_kept;
-use crate::testing::rng;
+use crate::testing::{check_algorithm, rng};
+use crate::{Algorithm, Network, Options};
 
 /// A random graph with `count` diagonals, its excess, and the same as a list of arcs.
 fn random<C: Amount>(seed: u64, count: usize, unit: u128) -> (Diagonals<C>, Vec<(u32, u32, C)>) {
@@ -133,4 +135,75 @@ fn a_spent_budget_hands_the_open_nodes_to_another_engine() {
     });
     assert_eq!(relieved, (alone.0, Engine::HPrf));
     assert_ne!(alone.1, Engine::HPrf);
+}
+
+/// A box of cells with some `offsets`, as a list whose axes come in any order. Node 0 is the source.
+fn listed_lattice(seed: u64) -> Network {
+    let rng = &mut rng(seed);
+    let cells = rng.random_range(30..120u32);
+    let top = [6, u128::from(u32::MAX), 1 << 60, 1 << 100][rng.random_range(0..4)];
+    let mut arcs = Vec::new();
+    for offset in (1..14u32).sample(rng, 3).into_iter().chain([14]) {
+        let constant = rng
+            .random_bool(0.3)
+            .then(|| [INFINITE, top][rng.random_range(0..2)]);
+        for node in 1..=cells - offset {
+            arcs.push((
+                node + offset,
+                node,
+                constant.unwrap_or(rng.random_range(0..=top)),
+            ));
+            arcs.extend(
+                constant
+                    .is_none()
+                    .then(|| (node, node + offset, rng.random_range(0..=top))),
+            );
+        }
+    }
+    for node in 1..=cells {
+        let (tail, head) =
+            [(0, node), (node, cells + 1), (node, 0), (node, node)][rng.random_range(0..4)];
+        arcs.push((tail, head, rng.random_range(0..=top)));
+    }
+    // A parallel arc or a stray one, now and then.
+    arcs.extend([arcs[0], (1, cells, 3), (0, cells + 1, 2)].get(seed as usize % 6));
+    Network::from_arcs(cells as usize + 2, &arcs, &[0], &[cells + 1])
+}
+
+#[test]
+fn auto_scatters_a_listed_lattice_and_gives_its_flows_and_cuts() {
+    let mut scattered = 0;
+    for seed in 0..90 {
+        let network = listed_lattice(seed);
+        check_algorithm(&network, Algorithm::Auto, 1);
+        let options = Options {
+            tuning: Tuning::small(),
+            ..Options::default()
+        };
+        let details = crate::solve(&network, &options).unwrap().statistics.details;
+        scattered += u32::from(details.contains_key("diagonals"));
+    }
+    assert!((40..90).contains(&scattered), "{scattered}");
+}
+
+#[test]
+fn a_census_finds_the_offset_that_a_sample_misses() {
+    let mut network = generate("segmentation", &[("side", 24)], 1).unwrap();
+    let count = |network: &Network| {
+        let solution = crate::solve(
+            network,
+            &Options {
+                flows: true,
+                ..Options::default()
+            },
+        )
+        .unwrap();
+        crate::verify(network, &solution).unwrap();
+        solution.statistics.details["diagonals"].as_u64().unwrap()
+    };
+    let before = count(&network);
+    network.tails.push(100);
+    network.heads.push(5000);
+    network.capacities.push(7);
+    assert_eq!(count(&network), before + 1);
 }

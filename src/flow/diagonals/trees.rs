@@ -49,6 +49,10 @@ impl<M: Mask> Forest<M> {
         }
     }
 
+    pub fn label(&self, node: u32) -> u32 {
+        self.cells[node as usize].label
+    }
+
     /// Makes each node a tree of its own, with the label 0.
     pub fn reset<C: Amount>(&mut self, graph: &Diagonals<C>) {
         let nodes = graph.node_count();

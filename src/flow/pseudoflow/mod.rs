@@ -13,12 +13,15 @@
 //! - Labels may start as exact distances. They are then measured again when trees only climb.
 //! - A root that saturates its own merger arc just pushes, since it would split off at once.
 //! - A tree that no residual arc leaves is [found dead](trapped) before it reaches a gap.
+//! - In a long run, the lowest label goes first for short [spells].
 
+mod spells;
 mod trapped;
 mod trees;
 
 use std::marker::PhantomData;
 
+use spells::Spells;
 use trapped::Climb;
 pub(super) use trees::{DEAD, Merger, Trees};
 
@@ -35,6 +38,7 @@ pub(super) struct Pseudoflow {
     levels: Table<Vec<Level>>,
     /// No strong root has a higher label.
     highest: u32,
+    spells: Spells,
     /// The root that was rising when the run paused. It is in no queue.
     rising: Option<(u32, Climb)>,
     /// Both count from the last look at whether trees are climbing.
@@ -92,11 +96,18 @@ impl Pseudoflow {
         run
     }
 
+    /// Gives the run its [spells] of delivery, on a graph with this `pass`.
+    pub fn with_spells(mut self, pass: u64, tuning: &OneCore) -> Self {
+        self.spells = Spells::new(pass, tuning.delivery);
+        self
+    }
+
     fn with_period(period: u64) -> Self {
         Self {
             // SAFETY: a level is added before any node gets its label.
             levels: unsafe { Table::new(Vec::new()) },
             highest: 0,
+            spells: Spells::NONE,
             rising: None,
             relabels: 0,
             mergers: 0,
@@ -172,6 +183,7 @@ impl Pseudoflow {
 
     #[inline(always)]
     fn enqueue<C: Amount>(&mut self, trees: &mut impl Trees<C>, root: u32) {
+        self.spells.lowest = self.spells.lowest.min(trees.label(root));
         let level = &mut self.levels[trees.label(root)];
         match level.first {
             NONE => level.first = root,
@@ -240,6 +252,9 @@ impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
     /// Lowers `label` to that of the highest strong root, and takes the root from its queue.
     #[inline(always)]
     fn take_highest(&mut self, label: &mut u32) -> Option<u32> {
+        if self.meter.steps() >= self.run.spells.start {
+            *label = self.run.label_in_spell(self.meter.steps());
+        }
         while self.run.levels[*label].first == NONE {
             *label = label.checked_sub(1)?;
         }
@@ -333,6 +348,7 @@ impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
         }
         self.meter.charge_walk(length, self.tuning.short_walk);
         let excess = self.trees.excess(node);
+        self.run.spells.has_delivered |= *excess < Number::ZERO;
         let was_weak = *excess <= Number::ZERO;
         *excess += amount;
         if was_weak & (*excess > Number::ZERO) {

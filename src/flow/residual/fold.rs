@@ -92,13 +92,6 @@ impl<'a, C: Amount> Folded<'a, C> {
         }
     }
 
-    /// The least and the most that the value can be, whatever is left to drain.
-    pub fn bounds(&self) -> [u128; 2] {
-        let surplus: C::Excess = self.graph.excess.iter().copied().sum();
-        let spare = [self.graph.total_excess(), surplus];
-        spare.map(|spare| self.terminals.less(spare.max(Number::ZERO)))
-    }
-
     /// The flow that `graph` puts on each inner arc of the problem.
     pub fn flows(&self, graph: &Residual<C>) -> Vec<C> {
         (self.slots).flows(graph, self.problem.capacities.iter().copied())

@@ -92,13 +92,20 @@ impl<C: Amount> Pairs<C> for Residual<C> {
 
     #[inline(always)]
     fn pairs_of(&self, node: u32) -> impl Iterator<Item = Pair<C>> {
-        let open = self.arcs[self.arcs_of(node)].iter();
-        open.filter(|arc| arc.total != C::ZERO).map(|arc| Pair {
+        pairs_of(&self.first, &self.arcs, node)
+    }
+}
+
+#[inline(always)]
+fn pairs_of<C: Amount>(first: &[u32], arcs: &[Arc<C>], node: u32) -> impl Iterator<Item = Pair<C>> {
+    let own = &arcs[first[node as usize] as usize..first[node as usize + 1] as usize];
+    own.iter()
+        .filter(|arc| arc.total != C::ZERO)
+        .map(|arc| Pair {
             head: arc.head,
             room: arc.residual,
             back: arc.reverse_residual(),
         })
-    }
 }
 
 impl<C: Amount> Residual<C> {

@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
 
 use super::{Arc, Residual};
+use crate::flow::pairs::{Pair, Pairs};
 use crate::model::amount::Amount;
 
 /// No node, or the end of a list.
@@ -77,6 +78,20 @@ pub(in crate::flow) struct Graph<'a, C: Amount> {
     first: Table<&'a [u32]>,
     arcs: Table<&'a mut [Arc<C>]>,
     pub excess: Table<&'a mut [C::Excess]>,
+}
+
+impl<C: Amount> Pairs<C> for Graph<'_, C> {
+    fn excesses(&self) -> &[C::Excess] {
+        self.excess.0
+    }
+
+    fn arc_count(&self) -> usize {
+        self.arcs.0.len()
+    }
+
+    fn pairs_of(&self, node: u32) -> impl Iterator<Item = Pair<C>> {
+        super::pairs_of(self.first.0, self.arcs.0, node)
+    }
 }
 
 impl<'a, C: Amount> Graph<'a, C> {

@@ -3,7 +3,7 @@
 //! They cost a sample of the graph and at most one search, which the engine then uses as its first
 //! global relabel. Nodes that are left out and arcs that are shut do not count.
 
-use super::distances::Distances;
+use super::distances::{DEAD, Distances};
 use crate::flow::pairs::Pairs;
 use crate::flow::residual::Graph;
 use crate::flow::watchdog::Choice;
@@ -22,6 +22,10 @@ const UNEVEN: Choice = (
     "capacities differ by orders of magnitude",
 );
 const LOCAL: Choice = (Engine::FlatPseudoflow, "many nodes are next to a sink");
+pub(in crate::flow) const FUNNELLED: Choice = (
+    Engine::FlatPseudoflow,
+    "the shortest paths crowd through a few nodes",
+);
 const LATTICE: Choice = (Engine::Pseudoflow, "the network is like a lattice");
 
 /// The labels that pseudoflow should start from, on a graph that is known to be a lattice.
@@ -90,13 +94,13 @@ pub(super) fn from_sample<C: Amount>(
 /// The choice from exact `distances`.
 fn from_levels<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneCore) -> Choice {
     let [narrow, median] = typical_capacities(graph, distances);
+    let widths = Vec::from_iter(distances.widths());
     if degree(graph) >= tuning.dense_degree {
         (Engine::HPrf, "nodes have many arcs")
-    } else if !distances.is_small_world(tuning) && is_funnelled(graph, distances, tuning) {
-        (
-            Engine::FlatPseudoflow,
-            "the shortest paths crowd through a few nodes",
-        )
+    } else if !distances.is_small_world(tuning)
+        && is_funnelled(graph, |node| distances.labels[node], &widths, tuning)
+    {
+        FUNNELLED
     } else if is_lattice(graph, distances, tuning) {
         LATTICE
     } else if distances.is_small_world(tuning) {
@@ -115,40 +119,48 @@ fn from_levels<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneC
 /// Whether many of the shortest paths between two broad rims pass one node.
 ///
 /// That node is then a bottleneck or the end of a shortcut, and most flow cannot take those paths. Exact
-/// labels lead all excess there first, and it has to climb back from each such place.
-fn is_funnelled<C: Amount>(graph: &Graph<C>, distances: &Distances, tuning: &OneCore) -> bool {
+/// labels lead all excess there first, and it has to climb back from each such place. `distance` is
+/// exact, and there are `widths` nodes at each.
+pub(in crate::flow) fn is_funnelled<C: Amount>(
+    graph: &impl Pairs<C>,
+    distance: impl Fn(u32) -> u32,
+    widths: &[u32],
+    tuning: &OneCore,
+) -> bool {
     const PATHS: usize = 32;
     const SCRAMBLE: u32 = 0x9E37_79B9;
-    // In a network of few nodes on each level, paths meet by chance, and would cost a pass to follow.
+    // With few nodes on each level, paths meet by chance, and would cost a pass to follow.
     let is_broad = |nodes: u32| nodes >= tuning.broad_rim;
-    if !is_broad(distances.count_below(1))
-        || !is_broad(distances.reached() / distances.depth().max(1) / 4)
+    let mean_width = || widths.iter().sum::<u32>() / widths.len() as u32;
+    if !widths
+        .first()
+        .is_some_and(|&rim| is_broad(rim) && is_broad(mean_width() / 4))
     {
         return false;
     }
-    let fed = Vec::from_iter(distances.active(graph).map(|(node, _)| node));
+    let nodes = (0..).zip(graph.excesses());
+    let fed = nodes.filter(|&(node, &excess)| excess > Number::ZERO && distance(node) < DEAD);
+    let fed = Vec::from_iter(fed.map(|(node, _)| node));
     if !is_broad(fed.len() as u32) {
         return false;
     }
-    let (labels, mut passed, mut onward) = (&distances.labels, Vec::new(), Vec::new());
+    let (mut passed, mut onward) = (Vec::new(), Vec::new());
     for (start, path) in sampling::spread(fed.len(), PATHS).zip(1u32..) {
         let mut node = fed[start];
-        while labels[node] > 0 {
-            let arcs = graph.arcs_of(node).map(|arc| graph.arcs()[arc]);
-            let admissible = arcs
-                .filter(|arc| arc.residual != C::ZERO && labels[arc.head()] == labels[node] - 1);
+        while let Some(nearer) = distance(node).checked_sub(1) {
+            let open = graph.pairs_of(node).filter(|pair| pair.room != C::ZERO);
             onward.clear();
-            onward.extend(admissible.map(|arc| arc.head()));
+            onward.extend(
+                open.map(|pair| pair.head)
+                    .filter(|&head| distance(head) == nearer),
+            );
             let toss = (node ^ path.wrapping_mul(SCRAMBLE)).wrapping_mul(SCRAMBLE) >> 16;
             node = onward[toss as usize % onward.len()];
             passed.push(node);
         }
     }
     passed.sort_unstable();
-    let most = passed
-        .chunk_by(|one, other| one == other)
-        .map(<[u32]>::len)
-        .max();
+    let most = passed.chunk_by(u32::eq).map(<[u32]>::len).max();
     most.unwrap_or(0) * tuning.paths_per_crowded_path >= PATHS
 }
 

@@ -15,12 +15,10 @@ mod solver;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod whole;
 
 pub(crate) use direction::mirroring_pays_in_parts;
 pub(crate) use solver::Solver;
 pub(crate) use sweep::Sweeper;
-pub(crate) use whole::{first_choice, solve};
 
 use crate::Algorithm;
 use crate::flow::kept::{Kept, TO_THE_END};

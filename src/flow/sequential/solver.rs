@@ -189,7 +189,7 @@ impl<C: Amount> Solver<C> {
                     Engine::Pseudoflow => Pseudoflow::measured(trees, widths),
                     _ => Pseudoflow::flat(trees),
                 };
-                Running::Pseudoflow(run, forest)
+                Running::Pseudoflow(run.with_spells(self.pass(), &self.tuning), forest)
             }
         }
     }

@@ -5,7 +5,7 @@ mod pauses;
 mod ranks;
 mod repairs;
 
-pub(crate) use one_core::{Bands, Engine, OneCore};
+pub(crate) use one_core::{Bands, Delivery, Engine, OneCore};
 pub(crate) use pauses::Pauses;
 pub(crate) use ranks::{Lattices, Pace, Ranks, Stall};
 pub(crate) use repairs::Repairs;

@@ -22,6 +22,8 @@ pub(crate) struct OneCore {
     pub paths_per_crowded_path: usize,
     pub rotation: &'static [Engine],
     pub lattices: Scattering,
+    pub delivery: Delivery,
+    pub delivery_for_a_gap: Delivery,
     pub most_arcs_to_list: usize,
     pub uneven_ratio: u128,
     pub nodes_per_deficit: usize,
@@ -38,6 +40,14 @@ pub(crate) struct OneCore {
     pub fewest_planar_nodes: usize,
     pub narrowest_planar_percent: usize,
     pub shortest_planar_flow: usize,
+}
+
+/// When pseudoflow takes the lowest label first, so that the lower bound rises.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Delivery {
+    pub first_step: u64,
+    /// The time between two spells, in spells.
+    pub rest_for_a_spell: u64,
 }
 
 /// When a list of arcs is scattered into diagonals.
@@ -112,6 +122,16 @@ impl Default for OneCore {
                 // in a matching, and pseudoflow may be the wrong engine.
                 fewest_steps: 16,
             },
+            // After a few seconds someone watches the bounds. This costs about 3% where it applies.
+            delivery: Delivery {
+                first_step: 1 << 27,
+                rest_for_a_spell: 31,
+            },
+            // A gap is met no sooner than the lower bound has come near the value.
+            delivery_for_a_gap: Delivery {
+                first_step: 0,
+                rest_for_a_spell: 3,
+            },
             // Diagonals are copied to a list for another engine only if that takes at most 2 GB or so.
             most_arcs_to_list: 1 << 26,
             // The median capacity over the lowest tenth's. Uniform capacities give 5.
@@ -180,6 +200,7 @@ impl OneCore {
                 fewest_steps: 2,
             },
             broad_rim: 2,
+            delivery: Self::default().delivery_for_a_gap,
             rises_before_look: 1,
             wave_discharges_per_node: 2,
             bands: Bands {

@@ -154,3 +154,40 @@ fn auto_takes_a_bounded_number_of_steps_for_each_arc() {
         }
     }
 }
+
+/// A grid of `side` by `side` from its first row to its last, with a few long arcs.
+fn shortcuts(side: u32) -> Arcs {
+    let (rng, mut arcs) = (&mut rng(1), Vec::new());
+    for cell in 2..2 + side * side {
+        let right = (!(cell - 1).is_multiple_of(side)).then_some(cell + 1);
+        for next in right
+            .into_iter()
+            .chain(Some(cell + side).filter(|&it| it < 2 + side * side))
+        {
+            arcs.extend(
+                [(cell, next), (next, cell)].map(|it| (it.0, it.1, rng.random_range(1..10_000))),
+            );
+        }
+    }
+    for column in 2..2 + side {
+        arcs.extend([(0, column, 40_000), (column + side * (side - 1), 1, 40_000)]);
+    }
+    arcs.extend([(2 + side * 21 / 2, 2 + side * (side - 10) + side / 2, 5_000)]);
+    arcs
+}
+
+#[test]
+fn exact_labels_are_not_trusted_where_the_shortest_paths_crowd() {
+    for network in variants(&shortcuts(150)) {
+        let mut options = Options::default();
+        let reason = crate::solve(&network, &options)
+            .unwrap()
+            .statistics
+            .reason
+            .unwrap();
+        assert!(reason.contains("crowd through a few nodes"), "{reason}");
+        let [steps, _] = work(&network, &options);
+        options.tuning.one_core.paths_per_crowded_path = 0;
+        assert!(steps < work(&network, &options)[0]);
+    }
+}

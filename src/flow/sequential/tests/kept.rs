@@ -63,3 +63,31 @@ fn more_supply_costs_only_the_new_work() {
     let later = solver.work().steps - before;
     assert!(later > 0 && later < first / 20, "{first} {later}");
 }
+
+#[test]
+fn spells_raise_the_lower_bound_long_before_the_end() {
+    use crate::flow::kept::Kept;
+    const SIDE: u32 = 60;
+    let rng = &mut rng(1);
+    // Every node of a grid has excess, which must all pass its first row.
+    let excess = Vec::from_iter((0..SIDE * SIDE).map(|it| if it < SIDE { -10_000 } else { 40 }));
+    let edges = (0..SIDE * (SIDE - 1)).flat_map(|it| [(it, it + 1), (it, it + SIDE)]);
+    let both_ways = edges.flat_map(|(one, other)| [(one, other), (other, one)]);
+    let arcs =
+        Vec::from_iter(both_ways.map(|(tail, head)| (tail, head, rng.random_range(1..900u32))));
+    let graph = Residual::build(excess, arcs.into_iter(), false).0;
+    let [plain, eager] = [
+        OneCore::default().delivery,
+        OneCore::default().delivery_for_a_gap,
+    ]
+    .map(|delivery| {
+        let tuning = OneCore {
+            delivery,
+            ..OneCore::default()
+        };
+        let mut solver = Solver::starting_with(graph.clone(), &tuning, |_| Engine::Pseudoflow);
+        assert!(!solver.drain(2 * solver.pass()));
+        graph.total_excess() - solver.left_over()
+    });
+    assert!(plain == 0 && eager > 0, "{plain} {eager}");
+}
