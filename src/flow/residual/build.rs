@@ -7,6 +7,7 @@
 //! an opposite, [`two_way`] does all that in one pass.
 
 use super::census::Census;
+use super::placed::{Given, Placed, can_carry, write_pair};
 use super::slots::{NO_SLOT, Slots};
 use super::two_way;
 use super::{Arc, Residual};
@@ -15,9 +16,6 @@ use crate::support::memory;
 
 /// The places of an arc are fetched this many arcs early, which covers a miss to memory.
 const LOOKAHEAD: usize = 16;
-
-/// An arc's tail, head, capacity and flow.
-pub(super) type Given<C> = (u32, u32, C, C);
 
 impl<C: Amount> Residual<C> {
     /// The graph of `arcs`, each a tail, a head and a capacity, with no flow on them yet.
@@ -111,37 +109,6 @@ fn place<C: Amount>(
         false => place_singly(census.degrees, given, tracked),
     }
 }
-
-#[inline(always)]
-pub(super) fn can_carry<C: Amount>(tail: u32, head: u32, capacity: C) -> bool {
-    tail != head && capacity != C::ZERO
-}
-
-/// Writes both directions of a pair: `forward` from `tail` to `head`, and `backward`.
-#[inline(always)]
-pub(super) fn write_pair<C: Amount>(
-    arcs: &mut [Arc<C>],
-    [forward, backward]: [u32; 2],
-    [tail, head]: [u32; 2],
-    residual: C,
-    total: C,
-) {
-    arcs[forward as usize] = Arc {
-        head,
-        reverse: backward,
-        residual,
-        total,
-    };
-    arcs[backward as usize] = Arc {
-        head: tail,
-        reverse: forward,
-        residual: total - residual,
-        total,
-    };
-}
-
-/// Where each node's arcs start, the arcs, and slots for the first `tracked` given arcs: all or none.
-pub(super) type Placed<C> = (Vec<u32>, Vec<Arc<C>>, Slots);
 
 /// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
 #[inline(never)]

@@ -1,7 +1,7 @@
 //! A whole problem as a residual graph: its terminals folded into excess, and the answer read back.
 
-use super::build::can_carry;
 use super::census::Census;
+use super::placed::can_carry;
 use super::{Residual, Slots, recover};
 use crate::flow::problem::{Answer, Problem, Role};
 use crate::flow::watched::{Cut, Terminals};

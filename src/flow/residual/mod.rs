@@ -9,6 +9,7 @@ mod build;
 mod census;
 mod cut;
 mod fold;
+mod placed;
 mod recover;
 mod slots;
 mod support;

@@ -4,8 +4,8 @@
 //! can go straight to its place. The later arc of a pair only has to find the earlier one, which is
 //! easy in the two usual orders of a file.
 
-use super::build::{Given, Placed, can_carry, write_pair};
 use super::census::Census;
+use super::placed::{Given, Placed, can_carry, write_pair};
 use super::slots::{NO_SLOT, Slots};
 use super::{Arc, NONE};
 use crate::model::amount::Amount;

@@ -11,10 +11,6 @@ use super::{Parsed, ReadOptions, name_of};
 use crate::model::network::{Bounds, Supply};
 use crate::{Error, Network, Quantity, Result};
 
-pub(super) fn is_lower_bound(heading: &str) -> bool {
-    Column::optional(LOWER).goes_by(heading)
-}
-
 /// The column of lower bounds in a table of arcs.
 pub(super) struct LowerColumn {
     column: usize,

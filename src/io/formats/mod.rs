@@ -23,6 +23,7 @@ mod metis;
 mod nodes;
 mod notes;
 mod options;
+mod osm;
 mod output_file;
 pub(crate) mod permissions;
 pub(crate) mod slices;
@@ -52,7 +53,6 @@ pub(crate) use source::name_of;
 pub(crate) use suffix::Content;
 use text::Lines;
 
-use crate::io::geo;
 use crate::model::hint::Hint::{Columns, Missing};
 use crate::model::network::TwoWay;
 use crate::model::quantity::BadNumber;
@@ -146,7 +146,7 @@ fn parse(source: Source, options: &ReadOptions) -> Result<(Parsed, Format)> {
     match options.format.or(detect::binary_format(&source)) {
         Some(Format::Hdf5) => return Ok((hdf5::read_network(source, options)?, Format::Hdf5)),
         Some(Format::Osm) => {
-            let network = geo::read_osm(&source.name.clone(), &source.into_bytes()?)?;
+            let network = osm::read_osm(&source.name.clone(), &source.into_bytes()?)?;
             return Ok((Parsed::directed(network, Weights::Absent), Format::Osm));
         }
         _ => {}
@@ -209,7 +209,7 @@ impl Parsed {
             }
         }
         if options.undirected && network.geography.streets.is_some() {
-            geo::open_both_ways(&mut network);
+            osm::open_both_ways(&mut network);
             network.two_way = TwoWay::All;
         } else if is_undirected || options.undirected {
             network.add_opposite_arcs()?;

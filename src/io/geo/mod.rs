@@ -1,18 +1,16 @@
-//! Networks on a map: positions, areas, and the roads of OpenStreetMap.
+//! Networks on a map: positions, areas, and the courses of roads.
 //!
 //! Floats appear here and never in a solver: they only decide which nodes an area holds.
 
 mod area;
 mod coordinates;
 mod features;
-mod osm;
 #[cfg(test)]
 mod tests;
 mod units;
 
 pub(crate) use area::{Area, select};
 pub(crate) use coordinates::{NODE, read_positions};
-pub(crate) use osm::{open_both_ways, read_osm};
 pub(crate) use units::{Bounds, EARTH_RADIUS_METRES, Units, distance, in_degrees};
 
 use crate::Network;

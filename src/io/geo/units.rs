@@ -1,6 +1,7 @@
 //! Tells longitude and latitude from positions on a flat map, and measures distances in both.
 
 use crate::Network;
+pub(super) use crate::model::network::is_on_earth;
 
 /// The mean radius of the Earth.
 pub(crate) const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
@@ -57,10 +58,6 @@ impl Bounds {
 
 pub(super) fn is_known(point: [f64; 2]) -> bool {
     point[0].is_finite() && point[1].is_finite()
-}
-
-pub(super) fn is_on_earth([longitude, latitude]: [f64; 2]) -> bool {
-    longitude.abs() <= 180.0 && latitude.abs() <= 90.0
 }
 
 pub(super) fn swapped([x, y]: [f64; 2]) -> [f64; 2] {

@@ -53,3 +53,8 @@ impl Streets {
         arc > 0 && self.road_of_arc[arc - 1] == self.road_of_arc[arc]
     }
 }
+
+/// Whether a position can be a longitude and a latitude.
+pub(crate) fn is_on_earth([longitude, latitude]: [f64; 2]) -> bool {
+    longitude.abs() <= 180.0 && latitude.abs() <= 90.0
+}

@@ -15,7 +15,7 @@ mod wide;
 
 pub(crate) use bounds::{Bounds, Supply};
 pub(crate) use column::AmountColumn;
-pub(crate) use geography::{Geography, Road, Streets};
+pub(crate) use geography::{Geography, Road, Streets, is_on_earth};
 pub use ids::NodeId;
 pub(crate) use ids::{Aliases, IdIndex, NodeIds, float_number, whole_number};
 pub(crate) use numbering::Numbering;

@@ -2,7 +2,6 @@
 
 use super::direction::{Direction, Sense};
 use super::heading::{Heading, listed, places_of};
-use crate::io::formats::bounds::is_lower_bound;
 use crate::io::formats::table::{self, Column};
 use crate::io::formats::{Capacity, ReadOptions, Weights};
 use crate::model::hint::Hint;
@@ -136,7 +135,8 @@ impl Question<'_> {
     pub(super) fn others(&self) -> impl Iterator<Item = &Heading> {
         let is_end = |place| self.ends.is_some_and(|ends| ends.contains(&place));
         let reads_bounds = self.options.reads_bounds && self.ends.is_some();
-        let is_bound = move |it: &Heading| reads_bounds && is_lower_bound(&it.text);
+        let is_bound =
+            move |it: &Heading| reads_bounds && Column::optional(table::LOWER).goes_by(&it.text);
         self.headings
             .iter()
             .filter(move |it| !is_end(it.place) && !is_bound(it))

@@ -1,5 +1,6 @@
 //! One column as a reader first sees it, and the words by which its purpose is known.
 
+pub(crate) use crate::io::formats::table::is_missing;
 use crate::io::formats::table::{Column, LENGTH, PLAIN_CAPACITY, essence, is_number};
 use crate::io::formats::text::quoted;
 
@@ -168,14 +169,6 @@ fn words(heading: &str) -> Vec<String> {
         follows_small = letter.is_lowercase();
     }
     spaced.split_whitespace().map(Into::into).collect()
-}
-
-/// Whether `text` is how some program writes that a value is absent.
-pub(crate) fn is_missing(text: &str) -> bool {
-    let words = [
-        "", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "\\n",
-    ];
-    words.iter().any(|it| it.eq_ignore_ascii_case(text))
 }
 
 /// The places of the columns that the user's `names` mean: headings if all are, or else numbers from 1.

@@ -53,3 +53,11 @@ pub(crate) const SUPPLY: &[&str] = &["supply", "supplies", "net supply", "balanc
 /// Positive where a node needs, as in networkx.
 pub(crate) const DEMAND: &[&str] = &["demand", "demands", "net demand"];
 pub(crate) const SCENARIO: &[&str] = &["scenario", "name", "case"];
+
+/// Whether `text` is how some program writes that a value is absent.
+pub(crate) fn is_missing(text: &str) -> bool {
+    let words = [
+        "", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "\\n",
+    ];
+    words.iter().any(|it| it.eq_ignore_ascii_case(text))
+}

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use self::tags::{Direction, Tags};
 use crate::model::amount::Amounts;
-use crate::model::network::{Geography, Road, Streets};
+use crate::model::network::{Geography, Road, Streets, is_on_earth};
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds, sorted_set};
 use crate::{Error, Network};
 
@@ -113,7 +113,7 @@ fn read_ways_and_positions(
 /// A node with its position in degrees, unless that is the mark of an unknown one.
 fn on_earth((id, nanodegrees): (i64, [i64; 2])) -> Option<(i64, [f64; 2])> {
     let position = nanodegrees.map(|it| it as f64 / 1e9);
-    crate::io::geo::units::is_on_earth(position).then_some((id, position))
+    is_on_earth(position).then_some((id, position))
 }
 
 /// Takes one blob off `rest`, and returns its block if it holds map data. A header's box goes
