@@ -313,3 +313,32 @@ fn info_names_the_engine_that_one_core_starts_with() {
         );
     }
 }
+
+#[test]
+fn mpi_ranks_leave_a_wrong_guess_to_one_core() {
+    // A water main whose joints are numbered at random looks like a mesh, until it is searched.
+    const JOINTS: u64 = 51_001;
+    let joint = |place: u64| 3 + place * 7919 % JOINTS;
+    let mut text = format!("p max {} {}\nn 1 s\nn 2 t\n", JOINTS + 2, 4 * JOINTS);
+    for place in 0..JOINTS {
+        let (here, next) = (joint(place), joint(place + 1));
+        let (well, tap) = (place * place % 97, place * 31 % 89);
+        text += &format!("a 1 {here} {well}\na {here} 2 {tap}\n");
+        text += &format!("a {here} {next} 500\na {next} {here} 500\n");
+    }
+    let scratch = Scratch::new();
+    let (network, solution) = (
+        scratch.write("main.max", text),
+        scratch.path("solution.json"),
+    );
+    mpirun(8, [&network, "--flows", "--cut", "-o", &solution]).ok();
+    tsdpa(["verify", &network, &solution]).ok();
+    let solved: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(solution).unwrap()).unwrap();
+    let reason = solved["reason"].as_str().unwrap();
+    assert!(
+        reason.contains("budget, and one core took over"),
+        "{reason}"
+    );
+    assert_eq!(solved["load"], "joined");
+}

@@ -4,6 +4,7 @@
 //! cut and the flows then follow in the same way for all, as an [`Outcome`]. Only [`peel`] works on
 //! the slices as they lie.
 
+mod drain;
 pub(crate) mod edmonds_karp;
 pub(crate) mod peel;
 pub(crate) mod pulse;

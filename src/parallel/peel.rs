@@ -13,6 +13,8 @@ use crate::CutSide;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
 use crate::regions::{KernelArcs, NodeSet, Slice};
+use crate::run::Run;
+use crate::run::budget::{Budget, Evidence};
 use crate::support::memory;
 
 /// Nodes are dealt to the ranks in runs this long, since hubs often have neighbouring ids.
@@ -49,13 +51,9 @@ pub(crate) struct Peeling<'a, C: Amount> {
 
 impl<'a, C: Amount> Peeling<'a, C> {
     /// Peels until two rounds take away fewer arcs than so many `ranks` look at in the time of
-    /// one. Also returns the share of the inner arcs that is still open.
-    pub fn run(
-        comm: &Comm,
-        slice: &'a Slice<'a, C>,
-        side: Option<CutSide>,
-        ranks: usize,
-    ) -> (Self, f64) {
+    /// one, or the budget is spent. Also returns the share of the inner arcs that is still open.
+    pub fn run(run: &Run, slice: &'a Slice<'a, C>, ranks: usize) -> (Self, f64) {
+        let (comm, budget, side) = (run.comm, &run.budget, run.options.cut);
         let runs = slice.nodes.div_ceil(RUN).div_ceil(comm.size() as u32);
         let mut peeling = Self {
             slice,
@@ -67,18 +65,22 @@ impl<'a, C: Amount> Peeling<'a, C> {
             cut: 0,
         };
         let mut before = [u64::MAX; 2];
-        let inner = peeling.count(comm);
+        let inner = peeling.count(comm, budget);
         let mut open = inner;
-        while open > 0 && (before[0] - open).saturating_mul(ranks as u64) >= 2 * open {
+        while open > 0
+            && !budget.is_spent()
+            && (before[0] - open).saturating_mul(ranks as u64) >= 2 * open
+        {
             before = [before[1], open];
             peeling.decide(comm, side == Some(CutSide::Sink));
-            open = peeling.count(comm);
+            open = peeling.count(comm, budget);
         }
         (peeling, open as f64 / inner.max(1) as f64)
     }
 
     /// Brings the sums up to date with the sides, and returns how many arcs are open.
-    fn count(&mut self, comm: &Comm) -> u64 {
+    fn count(&mut self, comm: &Comm, budget: &Budget) -> u64 {
+        budget.charge(self.open_arcs.len() as u64 * budget.prices().peeled_arc);
         let (slice, ranks) = (self.slice, comm.size() as u32);
         self.notes.iter_mut().for_each(Vec::clear);
         let mut note = |node: u32, kind: u8, capacity: C| {
@@ -119,6 +121,7 @@ impl<'a, C: Amount> Peeling<'a, C> {
                 self.sums[index as usize][kind as usize] += capacity.widen();
             }
         }
+        budget.review(comm, Evidence::Overhead);
         comm.sum(self.open_arcs.len() as u64)
     }
 

@@ -12,41 +12,51 @@
 //! The cost is two sequential drains of a region and two messages to each neighbour. Computer vision
 //! knows the test as region reduction, after Kovtun (2004) and Shekhovtsov and Hlavac (2013).
 
-use crate::flow::sequential;
+use super::drain;
+use crate::CutSide;
 use crate::model::amount::{Amount, Number};
 use crate::regions::{RegionGraph, Side, reached_inside};
 use crate::run::Run;
 use crate::support::memory;
-use crate::{Algorithm, CutSide};
 
-/// The side of each node and port. Collective.
-pub(crate) fn settle<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>) -> Vec<Side> {
+/// The side of each node and port, or `None` if the budget ran out. The graph is then of no use.
+/// Collective.
+pub(crate) fn settle<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>) -> Option<Vec<Side>> {
     let is_mirrored = run.options.cut == Some(CutSide::Sink);
     let mut sides = memory::filled(graph.residual.node_count(), Side::Open);
     if is_mirrored {
         graph.residual.mirror();
     }
-    settle_source_side(run, graph, &mut sides);
-    settle_sink_side(run, graph, &mut sides);
+    settle_source_side(run, graph, &mut sides)?;
+    settle_sink_side(run, graph, &mut sides)?;
     if is_mirrored {
         graph.residual.mirror();
         sides.iter_mut().for_each(|side| *side = side.opposite());
     }
-    sides
+    Some(sides)
 }
 
-fn settle_source_side<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>, sides: &mut [Side]) {
+fn settle_source_side<C: Amount>(
+    run: &mut Run,
+    graph: &mut RegionGraph<C>,
+    sides: &mut [Side],
+) -> Option<()> {
     let links = graph.ports().map(|port| graph.inward(port));
     let taken = Vec::from_iter(links.map(|arc| (arc.head(), -arc.reverse_residual().widen())));
-    let is_reached = reached_after_draining(run, graph, &taken);
+    let is_reached = reached_after_draining(run, graph, &taken)?;
     for (side, is_reached) in sides[..graph.own].iter_mut().zip(is_reached) {
         *side = if is_reached { Side::Source } else { Side::Open };
     }
     announce(run, graph, sides, Side::Source);
     saturate_links(graph, sides, [Side::Source, Side::Open]);
+    Some(())
 }
 
-fn settle_sink_side<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>, sides: &mut [Side]) {
+fn settle_sink_side<C: Amount>(
+    run: &mut Run,
+    graph: &mut RegionGraph<C>,
+    sides: &mut [Side],
+) -> Option<()> {
     let is_open = |node: u32| sides[node as usize] == Side::Open;
     let links = graph.ports().filter(|&port| is_open(port));
     let links = links.map(|port| graph.inward(port));
@@ -63,32 +73,35 @@ fn settle_sink_side<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>, sides:
             fence.extend((is_open(head) & (head < own)).then_some(index as u32));
         }
     }
-    let is_reached = graph.with_shut(fence, |graph| reached_after_draining(run, graph, &changes));
+    let is_reached =
+        graph.with_shut(fence, |graph| reached_after_draining(run, graph, &changes))?;
     for (side, is_reached) in sides[..graph.own].iter_mut().zip(is_reached) {
         let is_cut_off = (*side == Side::Open) & !is_reached;
         *side = if is_cut_off { Side::Sink } else { *side };
     }
     announce(run, graph, sides, Side::Sink);
     saturate_links(graph, sides, [Side::Open, Side::Sink]);
+    Some(())
 }
 
 /// Drains the region in isolation, with `changes` to the excesses that are then taken back. Returns
-/// what the changed excess reached.
+/// what the changed excess reached, unless the budget ran out.
 fn reached_after_draining<C: Amount>(
     run: &mut Run,
     graph: &mut RegionGraph<C>,
     changes: &[(u32, C::Excess)],
-) -> Vec<bool> {
+) -> Option<Vec<bool>> {
     for &(node, change) in changes {
         graph.residual.excess[node as usize] += change;
     }
-    let tuning = &run.options.tuning.one_core;
-    run.work += graph.in_isolation(|it| sequential::drain(it, Algorithm::Auto, tuning));
+    if !drain::in_isolation(run, graph) {
+        return None;
+    }
     let is_reached = reached_inside(graph, &Vec::from_iter(graph.residual.excess_nodes()));
     for &(node, change) in changes {
         graph.residual.excess[node as usize] -= change;
     }
-    is_reached
+    Some(is_reached)
 }
 
 /// Tells the neighbours which of their ports are now on `side`.

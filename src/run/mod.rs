@@ -1,5 +1,6 @@
 //! One rank's view of a solve in progress.
 
+pub(crate) mod budget;
 pub(crate) mod pace;
 pub(crate) mod progress;
 pub(crate) mod requests;
@@ -7,6 +8,7 @@ pub(crate) mod watch;
 
 use std::cell::Cell;
 
+use self::budget::Budget;
 use self::watch::Watch;
 use crate::comm::Comm;
 use crate::model::amount::INFINITE;
@@ -24,6 +26,8 @@ pub(crate) struct Run<'a> {
     pub decimals: u32,
     /// What this rank's engines have done. Whoever drains a graph adds to it.
     pub work: Work,
+    /// What the ranks have done together, and may still do.
+    pub budget: Budget,
     /// Whether no rank may hold the whole network.
     pub keeps_spread: bool,
     /// Whether the network in hand is what settling left of another.
@@ -55,6 +59,7 @@ impl<'a> Run<'a> {
             statistics,
             decimals: 0,
             work: Work::default(),
+            budget: Budget::default(),
             keeps_spread: false,
             is_in_a_kernel: false,
             delivered: 0,

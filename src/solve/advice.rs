@@ -93,7 +93,7 @@ fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result
         reason = choice.reason.or(reason);
     }
     Ok(Advice {
-        levels: Levels::by_search(run.comm, &slice)?.count,
+        levels: Levels::by_search(run.comm, &slice, &run.budget)?.count,
         useful_ranks,
         algorithm,
         reason: reason.unwrap_or_default(),
@@ -102,6 +102,6 @@ fn of<C: Amount>(run: &Run, mut slice: Slice<C>, ranks: Option<usize>) -> Result
 
 /// Whether peeling decides enough. Only trying tells, and it takes a few passes over the arcs.
 fn try_peeling<C: Amount>(run: &Run, slice: &Slice<C>) -> bool {
-    let (_, share) = Peeling::run(run.comm, slice, None, TYPICAL_RANKS);
+    let (_, share) = Peeling::run(run, slice, TYPICAL_RANKS);
     course::has_peeling_paid(share, &run.options.tuning.ranks)
 }

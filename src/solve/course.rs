@@ -1,7 +1,7 @@
 //! Changes course once the ranks have seen more than the survey did. Like the plan, these functions are pure.
 
 use super::plan::Method;
-use crate::model::tuning::Ranks;
+use crate::model::tuning::{Prices, Ranks};
 use crate::regions::Seating;
 
 /// What a round of settling left.
@@ -17,6 +17,7 @@ pub(super) struct Remainder {
     pub boundary_arcs: u64,
     pub keeps_spread: bool,
     pub may_change_course: bool,
+    pub is_budget_spent: bool,
 }
 
 /// What follows a round of settling.
@@ -42,6 +43,18 @@ pub(super) fn after_placing(
     }
 }
 
+/// The ticks that each of so many `regions` takes to get its share of the `arcs` and build its graph,
+/// if a `crossing_share` of them join two regions.
+pub(super) fn placing_ticks(
+    arcs: u64,
+    crossing_share: f64,
+    regions: usize,
+    prices: &Prices,
+) -> u64 {
+    let crossing = 2.0 * crossing_share * arcs as f64;
+    (arcs * prices.placed_arc + crossing as u64 * prices.boundary_arc) / regions as u64
+}
+
 /// Whether a kernel with this `share` of the arcs is worth copying out.
 pub(super) fn has_peeling_paid(share: f64, tuning: &Ranks) -> bool {
     share <= tuning.most_share_after_peeling
@@ -60,14 +73,15 @@ pub(super) fn after_settling(left: Remainder, tuning: &Ranks, ranks: usize) -> S
     let is_small = left.share * ranks as f64 <= gathered;
     let has_shrunk = left.share <= tuning.most_share_to_settle_again * left.share_before;
     let is_thin = is_a_thread(left.boundary_arcs, left.pieces, tuning);
-    let can_tile = left.keeps_spread || ranks >= tuning.fewest_ranks_for_tiles && !is_thin;
+    let can_tile = left.keeps_spread
+        || ranks >= tuning.fewest_ranks_for_tiles && !is_thin && !left.is_budget_spent;
     if left.may_change_course
         && !can_tile
         && left.share > tuning.most_share_to_gather
         && left.rounds == 1
     {
         Sequel::Abandon
-    } else if is_small || ranks == 1 {
+    } else if is_small || ranks == 1 || left.is_budget_spent {
         Sequel::Gather
     } else if has_shrunk && left.rounds < tuning.most_rounds {
         Sequel::Divide(Seating::AroundBorders, Method::Settle)

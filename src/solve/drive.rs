@@ -14,12 +14,16 @@ use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
 use crate::parallel::peel::Peeling;
 use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
-use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Seating, Slice};
+use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Seating, Slice, divide};
 use crate::run::Run;
+use crate::run::budget::{Budget, Evidence};
 use crate::run::watch::Halt;
 use crate::{Algorithm, Result};
 
 const TOO_LITTLE: &str = "settling proved too little";
+
+/// What a method gave, or why it was given up.
+type Attempt<T> = std::result::Result<T, &'static str>;
 
 /// What one rank knows at the end.
 pub(super) struct Found<C> {
@@ -31,6 +35,11 @@ pub(super) struct Found<C> {
 
 /// Arcs may move to other slices on the way, and keep their order. Collective.
 pub(super) fn solve<C: Amount>(run: &mut Run, slice: &mut Slice<C>) -> Result<Found<C>> {
+    let (size, stakes) = (
+        [slice.nodes.into(), slice.arc_count()],
+        run.options.tuning.ranks.stakes,
+    );
+    run.budget = Budget::new(run.comm, size, stakes, run.may_change_course());
     on_ranks(run, slice, run.comm.size())
 }
 
@@ -53,16 +62,18 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
         Plan::Peel { .. } => {
             drop(surveyor);
             run.detail("regions", slice.nodes);
-            Driver::new(run, Method::Settle, reason, ranks).by_peeling(slice)
+            let mut driver = Driver::new(run, Method::Settle, reason, ranks);
+            let attempt = driver.by_peeling(slice)?;
+            driver.conclude(slice, attempt)
         }
         Plan::Together(team) => {
             let layout = surveyor.layout(run, slice, team)?;
-            run.detail("regions", layout.region_count());
-            Driver::new(run, team.method, reason, team.regions).in_regions(
-                slice,
-                layout,
-                team.method,
-            )
+            let mut driver = Driver::new(run, team.method, reason, team.regions);
+            let attempt = match driver.worth_placing(slice, layout, team.method) {
+                Ok(layout) => driver.in_regions(slice, layout, team.method)?,
+                Err(why) => Err(why),
+            };
+            driver.conclude(slice, attempt)
         }
     }
 }
@@ -168,11 +179,15 @@ impl<'a, 'b> Driver<'a, 'b> {
         slice: &mut Slice<C>,
         layout: Layout,
         mut method: Method,
-    ) -> Result<Found<C>> {
+    ) -> Result<Attempt<Found<C>>> {
         let (comm, options) = (self.run.comm, self.run.options);
         let tuning = &options.tuning.ranks;
         self.run.enter(Phase::Distribute);
         let (route, region) = Route::place(comm, slice, &layout, tuning)?;
+        let (budget, prices) = (&self.run.budget, &tuning.stakes.prices);
+        budget.charge(region.arcs.len() as u64 * prices.placed_arc);
+        budget.charge(region.crossings().count() as u64 * prices.boundary_arc);
+        budget.review(comm, Evidence::Overhead);
         let layout = options.cut.map(|_| layout);
         let direct = route.direct(comm, slice);
         let start = route.start(comm, slice);
@@ -217,12 +232,9 @@ impl<'a, 'b> Driver<'a, 'b> {
                 self.run.enter(Phase::Gather);
                 slice.start = Some(route.return_flows(comm, slice, &flows));
                 drop((flows, route));
-                return on_root(self.run, slice, stage2);
+                return on_root(self.run, slice, stage2).map(Ok);
             }
-            Ending::Abandoned(why) => {
-                drop(route);
-                return self.start_again(slice, why);
-            }
+            Ending::Abandoned(why) => return Ok(Err(why)),
         };
         if options.flows || options.cut.is_some() {
             self.run.enter(Phase::Gather);
@@ -233,11 +245,11 @@ impl<'a, 'b> Driver<'a, 'b> {
             slice.sinks.iter().for_each(|&node| side.set(node, false));
             side
         });
-        Ok(Found {
+        Ok(Ok(Found {
             value: outcome.value + direct,
             flows: (outcome.flows).map(|flows| route.return_flows(comm, slice, &flows)),
             source_side,
-        })
+        }))
     }
 
     /// Adds a change of course to the reason for the plan.
@@ -247,15 +259,51 @@ impl<'a, 'b> Driver<'a, 'b> {
         }
     }
 
-    /// Leaves the network or the kernel to rank 0, and says `why`.
-    fn start_again<C: Amount>(&mut self, slice: &mut Slice<C>, why: &str) -> Result<Found<C>> {
-        self.explain(&format!("{why}, and one core took over"));
-        if self.run.is_in_a_kernel {
-            return on_root(self.run, slice, stage2);
+    /// The `layout`, if one was found and placing the arcs by it would leave some of the budget.
+    fn worth_placing<C: Amount>(
+        &mut self,
+        slice: &Slice<C>,
+        layout: Option<Layout>,
+        method: Method,
+    ) -> Attempt<Layout> {
+        let (comm, tuning) = (self.run.comm, &self.run.options.tuning.ranks);
+        let layout = layout.ok_or("the search for its regions spent the budget")?;
+        let regions = layout.region_count();
+        self.run.detail("regions", regions);
+        let budget = &self.run.budget;
+        // One core too must search through all the levels of a long network.
+        if method == Method::TwoStage {
+            budget.review(comm, Evidence::Slabs);
+        } else if self.run.may_change_course() {
+            let share = divide::crossing_share(comm, slice, &layout, tuning);
+            budget.review(comm, Evidence::Overhead);
+            if course::placing_ticks(slice.arc_count(), share, regions, budget.prices())
+                >= budget.left()
+            {
+                return Err("too many arcs join its regions");
+            }
         }
-        self.run.statistics.algorithm = Algorithm::Auto;
-        self.run.end_stage1(0);
-        on_ranks(self.run, slice, 1)
+        Ok(layout)
+    }
+
+    /// What the ranks found, or else what rank 0 finds on the network as it was.
+    fn conclude<C: Amount>(
+        mut self,
+        slice: &mut Slice<C>,
+        attempt: Attempt<Found<C>>,
+    ) -> Result<Found<C>> {
+        self.run.budget.review(self.run.comm, Evidence::Overhead);
+        self.run.detail("ticks", self.run.budget.spent());
+        attempt.or_else(|why| {
+            self.hand_over(why);
+            self.run.statistics.algorithm = Algorithm::Auto;
+            self.run.end_stage1(0);
+            on_ranks(self.run, slice, 1)
+        })
+    }
+
+    fn hand_over(&mut self, why: &str) {
+        self.explain(&format!("{why}, and one core took over"));
     }
 
     fn note_kernel(&mut self, share: f64) {
@@ -265,18 +313,28 @@ impl<'a, 'b> Driver<'a, 'b> {
     }
 
     /// Solves a kernel that lacks `delivered` of its network's value, in `regions` or on rank 0.
+    /// If the regions are given up, so is a kernel that is harder than its network.
     fn in_kernel<C: Amount>(
         &mut self,
         slice: &mut Slice<C>,
         delivered: i128,
         regions: Option<(Layout, Method)>,
-    ) -> Result<Found<C>> {
+    ) -> Result<Attempt<Found<C>>> {
+        let most = self.run.options.tuning.ranks.most_share_to_gather;
+        let is_worth_gathering = self.kernel_shares.last() <= Some(&most);
         let was_in_a_kernel = std::mem::replace(&mut self.run.is_in_a_kernel, true);
         self.run.delivered += delivered;
         self.run.end_stage1(0);
         let found = match regions {
             Some((layout, method)) => self.in_regions(slice, layout, method),
-            None => on_root(self.run, slice, stage2),
+            None => on_root(self.run, slice, stage2).map(Ok),
+        };
+        let found = match found {
+            Ok(Err(why)) if is_worth_gathering => {
+                self.hand_over(why);
+                on_root(self.run, slice, stage2).map(Ok)
+            }
+            found => found,
         };
         self.run.delivered -= delivered;
         self.run.is_in_a_kernel = was_in_a_kernel;
@@ -284,26 +342,26 @@ impl<'a, 'b> Driver<'a, 'b> {
     }
 
     /// Peels the network, and gathers its kernel. Flows may not be asked for.
-    fn by_peeling<C: Amount>(&mut self, slice: &mut Slice<C>) -> Result<Found<C>> {
+    fn by_peeling<C: Amount>(&mut self, slice: &mut Slice<C>) -> Result<Attempt<Found<C>>> {
         let (comm, options) = (self.run.comm, self.run.options);
         self.run.enter(Phase::Distribute);
         slice.deal(comm);
         self.run.enter(Phase::Stage1);
-        let (peeling, share) = Peeling::run(comm, slice, options.cut, comm.size());
+        let (peeling, share) = Peeling::run(self.run, slice, comm.size());
         self.note_kernel(share);
         if !course::has_peeling_paid(share, &options.tuning.ranks) {
-            return self.start_again(slice, TOO_LITTLE);
+            return Ok(Err(TOO_LITTLE));
         }
         self.run.enter(Phase::Gather);
         let open = peeling.open_nodes();
         let terminals = [open.count(), open.count() + 1];
         let (mut kernel, delivered) = peeling.kernel(comm, &open, &terminals);
         let found = self.in_kernel(&mut kernel, delivered as i128, None)?;
-        Ok(Found {
+        Ok(found.map(|found| Found {
             value: delivered + found.value,
             flows: None,
             source_side: (found.source_side).map(|side| peeling.source_side(&open, &side)),
-        })
+        }))
     }
 
     /// Settles the regions, and solves their kernel in the way that its size suggests.
@@ -316,7 +374,9 @@ impl<'a, 'b> Driver<'a, 'b> {
         let mut graph = RegionGraph::new(comm, region, start.as_deref(), options.flows);
         drop(start);
         self.run.enter(Phase::Stage1);
-        let sides = settle::settle(self.run, &mut graph);
+        let Some(sides) = settle::settle(self.run, &mut graph) else {
+            return Ok(Ending::Abandoned("settling spent its budget"));
+        };
         let delivered = graph.delivered(comm, region);
         let [whole, open] = Kernel::sizes(comm, &graph, &sides);
         let share_before = self.kernel_shares.last().copied().unwrap_or(1.0);
@@ -328,6 +388,7 @@ impl<'a, 'b> Driver<'a, 'b> {
             pieces: self.pieces,
             keeps_spread: self.run.keeps_spread,
             may_change_course: self.run.may_change_course(),
+            is_budget_spent: self.run.budget.is_spent(),
         };
         self.note_kernel(left.share);
         let (seating, method) =
@@ -348,7 +409,10 @@ impl<'a, 'b> Driver<'a, 'b> {
         let graph = options.flows.then_some(graph);
         let starts = slice.starts.clone();
         let found = self.in_kernel(&mut slice, delivered, method.map(|it| (layout, it)))?;
-        let found = found.returned(self.run, &slice, &starts);
+        let found = match found {
+            Ok(found) => found.returned(self.run, &slice, &starts),
+            Err(why) => return Ok(Ending::Abandoned(why)),
+        };
         drop(slice);
         let own_sides = &sides[..region.node_count()];
         let flows = graph.zip(found.flows).map(|(mut graph, flows)| {

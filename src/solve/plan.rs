@@ -158,15 +158,20 @@ impl Planner<'_> {
         })
     }
 
-    /// Blocks where the ids show where nodes lie, and cells elsewhere.
+    /// Whether the ids show where nodes lie, so that few arcs join blocks.
+    fn has_local_ids(&self, regions: usize) -> Known<bool> {
+        Ok(self.survey.blocks(regions)?.crossing_share <= self.tuning.most_crossing_share)
+    }
+
+    /// Cells where they gain something over blocks. In a dense network the first few would take
+    /// nearly all nodes.
     fn compact_division(&self, regions: usize) -> Known<Division> {
-        let is_local =
-            self.survey.blocks(regions)?.crossing_share <= self.tuning.most_crossing_share;
-        Ok(if is_local {
-            Division::Blocks
-        } else {
-            Division::Cells
-        })
+        Ok(
+            match self.outgrows_a_cell(regions) || self.has_local_ids(regions)? {
+                true => Division::Blocks,
+                false => Division::Cells,
+            },
+        )
     }
 
     /// Slabs that suit the head start, or else the paper's.
@@ -262,7 +267,7 @@ impl Planner<'_> {
         let verdict = self.head_start(regions, by_ids(2)?, sampled)?;
         if let Err(reason) = &verdict
             && regions >= tuning.fewest_ranks_for_wide_flow
-            && self.compact_division(regions)? == Division::Blocks
+            && self.has_local_ids(regions)?
         {
             let teamwork = Teamwork {
                 method: Method::Tiles,
@@ -279,6 +284,12 @@ impl Planner<'_> {
 
     fn has_terminal_arcs(&self, sampled: Sampled, for_each_node: f64) -> bool {
         sampled.terminal_share * self.survey.arcs as f64 >= for_each_node * self.survey.nodes as f64
+    }
+
+    /// Whether most arcs of an average node must leave any tile, so that no search need try.
+    fn outgrows_a_cell(&self, regions: usize) -> bool {
+        let tiles = (regions * self.tuning.tiles_for_each_rank) as u64;
+        self.survey.arcs / self.survey.nodes > self.survey.nodes / tiles
     }
 
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
@@ -320,6 +331,11 @@ impl Planner<'_> {
             }
             (false, _) if !self.has_terminal_arcs(sampled, tuning.terminal_arcs_for_cells) => {
                 return Ok(Err("its flow goes far, and its ids form no blocks".into()));
+            }
+            (false, true) if self.outgrows_a_cell(regions) => {
+                return Ok(Err(
+                    "its nodes have more neighbours than a tile has nodes".into()
+                ));
             }
             (false, true) => (Method::Tiles, Division::Cells, "few are hubs".into()),
             (false, false) => return Ok(Err(crossing)),

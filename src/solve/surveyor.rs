@@ -52,26 +52,33 @@ impl Surveyor {
         }
     }
 
+    /// The regions for `team`, or `None` if the budget ran out in the search for them.
     pub fn layout<C: Amount>(
         mut self,
         run: &Run,
         slice: &mut Slice<C>,
         team: Teamwork,
-    ) -> Result<Layout> {
+    ) -> Result<Option<Layout>> {
         let (comm, regions) = (run.comm, team.regions);
         let pieces = regions * team.method.pieces(&run.options.tuning.ranks);
-        Ok(match team.division {
+        Ok(Some(match team.division {
             Division::SlabsByIds => self.take_levels_by_ids(run, slice).slabs(regions, true),
             Division::SlabsBySearch { spares_terminals } => {
                 (self.take_levels_by_search(run, slice)?).slabs(regions, spares_terminals)
             }
             Division::Blocks => (self.take_blocks(run, slice, pieces)).layout(comm, slice, regions),
-            Division::Cells => divide::cells(comm, slice, pieces)?,
+            Division::Cells => {
+                // All ranks search faster than one, unless cells are long. A budget stops that.
+                if run.may_change_course() {
+                    slice.deal(comm);
+                }
+                return divide::cells(comm, slice, pieces, &run.budget);
+            }
             Division::Metis => {
                 slice.join(comm);
                 divide::by_metis(comm, slice)?
             }
-        })
+        }))
     }
 
     fn measure<C: Amount>(
@@ -163,6 +170,6 @@ impl Surveyor {
         if !run.keeps_spread {
             slice.join(run.comm);
         }
-        (self.by_search.take()).map_or_else(|| Levels::by_search(run.comm, slice), Ok)
+        (self.by_search.take()).map_or_else(|| Levels::by_search(run.comm, slice, &run.budget), Ok)
     }
 }

@@ -25,7 +25,7 @@ use crate::flow::kept::{Kept, TO_THE_END};
 use crate::flow::residual::Residual;
 use crate::model::amount::Amount;
 use crate::model::statistics::Work;
-use crate::model::tuning::{Engine, OneCore};
+use crate::model::tuning::OneCore;
 
 /// Whether a [`Solver`] runs `engine`. Q_PRF, MDP and SDP are there for comparison, and run alone.
 pub(crate) fn is_kept(engine: Algorithm) -> bool {
@@ -50,18 +50,6 @@ pub(crate) fn drain<C: Amount>(
         }
         _ => finish(graph, |graph| Solver::new(graph, tuning)),
     }
-}
-
-/// [`drain`] by the best engine for a graph that is fed and drained through two hubs.
-///
-/// Pseudoflow from flat labels is erratic there, and at times several times as slow as H_PRF.
-pub(crate) fn drain_between_hubs<C: Amount>(graph: &mut Residual<C>, tuning: &OneCore) -> Work {
-    finish(graph, |graph| {
-        Solver::starting_with(graph, tuning, |chosen| match chosen() {
-            Engine::Pseudoflow => Engine::Pseudoflow,
-            _ => Engine::HPrf,
-        })
-    })
 }
 
 /// Runs `engine` to the end on the graph as it is. Push-relabel then moves no deficit.

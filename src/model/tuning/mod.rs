@@ -1,10 +1,12 @@
 //! Every threshold by which a method is chosen or paced. No value here can make an answer wrong.
 
+mod budget;
 mod one_core;
 mod pauses;
 mod ranks;
 mod repairs;
 
+pub(crate) use budget::{Prices, Stakes};
 pub(crate) use one_core::{Bands, Delivery, Engine, OneCore};
 pub(crate) use pauses::Pauses;
 pub(crate) use ranks::{Lattices, Pace, Ranks, Stall};

@@ -1,5 +1,7 @@
 //! The thresholds of the methods for several ranks.
 
+use super::Stakes;
+
 /// The pace of pulses.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pace {
@@ -47,6 +49,7 @@ pub(crate) struct Stall {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ranks {
+    pub stakes: Stakes,
     /// Rank 0 reads fewer arcs than this in a few thousandths of a second.
     pub fewest_arcs_to_share_reading: u64,
     /// A region with fewer arcs is solved in about the time that its messages take.
@@ -114,9 +117,9 @@ pub(crate) struct Ranks {
     pub terminal_arcs_for_cells: f64,
     /// Enough that a cut or a search front passes through every rank.
     pub tiles_for_each_rank: usize,
-    /// When the busiest rank has pushed this often for each residual arc of the whole network, one
-    /// core would most likely have finished.
-    pub most_pushes_for_an_arc: f64,
+    /// Between two global relabels the busiest rank may push at least once for this many ticks that
+    /// the last one took. Where nodes have many arcs, searches would otherwise be nearly all the work.
+    pub search_ticks_for_a_push: u64,
     /// With one region for each rank.
     pub region_pace: Pace,
     pub tile_pace: Pace,
@@ -130,6 +133,7 @@ pub(crate) struct Ranks {
 impl Default for Ranks {
     fn default() -> Self {
         Self {
+            stakes: Stakes::default(),
             fewest_arcs_to_share_reading: 200_000,
             fewest_arcs_in_a_region: 20_000,
             fewest_cells_in_a_block: 20_000,
@@ -172,7 +176,7 @@ impl Default for Ranks {
             most_degree_skew: 4.0,
             terminal_arcs_for_cells: 0.125,
             tiles_for_each_rank: 6,
-            most_pushes_for_an_arc: 3.0,
+            search_ticks_for_a_push: 60,
             region_pace: Pace {
                 pushes_in_a_pulse: u64::MAX,
                 relabels_allowed: 5,
@@ -209,7 +213,12 @@ impl Ranks {
             fewest_ranks_to_peel: 2,
             fewest_ranks_for_tiles: 5,
             tiles_for_each_rank: 3,
-            most_pushes_for_an_arc: 6.0,
+            // Messages dwarf all other work on such small networks.
+            stakes: Stakes {
+                share: 1000.0,
+                ..real.stakes
+            },
+            search_ticks_for_a_push: u64::MAX,
             tile_pace: Pace {
                 pushes_in_a_pulse: 4,
                 ..real.tile_pace

@@ -8,6 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use super::discharge::Preflow;
 use crate::comm::Comm;
 use crate::model::amount::Amount;
+use crate::run::budget::{Budget, Evidence, Tab};
 
 const NO_GAP: u64 = u64::MAX;
 
@@ -21,11 +22,12 @@ pub(super) struct Check {
     /// The pushes of the busiest rank since the last check.
     pub most_pushes: u64,
     gap: u64,
+    tab: Tab,
 }
 
 impl Check {
-    /// Collective.
-    pub fn of<C: Amount>(comm: &Comm, preflow: &Preflow<C>, pushes: u64) -> Self {
+    /// Also reviews the `budget`. Collective.
+    pub fn of<C: Amount>(comm: &Comm, preflow: &Preflow<C>, pushes: u64, budget: &Budget) -> Self {
         let gap = first_gap(comm.gather_joined(&runs(preflow.population())));
         let [active, stalled] = preflow.active_and_stalled();
         let own = Self {
@@ -33,13 +35,17 @@ impl Check {
             stalled,
             most_pushes: pushes,
             gap: gap.map_or(NO_GAP, u64::from),
+            tab: budget.take_tab(comm),
         };
-        comm.all_reduce(own, |a, b| Self {
+        let all = comm.all_reduce(own, |a, b| Self {
             active: a.active + b.active,
             stalled: a.stalled + b.stalled,
             most_pushes: a.most_pushes.max(b.most_pushes),
             gap: a.gap.min(b.gap),
-        })
+            tab: a.tab.join(b.tab),
+        });
+        budget.book(all.tab, Evidence::Pulses);
+        all
     }
 
     /// The lowest label that no node has, if some node has a higher one.

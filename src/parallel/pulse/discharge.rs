@@ -11,10 +11,12 @@ use std::collections::VecDeque;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::effort::Effort;
 use super::relabel::{DEAD, Search};
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
 use crate::regions::RegionGraph;
+use crate::run::budget::Budget;
 use crate::support::memory;
 
 /// Excess moves along paths of up to this many arcs, which spares most pushes that come back.
@@ -69,6 +71,7 @@ pub(super) struct Preflow<'a, C: Amount> {
     search: Search,
     relabels_allowed: u8,
     pub pushes: u64,
+    pub effort: Effort,
 }
 
 impl<'a, C: Amount> Preflow<'a, C> {
@@ -96,6 +99,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             search: Search::new(band_levels),
             relabels_allowed,
             pushes: 0,
+            effort: Effort::default(),
             graph,
         }
     }
@@ -110,10 +114,16 @@ impl<'a, C: Amount> Preflow<'a, C> {
         &self.population
     }
 
-    /// Makes the labels exact as far as any excess lies, and lists the active nodes anew, highest first. Returns the rounds of
-    /// messages that it took. Collective.
-    pub fn relabel_globally(&mut self, comm: &Comm) -> u64 {
-        let rounds = self.search.label(comm, self.graph, &mut self.labels);
+    /// Makes the labels exact as far as any excess lies, and lists the active nodes anew, highest
+    /// first. Returns the ticks that it took, or `None` if the budget ran out. Collective.
+    pub fn relabel_globally(&mut self, comm: &Comm, budget: &Budget) -> Option<u64> {
+        let spent = budget.spent();
+        if !self
+            .search
+            .label(comm, self.graph, &mut self.labels, budget)
+        {
+            return None;
+        }
         self.population.clear();
         self.stalled.clear();
         self.active.clear();
@@ -130,7 +140,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         }
         let active = self.active.make_contiguous();
         active.sort_unstable_by_key(|&node| !self.labels[node as usize]);
-        rounds
+        Some(budget.spent() - spent)
     }
 
     /// Gives up the nodes above `gap`, a label that no node on any rank has.
@@ -212,9 +222,11 @@ impl<'a, C: Amount> Preflow<'a, C> {
         for (index, arc) in (from..).zip(&graph.arcs()[from..end]) {
             if (arc.residual > C::ZERO) & (self.labels[arc.head() as usize] == wanted) {
                 state.current = index as u32;
+                self.effort.scanned_arcs += index + 1 - from;
                 return Some(index);
             }
         }
+        self.effort.scanned_arcs += end - from;
         None
     }
 
@@ -226,6 +238,8 @@ impl<'a, C: Amount> Preflow<'a, C> {
             return false;
         }
         let arcs = graph.arcs_of(node);
+        self.effort.visits += 1;
+        self.effort.scanned_arcs += arcs.len();
         // The lowest label across a residual arc, and below it the first arc that leads there.
         let mut best = u64::from(DEAD - 1) << 32;
         for (index, arc) in (arcs.start as u64..).zip(&graph.arcs()[arcs]) {
@@ -264,6 +278,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             graph.send(arc, amount);
         }
         self.pushes += path.len() as u64;
+        self.effort.visits += path.len();
         graph.excess[start as usize] -= amount.widen();
         self.credit(end, amount);
     }
@@ -284,6 +299,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
 
     fn exchange(&mut self, comm: &Comm) {
         self.write_updates();
+        self.effort.news += self.updates.iter().map(Vec::len).sum::<usize>();
         let messages = self.graph.neighbours.exchange(comm, &self.updates);
         for (neighbour, message) in messages.iter().enumerate() {
             for &Update::<C> {

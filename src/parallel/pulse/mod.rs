@@ -8,10 +8,12 @@
 //! Labels stay valid throughout (see [`discharge`]), so the generic bounds of push-relabel hold.
 //! Departures from the paper: there is no master; the first pulse runs the fastest sequential engine
 //! inside each region; excess that cannot reach the sink rests until the value is known, and returns
-//! to the source only if flows are wanted; and the start may hold deficits on inner nodes.
+//! to the source only if flows are wanted; the start may hold deficits on inner nodes; and a global
+//! relabel that was dear, as in a dense network, puts off the next.
 
 mod check;
 mod discharge;
+mod effort;
 mod relabel;
 #[cfg(test)]
 mod tests;
@@ -19,7 +21,7 @@ mod tests;
 use check::Check;
 use discharge::Preflow;
 
-use super::{Ending, Outcome};
+use super::{Ending, Outcome, drain};
 use crate::comm::Comm;
 use crate::flow::sequential;
 use crate::model::amount::{Amount, Number};
@@ -28,8 +30,11 @@ use crate::model::statistics::Phase;
 use crate::model::tuning::Pace;
 use crate::regions::{Region, RegionGraph, TerminalArc};
 use crate::run::Run;
+use crate::run::budget::Budget;
 use crate::support::memory;
 use crate::{Algorithm, Result};
+
+const SPENT: &str = "pulses spent their budget";
 
 /// Pulses between two global checks: few go to waste at the end, and ranks may still drift apart.
 const PULSES_IN_A_CHECK: u64 = 8;
@@ -50,16 +55,14 @@ pub(crate) fn solve<C: Amount>(
     let tuning = &run.options.tuning.one_core;
     let sum = |own| run.comm.sum(own);
     let is_mirrored = graph.in_isolation(|it| sequential::mirroring_pays_in_parts(it, tuning, sum));
-    run.work += graph.in_isolation(|it| sequential::drain(it, Algorithm::Auto, tuning));
+    if !drain::in_isolation(run, &mut graph) {
+        return Ok(Ending::Abandoned(SPENT));
+    }
     let mut pulses = Pulses::new(run, region, pace);
     if is_mirrored {
         graph.residual.mirror();
     }
-    if run.may_change_course() {
-        let arcs = run.comm.sum(graph.residual.arcs().len() as u64);
-        pulses.budget = (run.options.tuning.ranks.most_pushes_for_an_arc * arcs as f64) as u64;
-    }
-    let is_drained = pulses.drain(&mut graph);
+    let is_drained = pulses.drain(&mut graph, &run.budget);
     if is_mirrored {
         graph.residual.mirror();
     }
@@ -69,7 +72,7 @@ pub(crate) fn solve<C: Amount>(
     run.detail("gaps", pulses.gaps);
     match is_drained {
         true => Outcome::of(run, region, graph).map(Ending::Solved),
-        false => Ok(Ending::Abandoned("pulses spent their budget")),
+        false => Ok(Ending::Abandoned(SPENT)),
     }
 }
 
@@ -105,7 +108,9 @@ fn return_excess<C: Amount>(
         run.work += graph.in_isolation(drain);
     }
     if run.comm.any(has_excess(graph)) {
-        Pulses::new(run, region, tuning.ranks.tile_pace).drain(graph);
+        // The value is known by now, so there is no guess left to give up.
+        let unlimited = Budget::new(run.comm, [0; 2], tuning.ranks.stakes, false);
+        Pulses::new(run, region, tuning.ranks.tile_pace).drain(graph, &unlimited);
     }
     for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
         *excess += aside;
@@ -120,8 +125,8 @@ struct Pulses<'a> {
     band_levels: u32,
     /// Counted on whichever rank is busiest, since that one sets the pace.
     pushes_between_relabels: u64,
-    /// The pushes that are left, counted likewise, with waits and searches as the pushes that they cost.
-    budget: u64,
+    /// See [`Ranks::search_ticks_for_a_push`](crate::model::tuning::Ranks::search_ticks_for_a_push).
+    search_ticks_for_a_push: u64,
     count: u64,
     global_relabels: u64,
     gaps: u64,
@@ -139,7 +144,10 @@ impl<'a> Pulses<'a> {
             pace,
             band_levels: run.options.tuning.ranks.first_band_levels,
             pushes_between_relabels: ((relabel_every * mean_nodes as f64) as u64).max(1),
-            budget: u64::MAX,
+            search_ticks_for_a_push: match run.options.relabel_every {
+                Some(_) => u64::MAX,
+                None => run.options.tuning.ranks.search_ticks_for_a_push,
+            },
             count: 0,
             global_relabels: 0,
             gaps: 0,
@@ -148,14 +156,16 @@ impl<'a> Pulses<'a> {
 
     /// Moves excess to deficits until no excess on any rank can reach one, or else the budget is
     /// spent. Returns whether it finished.
-    fn drain<C: Amount>(&mut self, graph: &mut RegionGraph<C>) -> bool {
+    fn drain<C: Amount>(&mut self, graph: &mut RegionGraph<C>, budget: &Budget) -> bool {
         let mut preflow = Preflow::new(graph, self.pace.relabels_allowed, self.band_levels);
-        while self.budget > 0 {
-            let rounds = preflow.relabel_globally(self.comm);
-            self.budget = self.budget.saturating_sub(rounds * PUSHES_IN_A_PULSE);
+        while !budget.is_spent() {
+            let Some(ticks) = preflow.relabel_globally(self.comm, budget) else {
+                return false;
+            };
             self.global_relabels += 1;
-            let mut pushes_left = self.pushes_between_relabels;
-            while pushes_left > 0 {
+            let mut pushes_left =
+                (ticks / self.search_ticks_for_a_push).max(self.pushes_between_relabels);
+            while pushes_left > 0 && !budget.is_spent() {
                 let before = preflow.pushes;
                 for _ in 0..PULSES_IN_A_CHECK {
                     let limit = preflow.pushes.saturating_add(self.pace.pushes_in_a_pulse);
@@ -166,7 +176,8 @@ impl<'a> Pulses<'a> {
                 }
                 self.count += PULSES_IN_A_CHECK;
                 let pushes = preflow.pushes - before;
-                let check = Check::of(self.comm, &preflow, pushes);
+                preflow.effort.charge_to(budget);
+                let check = Check::of(self.comm, &preflow, pushes, budget);
                 match (check.active, check.stalled, check.gap()) {
                     (0, 0, _) => return true,
                     (_, _, Some(gap)) => {
@@ -178,7 +189,6 @@ impl<'a> Pulses<'a> {
                 }
                 let spent = check.most_pushes + PULSES_IN_A_CHECK * PUSHES_IN_A_PULSE;
                 pushes_left = pushes_left.saturating_sub(spent);
-                self.budget = self.budget.saturating_sub(spent);
             }
         }
         false

@@ -7,9 +7,11 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::effort::Effort;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
 use crate::regions::RegionGraph;
+use crate::run::budget::{Budget, Evidence, Tab};
 
 /// The label of a node from which no deficit can be reached. One more still fits.
 pub(super) const DEAD: u32 = u32::MAX - 1;
@@ -36,17 +38,19 @@ pub(super) struct Search {
     next: Vec<u32>,
     /// Ports whose own end has a label that the neighbour has not heard.
     touched: Vec<u32>,
+    effort: Effort,
 }
 
 /// What a rank, or all of them, can say at a check.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Progress {
+    tab: Tab,
     /// The lowest label that is still to be scanned.
     front: u32,
     corrections: u32,
     /// 1 if some excess may lie beyond the front.
-    lacks_excess: u32,
+    lacks_excess: u64,
 }
 
 impl Search {
@@ -58,13 +62,15 @@ impl Search {
     }
 
     /// Gives every own node and port its distance to a deficit, or [`DEAD`], as far as any excess
-    /// lies. Returns the rounds of messages that it took. Collective.
+    /// lies. Returns whether the budget lasted. Collective.
     pub fn label<C: Amount>(
         &mut self,
         comm: &Comm,
         graph: &RegionGraph<C>,
         labels: &mut [u32],
-    ) -> u64 {
+        budget: &Budget,
+    ) -> bool {
+        self.effort.scanned_arcs += labels.len();
         labels.fill(DEAD);
         for (node, &excess) in (0..).zip(&graph.residual.excess) {
             if excess < Number::ZERO {
@@ -73,8 +79,11 @@ impl Search {
             }
         }
         let mut sought = graph.residual.excess_nodes().peekable();
-        let (mut front, mut rounds) = (0u32, 0);
+        let mut front = 0u32;
         while front != DEAD {
+            if budget.is_spent() {
+                return false;
+            }
             let mut horizon = front;
             for _ in 0..ROUNDS_IN_A_CHECK {
                 horizon = horizon.saturating_add(self.band_levels).min(DEAD);
@@ -85,17 +94,21 @@ impl Search {
                 .next_if(|&node| labels[node as usize] < front)
                 .is_some()
             {}
+            self.effort.charge_to(budget);
             let own = Progress {
+                tab: budget.take_tab(comm),
                 lacks_excess: sought.peek().is_some().into(),
                 front: self.seeds.iter().map(|seed| seed[0]).fold(DEAD, u32::min),
                 corrections: std::mem::take(&mut self.corrections),
             };
             let all = comm.all_reduce(own, |a, b| Progress {
+                tab: a.tab.join(b.tab),
                 front: a.front.min(b.front),
                 corrections: a.corrections.max(b.corrections),
                 lacks_excess: a.lacks_excess | b.lacks_excess,
             });
-            (front, rounds) = (all.front, rounds + ROUNDS_IN_A_CHECK as u64);
+            front = all.front;
+            budget.book(all.tab, Evidence::Pulses);
             self.band_levels = match all.corrections / ROUNDS_IN_A_CHECK as u32 {
                 CORRECTIONS_IN_A_ROUND.. => self.band_levels.div_ceil(2),
                 ..FEW_CORRECTIONS => (self.band_levels * 3).div_ceil(2).min(WIDEST_BAND),
@@ -109,7 +122,7 @@ impl Search {
                 break;
             }
         }
-        rounds
+        true
     }
 
     /// Scans the nodes with labels below `horizon`, lowest first. `self.level` holds label 0.
@@ -145,6 +158,8 @@ impl Search {
         let (mut found, mut corrections) = (0, 0);
         for chunk in self.level.chunks(PREFETCHED_NODES) {
             let arcs: usize = chunk.iter().map(|&node| graph.prefetch_arcs(node)).sum();
+            self.effort.visits += chunk.len();
+            self.effort.scanned_arcs += arcs;
             self.next.resize(found + arcs, 0);
             for &node in chunk {
                 for arc in &graph.arcs()[graph.arcs_of(node)] {
@@ -168,6 +183,7 @@ impl Search {
     }
 
     fn exchange<C: Amount>(&mut self, comm: &Comm, graph: &RegionGraph<C>, labels: &mut [u32]) {
+        self.effort.news += self.touched.len();
         let own_label = |port| (port, labels[graph.inward(port).head() as usize]);
         for (port, label) in graph.tell(comm, self.touched.drain(..).map(own_label)) {
             labels[port as usize] = label;

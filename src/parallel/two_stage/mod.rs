@@ -15,7 +15,6 @@ mod tests;
 use self::head_start::Headway;
 use super::{Ending, Outcome, pulse};
 use crate::model::amount::{Amount, INFINITE};
-use crate::model::statistics::Phase;
 use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
 use crate::{Algorithm, Result};
@@ -61,10 +60,10 @@ pub(crate) fn until_stage2<C: Amount>(
     let variant = Variant::of(options.algorithm);
     let has_start = start.is_some();
     let mut headway = match start {
-        None if variant.is_tuned => head_start::run(comm, region, options, &mut |upper| {
-            run.enter(Phase::Stage1);
-            run.bounds(0, upper);
-        }),
+        None if variant.is_tuned => match head_start::run(run, region) {
+            Some(headway) => headway,
+            None => return Ok(Ending::Abandoned("the head start spent its budget")),
+        },
         None => Headway::untried(region),
         flows => Headway {
             flows,
@@ -84,7 +83,9 @@ pub(crate) fn until_stage2<C: Amount>(
         let pace = options.tuning.ranks.region_pace;
         return pulse::solve(run, region, start, pace);
     }
-    if let (false, Some(flows)) = (headway.is_proven(), &mut headway.flows) {
+    if let (false, Some(flows)) = (headway.is_proven(), &mut headway.flows)
+        && !run.budget.is_spent()
+    {
         let method = stage1::Method {
             multi_directional: variant.multi_directional,
             stops_early: variant.is_tuned,

@@ -20,6 +20,7 @@ use crate::model::statistics::Phase;
 use crate::model::tuning::Stall;
 use crate::regions::{Border, Region};
 use crate::run::Run;
+use crate::run::budget::Evidence;
 
 /// How stage 1 works inside a region, and when it ends.
 #[derive(Clone, Copy)]
@@ -122,10 +123,15 @@ pub(super) fn run<C: Amount>(
     // Excess and deficit only ever cancel, and the deficits lie on few nodes.
     let delivered_at = |left: u128| supply.saturating_sub(excess - (deficit - left));
     let (regions, stall) = (region.map.ranges.len(), run.options.tuning.ranks.stall);
+    let prices = *run.budget.prices();
     let mut history = vec![deficit];
     loop {
         crate::support::interrupt::check();
         let is_active = stage.classify_and_discharge(method.multi_directional);
+        // A round is one search and one sweep.
+        let size = stage.graph.node_count() as u64 * prices.visit
+            + stage.graph.arcs().len() as u64 * prices.scanned_arc;
+        run.budget.charge(2 * size * u64::from(is_active));
         let is_in_flight = stage.exchange(run);
         let [busy, left] =
             comm.all_reduce([(is_active || is_in_flight).into(), stage.deficit()], add);
@@ -133,7 +139,9 @@ pub(super) fn run<C: Amount>(
         history.push(left);
         let delivered = delivered_at(left);
         report(run, delivered);
-        if busy == 0 || delivered == method.upper || has_stalled(&history, regions, method, stall) {
+        run.budget.review(comm, Evidence::Pulses);
+        let is_in_vain = run.budget.is_spent() || has_stalled(&history, regions, method, stall);
+        if busy == 0 || delivered == method.upper || is_in_vain {
             stage.read_flows(flows);
             return delivered;
         }

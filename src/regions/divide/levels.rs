@@ -14,6 +14,7 @@ use crate::model::amount::Amount;
 use crate::regions::Slice;
 use crate::regions::extent::Extent;
 use crate::regions::layout::{Layout, Positions};
+use crate::run::budget::Budget;
 
 /// More levels than this would divide a network no better, and every rank holds a list of them.
 const MOST_LEVELS_BY_IDS: u32 = 1 << 16;
@@ -38,10 +39,11 @@ pub(crate) struct Levels {
 
 impl Levels {
     /// The paper's levels. A node that has no way to a sink joins the last. Collective.
-    pub fn by_search<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Result<Self> {
-        let mut search = Search::new(comm, slice)?;
+    pub fn by_search<C: Amount>(comm: &Comm, slice: &Slice<C>, budget: &Budget) -> Result<Self> {
+        let mut search = Search::new(comm, slice, budget)?;
         let drained = std::mem::take(&mut search.drained);
-        let count = search.spread(comm, drained.into_iter().map(|node| (node, 0)), 1);
+        let seeds = drained.into_iter().map(|node| (node, 0));
+        let count = search.spread(comm, seeds, 1, None).unwrap_or_default();
         let last = count.saturating_sub(1);
         let breadth = search.breadth(comm, last as u32 / 2, count);
         let groups = search.weigh(comm, last + 1, |_| last as u32);

@@ -8,6 +8,7 @@ use crate::comm::Comm;
 use crate::flow::problem::Problem;
 use crate::model::amount::Amount;
 use crate::regions::{Layout, Slice};
+use crate::run::budget::Budget;
 use crate::{Error, Result};
 
 /// One part for each rank, ordered by their distance from the sink as stage 1 needs them. Rank 0
@@ -16,9 +17,9 @@ pub(crate) fn by_metis<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Result<Layou
     let owners = comm
         .on_root(|| owners(&slice.problem(), comm.size()))?
         .unwrap_or_default();
-    let mut search = Search::new(comm, slice)?;
+    let mut search = Search::new(comm, slice, &Budget::default())?;
     let drained = std::mem::take(&mut search.drained);
-    search.spread(comm, drained.into_iter().map(|node| (node, 0)), 1);
+    search.spread(comm, drained.into_iter().map(|node| (node, 0)), 1, None);
     let mut nearest = vec![u32::MAX; comm.size()];
     for (&part, &level) in owners.iter().zip(&search.groups) {
         nearest[part as usize] = level.min(nearest[part as usize]);

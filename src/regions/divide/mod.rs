@@ -19,5 +19,5 @@ pub(crate) use blocks::Blocks;
 pub(crate) use distance::short_distance;
 pub(crate) use levels::Levels;
 pub(crate) use metis::by_metis;
-pub(crate) use sample::Sample;
+pub(crate) use sample::{Sample, crossing_share};
 pub(crate) use search::cells;

@@ -5,7 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::comm::Comm;
 use crate::model::amount::Amount;
-use crate::regions::Slice;
+use crate::model::tuning::Ranks;
+use crate::regions::map::Owners;
+use crate::regions::slice::Ends;
+use crate::regions::{Layout, Slice};
 use crate::support::sampling;
 
 /// Enough to tell a boundary of one arc in a hundred from one of two.
@@ -103,6 +106,31 @@ impl Sample {
             .map(|it| it.high - it.low)
             .fold(0, u32::max)
     }
+}
+
+/// The share of the arcs that join two regions of `layout`, by a sample. Collective.
+pub(crate) fn crossing_share<C: Amount>(
+    comm: &Comm,
+    slice: &Slice<C>,
+    layout: &Layout,
+    tuning: &Ranks,
+) -> f64 {
+    let arcs = own_arcs(comm, slice, SAMPLED_ARCS);
+    let ends = arcs.iter().map(|&arc| (slice.tails[arc], slice.heads[arc]));
+    let inner = ends.filter(|it| !(slice.is_terminal(it.0) || slice.is_terminal(it.1)));
+    let (tails, heads): (Vec<u32>, Vec<u32>) = inner.unzip();
+    let ends = Ends {
+        tails: tails.into(),
+        heads: heads.into(),
+        source: slice.sources[0],
+        sink: slice.sinks[0],
+    };
+    let (ends, owners) = (
+        layout.renumber(comm, ends, tuning),
+        Owners::new(&layout.ranges),
+    );
+    let crossing = ends.iter().filter(|it| owners.of(it.0) != owners.of(it.1));
+    comm.sum(crossing.count()) as f64 / comm.sum(arcs.len()).max(1) as f64
 }
 
 /// Those of `count` evenly spread arcs that lie in this rank's slice.

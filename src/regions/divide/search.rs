@@ -16,6 +16,7 @@ use crate::regions::layout::{Layout, Positions};
 use crate::regions::look_up::Directory;
 use crate::regions::map::{Owners, parts};
 use crate::regions::{Route, Slice};
+use crate::run::budget::{Budget, Evidence};
 use crate::support::adjacency::Adjacency;
 use crate::support::{memory, sampling};
 
@@ -48,8 +49,8 @@ struct Visit {
 }
 
 impl Search {
-    /// Collective.
-    pub fn new<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Result<Self> {
+    /// Charges the `budget` for the arcs that this rank will search. Collective.
+    pub fn new<C: Amount>(comm: &Comm, slice: &Slice<C>, budget: &Budget) -> Result<Self> {
         let (is_on_root, mut ends) = (slice.is_on_root(), slice.ends());
         let mut ids = parts(slice.nodes, if is_on_root { 1 } else { comm.size() });
         ids.resize(comm.size(), 0..0);
@@ -59,6 +60,7 @@ impl Search {
             ends.tails = route.carry(comm, &ends.tails, &mut packed);
             ends.heads = route.carry(comm, &ends.heads, &mut packed);
         }
+        budget.charge(ends.tails.len() as u64 * budget.prices().searched_arc);
         let own = ids[comm.rank()].clone();
         let (mut fed, mut drained) = (Vec::new(), Vec::new());
         let (owners, mut is_neighbour) = (Owners::new(&ids), vec![false; comm.size()]);
@@ -92,13 +94,14 @@ impl Search {
     }
 
     /// Gives each node the group of the nearest of `seeds`, plus `step` for each arc on the way.
-    /// Returns the number of levels. Collective.
+    /// Returns the number of levels, or `None` if the ranks' messages used up their part of a `budget`. Collective.
     pub fn spread(
         &mut self,
         comm: &Comm,
         seeds: impl Iterator<Item = (u32, u32)>,
         step: u32,
-    ) -> usize {
+        budget: Option<&Budget>,
+    ) -> Option<usize> {
         let alone = Comm::alone();
         let searchers = if self.is_on_root { &alone } else { comm };
         let (owners, own, groups) = (Owners::new(&self.ids), &self.own, &mut self.groups[..]);
@@ -112,9 +115,21 @@ impl Search {
         seeds.for_each(|(node, group)| visit(groups, &mut queue, node, group));
         let (mut level, mut levels) = (0..queue.len(), 0);
         let mut outboxes = vec![Vec::new(); self.neighbours.len()];
+        let budget = budget.filter(|_| !self.is_on_root).map(|budget| {
+            budget.review(comm, Evidence::Overhead);
+            (budget, budget.kept_from_a_search())
+        });
         for depth in 1.. {
-            if depth % LEVELS_IN_A_CHECK == 0 && !searchers.any(!level.is_empty()) {
-                break;
+            if depth % LEVELS_IN_A_CHECK == 0 {
+                if !searchers.any(!level.is_empty()) {
+                    break;
+                }
+                if let Some((budget, kept)) = budget {
+                    budget.review(comm, Evidence::Overhead);
+                    if budget.left() <= kept {
+                        return None;
+                    }
+                }
             }
             levels = if level.is_empty() { levels } else { depth };
             for place in level.clone() {
@@ -139,7 +154,7 @@ impl Search {
             outboxes.iter_mut().for_each(Vec::clear);
             level = level.end..queue.len();
         }
-        comm.all_reduce(levels, Ord::max)
+        Some(comm.all_reduce(levels, Ord::max))
     }
 
     /// How many arcs it takes to get from a node of `level` to nearly all its others, up to `most`; or 0
@@ -190,19 +205,28 @@ impl Search {
     }
 }
 
-/// Grows `count` cells from evenly spread seeds, and deals them to the ranks. Collective.
-pub(crate) fn cells<C: Amount>(comm: &Comm, slice: &Slice<C>, count: usize) -> Result<Layout> {
-    let mut search = Search::new(comm, slice)?;
+/// Grows `count` cells from evenly spread seeds, and deals them to the ranks. Returns `None` if
+/// the budget runs out, as it does where cells are thousands of arcs long. Collective.
+pub(crate) fn cells<C: Amount>(
+    comm: &Comm,
+    slice: &Slice<C>,
+    count: usize,
+    budget: &Budget,
+) -> Result<Option<Layout>> {
+    let mut search = Search::new(comm, slice, budget)?;
     let own = search.own.clone();
     let seeds = sampling::spread(slice.nodes as usize, count).map(|node| node as u32);
     let seeds = seeds.zip(0..).filter(|(node, _)| own.contains(node));
-    search.spread(comm, seeds.map(|(node, cell)| (node - own.start, cell)), 0);
+    let seeds = seeds.map(|(node, cell)| (node - own.start, cell));
+    if search.spread(comm, seeds, 0, Some(budget)).is_none() {
+        return Ok(None);
+    }
     // What no seed reaches is many small pieces, whose ids are the best guess at what belongs together.
     let by_id = |node| (u64::from(node) * count as u64 / u64::from(slice.nodes)) as u32;
     let (ranges, seats) = search.weigh(comm, count, by_id).deal(comm.size());
-    Ok(Layout {
+    Ok(Some(Layout {
         ranges,
         is_chain: false,
         positions: search.into_positions(seats),
-    })
+    }))
 }

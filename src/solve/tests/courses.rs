@@ -58,7 +58,7 @@ fn a_method_that_is_given_up_leaves_an_exact_answer() {
     for seed in 0..60 {
         let network = image(seed, &[18, 15], [2, 12][seed as usize % 2]);
         let mut options = options(Algorithm::Auto, seed);
-        options.tuning.ranks.most_pushes_for_an_arc = 0.01;
+        options.tuning.ranks.stakes.share = 0.3 * 1.1f64.powi(seed as i32);
         options.tuning.ranks.most_share_to_gather = 0.2;
         options.tuning.ranks.most_border_weight = [0.0, 1e9][seed as usize / 2 % 2];
         let statistics = check(

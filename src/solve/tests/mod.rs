@@ -1,4 +1,5 @@
 mod any_span;
+mod budgets;
 mod courses;
 mod long;
 mod plans;

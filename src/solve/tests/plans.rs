@@ -227,6 +227,7 @@ fn the_size_of_a_kernel_decides_what_follows() {
             pieces: ranks,
             keeps_spread,
             may_change_course: !keeps_spread,
+            is_budget_spent: false,
         };
         assert_eq!(
             after_settling(left, &Ranks::default(), ranks),

@@ -196,7 +196,12 @@ fn a_search_through_local_ids_talks_to_neighbours_only() {
         ));
         let width = crate::solve::Width::of(comm, &part, false).unwrap();
         let slice = crate::solve::slice_of::<u32>(comm, &mut part, width);
-        assert_eq!(Levels::by_search(comm, &slice).unwrap().count, levels - 1);
+        assert_eq!(
+            Levels::by_search(comm, &slice, &Default::default())
+                .unwrap()
+                .count,
+            levels - 1
+        );
         comm.messages_and_bytes()[0] as usize
     });
     assert!(messages.unwrap().iter().sum::<usize>() < 3 * levels * ranks);

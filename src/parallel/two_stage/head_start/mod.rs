@@ -20,10 +20,13 @@ mod through_flow;
 use bytemuck::{Pod, Zeroable};
 
 use self::through_flow::ThroughFlow;
-use crate::Options;
 use crate::comm::Comm;
 use crate::model::amount::{Amount, INFINITE, Number};
+use crate::model::statistics::Phase;
+use crate::parallel::drain;
 use crate::regions::Region;
+use crate::run::Run;
+use crate::run::budget::Evidence;
 
 /// How far the head start got. Arcs straight from a source to a sink are not counted.
 pub(super) struct Headway<C> {
@@ -68,30 +71,31 @@ const WINDOW_GROWTH: usize = 4;
 /// A mismatch that this many windows leave is a narrower cut, which no window can mend.
 const WINDOWS: u32 = 4;
 
-/// Collective over all ranks, those without a region too. Tells `report` each upper bound as it is
-/// found, the first once all ranks have built their graphs.
-pub(super) fn run<C: Amount>(
-    comm: &Comm,
-    region: &Region<C>,
-    options: &Options,
-    report: &mut dyn FnMut(u128),
-) -> Headway<C> {
+/// Returns `None` if the budget ran out before every region had its guess. Collective over all
+/// ranks, those without a region too.
+pub(super) fn run<C: Amount>(run: &mut Run, region: &Region<C>) -> Option<Headway<C>> {
+    let (comm, options) = (run.comm, run.options);
     if !applies(comm, region) {
-        return Headway::untried(region);
+        return Some(Headway::untried(region));
     }
-    let (keep_flows, tuning) = (options.flows, &options.tuning);
+    let (keep_flows, tuning) = (options.flows, &options.tuning.one_core);
     let has_region = region.rank < region.map.ranges.len();
-    let mut slab = has_region.then(|| ThroughFlow::new(region, keep_flows, &tuning.one_core));
+    let mut slab = has_region.then(|| ThroughFlow::new(region, keep_flows, tuning));
     let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
 
     let bound = agree(slab.as_ref().map(ThroughFlow::bound));
-    report(bound);
-    let upper = agree(slab.as_mut().map(|slab| slab.guess(bound)));
-    report(upper);
-    if let Some(slab) = &mut slab {
-        slab.trim(upper);
+    run.enter(Phase::Stage1);
+    run.bounds(0, bound);
+    slab.iter_mut().for_each(|slab| slab.offer(bound));
+    let graph = slab.as_mut().map(|slab| &mut slab.graph);
+    let solver = |graph| through_flow::solver(graph, tuning);
+    if !drain::together(run, graph, solver, Evidence::Slabs) {
+        return None;
     }
-    let lower = mend_seams(comm, slab.as_mut(), upper, tuning.ranks.first_window);
+    let upper = agree(slab.as_ref().map(ThroughFlow::guess)).min(bound);
+    run.bounds(0, upper);
+    slab.iter_mut().for_each(|slab| slab.trim(upper));
+    let lower = mend_seams(run, slab.as_mut(), upper);
 
     let (flows, source_side) = match keep_flows || lower < upper {
         true => (
@@ -103,12 +107,12 @@ pub(super) fn run<C: Amount>(
             options.cut.map(|side| cut::source_side(comm, slab, side)),
         ),
     };
-    Headway {
+    Some(Headway {
         lower,
         upper,
         flows,
         source_side,
-    }
+    })
 }
 
 /// Whether the regions form a chain that every path from a source to a sink runs through.
@@ -128,19 +132,23 @@ struct Tally {
     open_seams: u128,
 }
 
-/// Mends in ever wider windows until the lower bound, which it returns, meets `upper`.
+/// Mends in ever wider windows until the lower bound, which it returns, meets `upper`, or the
+/// budget is spent.
 fn mend_seams<C: Amount>(
-    comm: &Comm,
+    run: &mut Run,
     mut slab: Option<&mut ThroughFlow<C>>,
     upper: u128,
-    first_window: usize,
 ) -> u128 {
+    let (comm, first_window) = (run.comm, run.options.tuning.ranks.first_window);
     let mut seams = slab.as_mut().map(|slab| seam::Seams::open(comm, slab));
     let mut lower = 0;
     for attempt in 0..WINDOWS {
         let mut own = Tally::default();
         if let (Some(slab), Some(seams)) = (&mut slab, &mut seams) {
             let can_go_on = seams.mend(comm, slab, first_window * WINDOW_GROWTH.pow(attempt));
+            let work = std::mem::take(&mut slab.work);
+            run.budget.charge(work.steps * run.budget.prices().step);
+            run.work += work;
             own = Tally {
                 source_flow: slab.source_flow(),
                 stuck: slab.stuck_excess(),
@@ -160,7 +168,8 @@ fn mend_seams<C: Amount>(
         if comm.is_root() {
             log::trace!("window {attempt}: {lower} of {upper} delivered, {open_seams} seams open");
         }
-        if lower == upper || open_seams == 0 {
+        run.budget.review(comm, Evidence::Regions);
+        if lower == upper || open_seams == 0 || run.budget.is_spent() {
             break;
         }
     }

@@ -12,8 +12,7 @@ use crate::comm::Comm;
 use crate::flow::residual::Residual;
 use crate::flow::sequential;
 use crate::model::amount::Amount;
-use crate::model::tuning::OneCore;
-use crate::regions::{Crossing, Region};
+use crate::regions::Crossing;
 
 /// Which of a region's two seams still have excess and deficit that a wider window might cancel.
 pub(super) struct Seams {
@@ -82,7 +81,7 @@ impl Seams {
         if self.upstream_is_open {
             let (mut own, arcs) = Half::cut_out(slab, End::Upstream, depth);
             let mut borrowed = Half::receive(comm, rank + 1);
-            self.upstream_is_open = cancel(slab.region, &mut own, &mut borrowed, slab.tuning);
+            self.upstream_is_open = cancel(slab, &mut own, &mut borrowed);
             borrowed.post_changes(comm, rank + 1);
             comm.post(rank + 1, &[u8::from(self.upstream_is_open)]);
             own.put_back(slab, End::Upstream, &arcs);
@@ -97,12 +96,8 @@ impl Seams {
 }
 
 /// Cancels what it can between the halves, and says whether a wider window might cancel more.
-fn cancel<C: Amount>(
-    region: &Region<C>,
-    own: &mut Half<C>,
-    borrowed: &mut Half<C>,
-    tuning: &OneCore,
-) -> bool {
+fn cancel<C: Amount>(slab: &mut ThroughFlow<C>, own: &mut Half<C>, borrowed: &mut Half<C>) -> bool {
+    let region = slab.region;
     let crossings = region.crossings_with(region.rank + 1);
     let far_start = region.map.ranges[region.rank + 1].start;
     let offset = own.nodes.len() as u32;
@@ -136,7 +131,7 @@ fn cancel<C: Amount>(
     let arcs = own.arcs(0).chain(borrowed.arcs(offset)).chain(boundary);
     let excess = [&own.excess[..], &borrowed.excess].concat();
     let (mut graph, slots) = Residual::build_with_flows(excess, arcs.clone(), true);
-    sequential::drain(&mut graph, Algorithm::HPrf, tuning);
+    slab.work += sequential::drain(&mut graph, Algorithm::HPrf, slab.tuning);
     let mut flows = slots.flows(&graph, arcs.map(|arc| arc.2)).into_iter();
 
     for flow in own.flows.iter_mut().chain(&mut borrowed.flows) {

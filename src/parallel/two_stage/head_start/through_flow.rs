@@ -14,9 +14,10 @@ use rustc_hash::FxHashMap;
 use super::sum;
 use crate::Algorithm;
 use crate::flow::residual::{Residual, Slots};
-use crate::flow::sequential;
+use crate::flow::sequential::{self, Solver};
 use crate::model::amount::{Amount, Number};
-use crate::model::tuning::OneCore;
+use crate::model::statistics::Work;
+use crate::model::tuning::{Engine, OneCore};
 use crate::regions::{Crossing, Region, TerminalArc};
 use crate::support::memory;
 
@@ -27,6 +28,8 @@ pub(super) struct ThroughFlow<'a, C: Amount> {
     pub graph: Residual<C>,
     /// Whether the graph has every arc turned round, and excess and deficit swapped.
     pub is_mirrored: bool,
+    /// What the trim and the seams have done since it was last charged.
+    pub work: Work,
     /// What the guess tried to send across.
     offered: u128,
     /// `None` if flows were not asked for: they are then seldom needed, and slow the build.
@@ -110,6 +113,7 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
             tuning,
             graph,
             is_mirrored: is_mirrored(region),
+            work: Work::default(),
             offered: 0,
             slots: keep_flows.then_some(slots),
             upstream,
@@ -153,8 +157,8 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         least.to_u128()
     }
 
-    /// The most that can cross this region, up to `bound`.
-    pub fn guess(&mut self, bound: u128) -> u128 {
+    /// Asks for `bound` to cross this region. The graph is then to be drained by a [`solver`].
+    pub fn offer(&mut self, bound: u128) {
         // Terminal arcs may lie on any number of levels, and an engine would scan a hub of them
         // once for each. So a hub is saturated outright, whatever the bound.
         let supply = self.region.node_count() as u32;
@@ -174,8 +178,11 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         for &hub in hubs.iter().rev() {
             self.graph.saturate(hub);
         }
-        sequential::drain_between_hubs(&mut self.graph, self.tuning);
-        bound.min(self.offered - self.graph.total_excess().to_u128())
+    }
+
+    /// How much of the offer has crossed the drained graph.
+    pub fn guess(&self) -> u128 {
+        self.offered - self.graph.total_excess().to_u128()
     }
 
     /// Turns the guess into a conserved flow of `agreed`, unless what is left in
@@ -188,7 +195,7 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         if agreed < self.offered && !is_harmless {
             self.change_amount(-C::Excess::saturating_from(self.offered - agreed));
             // The way back is wide open, so one search and one wave of pushes do.
-            sequential::drain(&mut self.graph, Algorithm::HPrf, self.tuning);
+            self.work += sequential::drain(&mut self.graph, Algorithm::HPrf, self.tuning);
         }
         let (fed, drained) = match self.is_mirrored {
             true => (&mut self.downstream, &mut self.upstream),
@@ -238,6 +245,15 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         }
         flows
     }
+}
+
+/// The best engine for a graph that is fed and drained through two hubs. Pseudoflow from flat labels
+/// is erratic there, and at times several times as slow as H_PRF.
+pub(super) fn solver<C: Amount>(graph: Residual<C>, tuning: &OneCore) -> Solver<C> {
+    Solver::starting_with(graph, tuning, |chosen| match chosen() {
+        Engine::Pseudoflow => Engine::Pseudoflow,
+        _ => Engine::HPrf,
+    })
 }
 
 fn is_mirrored<C: Amount>(region: &Region<C>) -> bool {
