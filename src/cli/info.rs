@@ -88,6 +88,14 @@ pub(super) fn run(args: &Args) -> Result<()> {
     } else {
         Content::Text
     });
+    if let Some(grid) = super::grid::open(&args.input) {
+        let ranks = args.ranks.map(usize::from);
+        let description = super::grid::info::Description::of(&grid, VERSION, ranks)?;
+        return file.fill(|out| match is_json {
+            true => writeln!(out, "{}", serde_json::to_string(&description)?),
+            false => description.write_text(out),
+        });
+    }
     let (network, format) = args.input.load_with_format()?;
     let description = Description::of(&network, format, args.ranks.map(usize::from))?;
     match is_json {

@@ -169,6 +169,18 @@ impl InputArgs {
             .find_map(|(name, is_given)| is_given.then_some(name))
     }
 
+    /// Whether no option changes the network that an HDF5 file holds, or is out of place for one.
+    pub fn is_taken_as_it_is(&self) -> bool {
+        let changes = [
+            self.source.is_some() || self.sink.is_some(),
+            self.capacity == Some(Capacity::Unit) || self.missing.is_some(),
+            self.undirected || self.round.is_some(),
+            self.format.is_some_and(|it| it != Format::Hdf5),
+            self.columns.is_some() || self.multiply_by.is_some(),
+        ];
+        !changes.contains(&true) && self.needs_whole_network().is_none()
+    }
+
     /// `--source` and `--sink`, where they are plain lists of numbers.
     pub fn terminal_ids(&self) -> [Option<Vec<u64>>; 2] {
         [&self.source, &self.sink].map(|form| listed_ids(form.as_deref()?))

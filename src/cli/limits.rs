@@ -42,6 +42,13 @@ fn fraction(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 impl LimitArgs {
+    /// The first of these options that is given.
+    pub fn first_given(&self) -> Option<&'static str> {
+        let time = self.time_limit.map(|_| "--time-limit");
+        let checkpoint = self.checkpoint.as_ref().map(|_| "--checkpoint");
+        time.or(self.gap.map(|_| "--gap")).or(checkpoint)
+    }
+
     /// The limits of a solve that starts now.
     pub fn limits(&self) -> Limits {
         Limits {

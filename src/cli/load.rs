@@ -16,11 +16,11 @@ use crate::{Error, Network, Options, Result, solve};
 pub(super) struct LoadArgs {
     /// Who reads the file [default: every rank if that is faster, or if rank 0 lacks the memory]
     #[arg(long, value_name = "WHO", value_enum, help_heading = "Ranks")]
-    load: Option<Load>,
+    pub load: Option<Load>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Load {
+pub(super) enum Load {
     /// Rank 0 reads all of it
     Root,
     /// Each rank reads a slice, and none holds the whole network
@@ -157,7 +157,7 @@ const UNSLICEABLE: &str = "--load distributed needs an HDF5 file or a plain DIMA
     compressed, not UTF-16), with consecutive ids that are mostly in use and no node capacities; \
     use --load root";
 
-fn check_fit(need: Need, room: Room, is_sliced: bool) -> Result<()> {
+pub(super) fn check_fit(need: Need, room: Room, is_sliced: bool) -> Result<()> {
     let (bytes, who, advice) = match is_sliced {
         true => (
             room.shared_bytes,

@@ -3,6 +3,7 @@
 mod convert;
 mod cuts;
 mod generate;
+mod grid;
 mod hints;
 mod info;
 mod input;

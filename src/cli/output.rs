@@ -50,6 +50,23 @@ pub(super) struct Output {
     bottlenecks: bool,
 }
 
+impl Output {
+    /// What it is to hold that only a list of arcs has.
+    pub fn need_for_arcs(&self) -> Option<&'static str> {
+        let needs = [
+            ("--flows", self.flows),
+            ("--paths", self.paths),
+            ("--bottlenecks", self.bottlenecks),
+            ("a table", matches!(self.format, SolutionFormat::Table(_))),
+        ];
+        needs.iter().find(|it| it.1).map(|it| it.0)
+    }
+
+    pub fn into_parts(self) -> (OutputFile, SolutionFormat) {
+        (self.file, self.format)
+    }
+}
+
 /// Fails if writing `output` would replace one of `inputs`, under whatever name.
 pub(super) fn spare<'a>(
     output: Option<&Path>,
@@ -191,19 +208,23 @@ pub(super) fn write(
         let piece_items = options.tuning.ranks.items_in_a_message;
         lists.write(comm, piece_items, writer.as_deref_mut())?;
     }
-    comm.agree(
-        writer
-            .zip(statistics)
-            .map_or(Ok(()), |(writer, mut statistics)| {
-                statistics.seconds.total = comm.now();
-                if let Some(own) = statistics.peak_rss_bytes.first_mut() {
-                    *own = memory::peak_rss_bytes().max(*own);
-                }
-                writer.finish(&statistics)?;
-                logging::phase_table(&statistics);
-                Ok(())
-            }),
-    )
+    finish(comm, writer.zip(statistics))
+}
+
+/// Ends and commits rank 0's solution. Collective.
+pub(super) fn finish(
+    comm: &Comm,
+    begun: Option<(Box<dyn SolutionWriter + '_>, Statistics)>,
+) -> Result<()> {
+    comm.agree(begun.map_or(Ok(()), |(writer, mut statistics)| {
+        statistics.seconds.total = comm.now();
+        if let Some(own) = statistics.peak_rss_bytes.first_mut() {
+            *own = memory::peak_rss_bytes().max(*own);
+        }
+        writer.finish(&statistics)?;
+        logging::phase_table(&statistics);
+        Ok(())
+    }))
 }
 
 impl<'a> Answer<'a> {

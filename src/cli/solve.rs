@@ -6,8 +6,8 @@ use super::input::InputArgs;
 use super::launch::{self, RankArgs};
 use super::limits::LimitArgs;
 use super::load::{self, LoadArgs, Loaded};
-use super::output::{Answer, OutputArgs};
-use super::warm_start;
+use super::output::{Answer, Output, OutputArgs};
+use super::{grid, warm_start};
 use crate::comm::Comm;
 use crate::model::options::WaitFor;
 use crate::run::watch::Store;
@@ -87,6 +87,13 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
     };
     let start = comm.now();
     comm.on_root(|| args.output.spare(&args.input))?;
+    let output = comm.on_root(|| args.output.open())?;
+    let need = (output.as_ref().and_then(Output::need_for_arcs))
+        .or(args.limits.first_given())
+        .or(args.warm_start.as_ref().map(|_| "--warm-start"));
+    if grid::solve::applies(comm, &args.input, need, args.load.load)? {
+        return grid::solve::run(comm, (&args.input, args.load.load), output, &options, start);
+    }
     let reading = load::choose(
         comm,
         &args.load,
@@ -94,7 +101,6 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
         obstacle(args, &options),
         &options,
     )?;
-    let output = comm.on_root(|| args.output.open())?;
     let checkpoint = args.limits.open(comm, &args.output, &options)?;
     let (mut loaded, keeps_spread) = reading.read(comm, &args.input)?;
     let read_seconds = comm.now() - start;

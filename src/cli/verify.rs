@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::cuts;
 use super::input::InputArgs;
+use super::{cuts, grid};
 use crate::apps::feasible::{Proof, Task, check, saved};
+use crate::io::formats::solution::Saved;
 use crate::io::formats::{self, OutputFile};
 use crate::{Error, Options, Quantity, Result, Solution, solve, verify};
 
@@ -30,13 +31,27 @@ pub(super) fn run(args: &Args) -> Result<()> {
     if args.supplies.is_some() || saved::is_answer(&args.solution) {
         return verify_feasibility(args);
     }
+    let file = formats::name_of(&args.solution);
+    let mut saved = None;
+    if let Some(grid) = grid::open(&args.input)
+        && let Some(claim) =
+            (saved.insert(Saved::open(&args.solution)?)).of_grid(&grid.outline().shape)?
+    {
+        let verdict = grid::verify::verdict(&grid, &claim).map_err(|error| match error {
+            Error::Wrong(cause) => Error::Wrong(format!("{file}: {cause}")),
+            other => other,
+        })?;
+        return OutputFile::create(None)?.fill(|out| writeln!(out, "correct: {verdict}"));
+    }
     let network = args.input.load_any_span()?;
-    let solution = formats::read_solution(&args.solution, &network)?;
+    let solution = match saved {
+        Some(saved) => saved.of_network(&network)?,
+        None => formats::read_solution(&args.solution, &network)?,
+    };
     let network = match solution.flows.is_some() || solution.lower.is_some() {
         true => Cow::Borrowed(&network),
         false => solve::in_form(&network, &Options::default(), 1),
     };
-    let file = formats::name_of(&args.solution);
     verify(&network, &solution).map_err(|error| match error {
         Error::Wrong(cause) => Error::Wrong(format!("{file}: {cause}")),
         Error::Invalid(cause) => Error::input(&file, None, cause),

@@ -9,6 +9,7 @@
 
 mod any_span;
 mod cut;
+pub(crate) mod grid;
 mod search;
 #[cfg(test)]
 mod tests;

@@ -207,19 +207,22 @@ fn cut(
     let solver = solver.get_or_insert_with(|| GridSolver::choosing(&run, lattice));
     let own = solver.cut(&mut run, lattice, side)?;
     Ok(GridCut {
-        mask: joined(comm, &lattice.whole(), solver.blocks(), own),
+        mask: match solver.blocks() {
+            [_] => own,
+            blocks => joined(comm, &lattice.whole(), blocks, &own),
+        },
         statistics: run.finish(),
     })
 }
 
 /// The same by way of a list of arcs, which rank 0 makes from its whole `lattice`. Collective.
-fn cut_as_arcs(
+pub(crate) fn cut_as_arcs(
     comm: &Comm,
     options: &Options,
     lattice: &Lattice,
     side: CutSide,
 ) -> Result<GridCut> {
-    let network = comm.on_root(|| Ok(lattice.to_network()?.0))?;
+    let network = comm.on_root(|| Ok(lattice.to_network(None)?.0))?;
     let options = Options {
         cut: Some(side),
         ..options.clone()
@@ -228,43 +231,43 @@ fn cut_as_arcs(
     let found = comm.on_root(|| {
         let solution = solution.expect("rank 0 holds the solution");
         let cut = solution.cut.ok_or(Error::Invalid(UNBOUNDED.into()))?;
-        let (whole, mut mask) = (lattice.whole(), cut.source_side);
-        mask.truncate(whole.cell_count());
-        if lattice.mask.is_some() {
-            let mut point = vec![0; lattice.shape.len()];
-            for (cell, is_inside) in mask.iter_mut().enumerate().filter(|it| *it.1) {
-                whole.locate(cell, &mut point);
-                *is_inside = lattice.is_inside_mask(&point);
-            }
-        }
+        let mut mask = cut.source_side;
+        mask.truncate(lattice.whole().cell_count());
         Ok((mask, solution.statistics))
     })?;
     let (mask, statistics) = found.unwrap_or_default();
     Ok(GridCut { mask, statistics })
 }
 
-/// On rank 0 the marks of the `whole` grid, of which each rank has its `own` block's. Collective.
-fn joined(comm: &Comm, whole: &Block, blocks: &[Block], own: Vec<bool>) -> Vec<bool> {
-    if blocks.len() == 1 {
-        return own;
+/// On rank 0 the marks of `region`, of which each rank has those of its `own` block. Collective.
+pub(crate) fn joined(comm: &Comm, region: &Block, blocks: &[Block], own: &[bool]) -> Vec<bool> {
+    /// Copies the marks of `part` between the arrays of two boxes that hold it.
+    fn copy(part: &Block, (from, marks): (&Block, &[u8]), (to, places): (&Block, &mut [u8])) {
+        part.for_each_run(|point, length| {
+            places[to.number(point)..][..length]
+                .copy_from_slice(&marks[from.number(point)..][..length]);
+        });
     }
-    let own: &[u8] = bytemuck::cast_slice(&own);
-    if !comm.is_root() {
-        comm.swap(&[(0, own)], Vec::new());
-        return Vec::new();
+    let own: &[u8] = bytemuck::cast_slice(own);
+    let parts = blocks.iter().map(|it| it.within(region)).enumerate();
+    let mut all = memory::zeroed::<u8>(if comm.is_root() {
+        region.cell_count()
+    } else {
+        0
+    });
+    for (rank, part) in parts.filter(|it| !it.1.is_empty()) {
+        let room = || memory::zeroed::<u8>(part.cell_count());
+        if comm.is_root() && rank == 0 {
+            copy(&part, (&blocks[0], own), (region, &mut all));
+        } else if comm.is_root() {
+            let mut marks = room();
+            comm.swap(&[], vec![(rank, &mut marks[..])]);
+            copy(&part, (&part, &marks), (region, &mut all));
+        } else if rank == comm.rank() {
+            let mut marks = room();
+            copy(&part, (&blocks[rank], own), (&part, &mut marks));
+            comm.swap(&[(0, &marks[..])], Vec::new());
+        }
     }
-    let mut mask = memory::zeroed::<bool>(whole.cell_count());
-    let mut place = |block: &Block, marks: &[u8]| {
-        block.for_each_run(|point, length| {
-            let places = mask[whole.number(point)..][..length].iter_mut();
-            (places.zip(&marks[block.number(point)..])).for_each(|(place, &it)| *place = it != 0);
-        })
-    };
-    place(&blocks[0], own);
-    for (rank, block) in blocks.iter().enumerate().skip(1) {
-        let mut marks = memory::zeroed::<u8>(block.cell_count());
-        comm.swap(&[], vec![(rank, &mut marks[..])]);
-        place(block, &marks);
-    }
-    mask
+    all.into_iter().map(|it| it != 0).collect()
 }

@@ -40,7 +40,7 @@ fn a_kept_grid_follows_changes_on_any_threads_as_its_list_of_arcs_does() {
             options.algorithm = Algorithm::Dinic;
             assert_eq!(found, fresh.cut(&options).unwrap().mask, "seed {seed}");
 
-            let (network, surplus) = fresh.lattice.to_network().unwrap();
+            let (network, surplus) = fresh.lattice.to_network(None).unwrap();
             let value = crate::solve(&network, &options).unwrap().value();
             let mut cost = kept.cost(&found).unwrap().0;
             cost -= value.into();

@@ -38,7 +38,6 @@ impl Source {
         )
     }
 
-    #[cfg(any(fuzzing, test))]
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
         Self::new(name.into(), Box::new(Cursor::new(bytes)), None)
     }

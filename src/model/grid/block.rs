@@ -4,6 +4,8 @@ use std::ops::Range;
 
 /// Rows are taken in pieces of at most this many cells, which stay in the first-level cache.
 pub(crate) const LONGEST_RUN: usize = 512;
+/// A slab of marks is one message and one chunk of a file, and fits the second-level cache.
+const CELLS_IN_A_SLAB: isize = 1 << 18;
 
 /// A range of coordinates along each axis. Its cells are numbered with the last axis running fastest.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -132,6 +134,27 @@ impl Block {
             point[axis] += 1;
             (axis + 1..last).for_each(|later| point[later] = self.0[later].start);
         }
+    }
+
+    /// The cells in their order, as boxes of consecutive ones that are few enough to hold anywhere.
+    /// An empty box is its own slab.
+    pub fn slabs(&self) -> impl Iterator<Item = Self> {
+        let strides = self.strides();
+        let axis = strides.iter().position(|&it| it <= CELLS_IN_A_SLAB);
+        let axis = axis.expect("the last stride is 1");
+        let thickness = CELLS_IN_A_SLAB / strides[axis].max(1);
+        let mut point = vec![0; self.0.len()];
+        let mut next = Some(0);
+        std::iter::from_fn(move || {
+            let (first, mut slab) = (next?, self.clone());
+            if !self.is_empty() {
+                self.locate(first, &mut point);
+                (0..axis).for_each(|it| slab.0[it] = point[it]..point[it] + 1);
+                slab.0[axis] = point[axis]..self.0[axis].end.min(point[axis] + thickness);
+            }
+            next = Some(first + slab.cell_count()).filter(|&it| it < self.cell_count());
+            Some(slab)
+        })
     }
 
     /// The part of a run that lies in this box, in cells counted from the run's first.

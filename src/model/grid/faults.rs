@@ -1,6 +1,6 @@
 //! The weights that no grid may have, and the words for them.
 
-use super::{Block, LONGEST_RUN, Lattice, Sheaf, step};
+use super::{Block, Cells, LONGEST_RUN, Lattice, Sheaf, Weights, step};
 use crate::{Error, Result};
 
 pub(crate) const UNBOUNDED: &str =
@@ -72,6 +72,22 @@ impl Lattice<'_> {
             }
         }
         Ok(())
+    }
+}
+
+impl Weights<'_> {
+    /// The first cell of `block` whose number is NaN.
+    pub fn first_nan(&self, block: &Block) -> Option<Vec<isize>> {
+        let (mut run, mut found) = ([0.0; LONGEST_RUN], None);
+        if matches!(self.cells(), Cells::F32(_) | Cells::F64(_)) {
+            block.for_each_run(|point, length| {
+                self.read(point, &mut run[..length]);
+                if let Some(place) = run[..length].iter().position(|it| it.is_nan()) {
+                    found.get_or_insert_with(|| along(point, place));
+                }
+            });
+        }
+        found
     }
 }
 

@@ -43,6 +43,27 @@ pub(crate) struct Sheaf {
 }
 
 impl Lattice<'_> {
+    /// A grid without arcs.
+    pub fn of_zeros(shape: Vec<usize>) -> Self {
+        Self {
+            periodic: vec![false; shape.len()],
+            is_directed: false,
+            source: Weights::zero(shape.len()),
+            sink: Weights::zero(shape.len()),
+            neighbours: Vec::new(),
+            mask: None,
+            shape,
+        }
+    }
+
+    /// Frees all arrays but the mask. Every weight is then 0.
+    pub fn drop_weights(&mut self) {
+        let neighbours = self.neighbours.iter_mut().map(|it| &mut it.1);
+        for weights in neighbours.chain([&mut self.source, &mut self.sink]) {
+            *weights = Weights::zero(self.shape.len());
+        }
+    }
+
     pub fn whole(&self) -> Block {
         Block::of_shape(&self.shape)
     }
@@ -110,21 +131,6 @@ impl Lattice<'_> {
         self.mask
             .as_ref()
             .is_none_or(|mask| mask.estimate(point) != 0.0)
-    }
-
-    pub fn into_owned(self) -> Lattice<'static> {
-        let neighbours = self.neighbours.into_iter();
-        Lattice {
-            shape: self.shape,
-            periodic: self.periodic,
-            is_directed: self.is_directed,
-            source: self.source.into_owned(),
-            sink: self.sink.into_owned(),
-            neighbours: neighbours
-                .map(|(offset, it)| (offset, it.into_owned()))
-                .collect(),
-            mask: self.mask.map(Weights::into_owned),
-        }
     }
 }
 

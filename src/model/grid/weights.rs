@@ -199,12 +199,12 @@ impl<'a> Weights<'a> {
         }
     }
 
-    pub fn cells(&self) -> &Cells<'a> {
-        &self.cells
+    pub fn zero(axes: usize) -> Self {
+        Self::constant(Cells::U8(Cow::Borrowed(&[0])), axes)
     }
 
-    pub fn is_constant(&self) -> bool {
-        self.strides.iter().all(|&it| it == 0)
+    pub fn cells(&self) -> &Cells<'a> {
+        &self.cells
     }
 
     /// An estimate is off by at most this part of itself or, if it is tiny, by less than 1e-44.
@@ -275,6 +275,7 @@ impl<'a> Weights<'a> {
         Weights::dense(cells, block)
     }
 
+    #[cfg(python)]
     pub fn into_owned(self) -> Weights<'static> {
         Weights {
             cells: with_items!(self.cells, |items, wrap| wrap(Cow::Owned(

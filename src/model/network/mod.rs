@@ -67,6 +67,8 @@ pub struct Network {
     pub(crate) columns: Option<String>,
     pub(crate) aliases: Aliases,
     pub(crate) bounds: Bounds,
+    /// The shape of the grid whose cells are the first nodes, if it was made from one.
+    pub(crate) grid_shape: Option<Vec<usize>>,
 }
 
 /// One arc of a [`Network`].

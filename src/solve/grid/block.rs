@@ -21,6 +21,7 @@ use crate::model::statistics::Work;
 use crate::model::tuning::{Engine, Tuning};
 use crate::regions::Side;
 use crate::support::memory;
+use crate::verify::grid::Witness;
 
 /// A [`BlockSolver`] of any width.
 pub(super) trait Decider: Send {
@@ -31,6 +32,10 @@ pub(super) trait Decider: Send {
     /// Follows the change. Returns false if the solver is of no use for the new weights.
     fn after_change(&mut self, lattice: &Lattice, cells: &[u32]) -> bool;
     fn account(&self) -> (Work, Engine, String);
+    /// Whether the diagonals hold the weights exactly, so that a cut reads none of them.
+    fn is_lossless(&self) -> bool;
+    /// The flow so far, if its unit is 1.
+    fn witness(&self) -> Option<&dyn Witness>;
 }
 
 struct BlockSolver<C: Amount> {
@@ -144,11 +149,31 @@ impl<C: Amount> Decider for BlockSolver<C> {
         holds
     }
 
+    fn is_lossless(&self) -> bool {
+        self.layout.is_lossless()
+    }
+
+    fn witness(&self) -> Option<&dyn Witness> {
+        self.layout.units.is_plain.then_some(self)
+    }
+
     fn account(&self) -> (Work, Engine, String) {
         (
             self.solver.work(),
             self.solver.engine(),
             self.solver.reason(),
         )
+    }
+}
+
+impl<C: Amount> Witness for BlockSolver<C> {
+    fn limit(&self) -> u64 {
+        self.layout.units.arc_limit as u64
+    }
+
+    fn room(&self, cell: usize, distance: usize) -> u64 {
+        let room = |diagonal| self.solver.graph().rooms(diagonal, cell as u32).0;
+        let diagonal = self.layout.diagonal_of(distance);
+        diagonal.map_or(0, |it| room(it).to_u128() as u64)
     }
 }

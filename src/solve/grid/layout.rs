@@ -149,6 +149,17 @@ impl Layout {
         })
     }
 
+    /// The diagonal of the arcs between cells whose numbers are this far apart, if there are any.
+    pub fn diagonal_of(&self, distance: usize) -> Option<usize> {
+        self.offsets.iter().position(|&it| it as usize == distance)
+    }
+
+    /// Whether no cut has a [gap](Self::gap), and there are no links.
+    pub fn is_lossless(&self) -> bool {
+        let mut arcs = self.strands.iter().map(|it| &it.weights);
+        self.units.is_plain && self.links.is_empty() && arcs.all(|it| self.units.keeps(it))
+    }
+
     /// The cells that have links, ascending.
     pub fn border(&self) -> Vec<u32> {
         self.links.iter().map(|it| it.cell).collect()

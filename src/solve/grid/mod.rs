@@ -28,6 +28,7 @@ use crate::model::statistics::{Phase, Work};
 use crate::regions::Side;
 use crate::run::Run;
 use crate::support::memory;
+use crate::verify::grid::Witness;
 use crate::{Algorithm, CutSide, Error, Result};
 
 /// One rank's solver of a grid, which is kept while terminal weights change.
@@ -130,6 +131,19 @@ impl GridSolver {
             kernel::solve(run, lattice, &self.blocks, (&open, &mut sides), side)?;
         }
         Ok(sides.into_iter().map(|it| it == Side::Source).collect())
+    }
+
+    /// Builds the solver, and says whether this rank's next cut needs more of `lattice` than its
+    /// offsets and its mask. Collective.
+    pub fn reads_weights_again(&mut self, run: &mut Run, lattice: &Lattice) -> Result<bool> {
+        self.build(run, lattice)?;
+        let decider = self.decider.as_ref().and_then(Option::as_ref);
+        Ok(self.blocks.len() > 1 || self.rank == 0 && !decider.is_some_and(|it| it.is_lossless()))
+    }
+
+    /// The flow of this rank's last cut, if the weights are plain integers.
+    pub fn witness(&self) -> Option<&dyn Witness> {
+        self.decider.as_ref()?.as_ref()?.witness()
     }
 
     fn build(&mut self, run: &mut Run, lattice: &Lattice) -> Result<()> {

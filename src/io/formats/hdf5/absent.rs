@@ -1,10 +1,12 @@
 //! What stands in for HDF5 in a build without it.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::counted::Declared;
 use super::source::Source;
 use super::{OutputFile, Parsed, ReadOptions};
+use crate::model::grid::{Block, Lattice};
 use crate::model::hint::Hint;
 use crate::{Error, Network, Result};
 
@@ -32,4 +34,33 @@ pub(super) fn read_slice(
 
 pub(super) fn write_network(_: &Network, _: OutputFile, _: &[String]) -> Result<()> {
     check_available()
+}
+
+/// No file is one.
+pub(crate) enum GridFile {}
+
+impl GridFile {
+    pub fn probe(_: &Path) -> Option<Self> {
+        None
+    }
+
+    pub fn outline(&self) -> &Lattice<'static> {
+        match *self {}
+    }
+
+    pub fn datasets(&self) -> Vec<(String, String, u64)> {
+        match *self {}
+    }
+
+    pub fn warn(&self) -> Result<()> {
+        match *self {}
+    }
+
+    pub fn read(&self, _: &Block, _: &Block) -> Result<Lattice<'static>> {
+        match *self {}
+    }
+
+    pub fn blamed(&self, _: Error) -> Error {
+        match *self {}
+    }
 }

@@ -102,6 +102,27 @@ pub(super) fn texts(
     }
 }
 
+/// Fails if the library would not give the numbers that `dataset` was meant to hold.
+pub(super) fn check_readable(file: &OpenFile, path: &str, dataset: &Dataset) -> Result<()> {
+    if dataset.layout() == hdf5::dataset::Layout::Virtual && dataset.size() > 0 {
+        return Err(file.error(format!(
+                "the dataset {path} is virtual, and parts that are missing would read as zeros; store it whole, or link to it"
+            )));
+    }
+    if let Some(filter) = dataset.filters().iter().find(|it| !it.decode_enabled()) {
+        let id = filter.id();
+        let name = FILTERS
+            .iter()
+            .find(|it| it.0 == id)
+            .map_or_else(|| id.to_string(), |it| it.1.into());
+        return Err(file.error(format!(
+            "the dataset {path} needs the filter {name}, which this HDF5 library lacks; \
+                 write it with compression=\"gzip\", or none"
+        )));
+    }
+    Ok(())
+}
+
 /// A dataset of one row or column, whose elements are really in the file.
 pub(crate) struct List<'a> {
     file: &'a OpenFile,
@@ -124,23 +145,8 @@ impl<'a> List<'a> {
             )));
         }
         let (length, owner) = (dataset.size(), file.checked(dataset.file())?);
-        if dataset.layout() == hdf5::dataset::Layout::Virtual && length > 0 {
-            return Err(file.error(format!(
-                "the dataset {path} is virtual, and parts that are missing would read as zeros; store it whole, or link to it"
-            )));
-        }
+        check_readable(file, path, &dataset)?;
         let kind = file.checked(dataset.dtype().and_then(|it| it.to_descriptor()))?;
-        if let Some(filter) = dataset.filters().iter().find(|it| !it.decode_enabled()) {
-            let id = filter.id();
-            let name = FILTERS
-                .iter()
-                .find(|it| it.0 == id)
-                .map_or_else(|| id.to_string(), |it| it.1.into());
-            return Err(file.error(format!(
-                "the dataset {path} needs the filter {name}, which this HDF5 library lacks; \
-                 write it with compression=\"gzip\", or none"
-            )));
-        }
         // Chunks that were never written read as zeros, in any number.
         let stored = dataset.storage_size().min(owner.size());
         let ratio = if dataset

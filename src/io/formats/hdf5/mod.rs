@@ -2,6 +2,8 @@
 
 mod chunks;
 mod file;
+mod grid;
+mod grid_array;
 mod layout;
 mod list;
 mod network;
@@ -9,6 +11,8 @@ mod reader;
 mod writer;
 
 pub(crate) use file::with_open_file;
+pub(crate) use grid::GridFile;
+pub(super) use grid_array::{GridArray, write_marks};
 pub(super) use network::{probe, read_network, read_slice, write_network};
 pub(super) use reader::Reader;
 pub(super) use writer::{Column, Writer, set, set_fixed};

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::grid::{GridFile, is_grid};
 use super::reader::Reader;
 use super::writer::{Appender, Column, Writer, set};
 use crate::io::formats::counted::{Declared, assign_ids};
@@ -139,6 +140,9 @@ pub(in crate::io::formats) fn read_network(
     options: &ReadOptions,
 ) -> Result<Parsed> {
     let file = Reader::open(source)?;
+    if is_grid(&file)? {
+        return GridFile::of(file)?.into_network(options);
+    }
     let header = Header::read(&file)?;
     let Declared { nodes, arcs } = header.declared;
     let mut parsed = header.read_arcs(&file, 0..arcs, options)?;
@@ -192,6 +196,9 @@ pub(in crate::io::formats) fn read_network(
 /// The size of the network, if its arcs can be read in slices.
 pub(in crate::io::formats) fn probe(source: Source) -> Result<Option<Declared>> {
     let file = Reader::open(source)?;
+    if is_grid(&file)? {
+        return GridFile::of(file).map(|_| None);
+    }
     for name in ABOUT_NODES {
         if file.list(name)?.is_some() {
             return Ok(None);

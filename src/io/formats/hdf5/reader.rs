@@ -87,6 +87,21 @@ impl Reader {
         }
     }
 
+    /// The names in the root, `/`, or in one of its groups. There are none if it lacks that group.
+    pub fn members(&self, group: &str) -> Result<Vec<String>> {
+        let names = self.checked(self.file.root.member_names())?;
+        match group {
+            "/" => Ok(names),
+            _ if !names.iter().any(|it| it == group) => Ok(Vec::new()),
+            _ => match self.file.root.group(group) {
+                Err(_) if self.file.root.dataset(group).is_ok() => {
+                    Err(self.error(format!("{group} must be a group, and is a dataset")))
+                }
+                found => self.checked(found.and_then(|it| it.member_names())),
+            },
+        }
+    }
+
     /// The dataset at `path`, if there is one. A failed look-up is damage, never absence.
     pub fn list(&self, path: &'static str) -> Result<Option<List<'_>>> {
         let mut group = self.checked(self.file.root.group("/"))?;

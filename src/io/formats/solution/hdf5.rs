@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::collector::{Bound, Collector};
+use super::grid::Stated;
 use super::json::{costs, description};
 use super::pieces::{Piece, SolutionWriter, Summary, VERSION};
 use crate::io::formats::OutputFile;
-use crate::io::formats::hdf5::{Column, Reader, Writer, set, set_fixed};
+use crate::io::formats::hdf5::{Column, GridArray, Reader, Writer, set, set_fixed, write_marks};
 use crate::io::formats::source::Source;
+use crate::model::grid::tuple;
 use crate::{Result, Statistics};
+
+const MASK: &str = "cut/mask";
 
 struct Pieces<'a> {
     /// Dropped before the file that they are in.
@@ -91,6 +95,10 @@ impl Pieces<'_> {
         match piece {
             Piece::Flows(arcs) => self.amounts("flows", arcs.amounts.iter()),
             Piece::SourceSide(nodes) => self.ids("cut/source_side", nodes),
+            Piece::SourceCells(_) => Ok(()),
+            Piece::Mask(shape, slab, marks) => {
+                write_marks(&self.file.root, (MASK, shape), slab, marks)
+            }
             Piece::CutArcs(arcs) => {
                 self.ids("cut/tails", arcs.tails)?;
                 self.ids("cut/heads", arcs.heads)?;
@@ -200,4 +208,25 @@ pub(super) fn read(source: Source, collector: &mut Collector) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// What the file says of a grid of `shape`, or nothing if it must be judged by a list of arcs.
+pub(super) fn read_for_grid(source: Source, shape: &[usize]) -> Result<Stated> {
+    let file = Reader::open_up_to(source, VERSION)?;
+    let (array, lists_arcs) = (
+        GridArray::open(&file, MASK)?,
+        file.list("cut/source_side")?.is_some(),
+    );
+    if file.list("flows")?.is_some() || lists_arcs && array.is_none() {
+        return Ok(Stated::default());
+    }
+    let mask = array.map(|array| match array.shape == shape {
+        true => array.marks(&file),
+        false => Err(array.misfit(&file, &format!("that of the grid, {}", tuple(shape)))),
+    });
+    Ok(Stated {
+        value: file.text("value")?,
+        mask: mask.transpose()?,
+        lists_arcs,
+    })
 }

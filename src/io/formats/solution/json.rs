@@ -144,6 +144,10 @@ impl SolutionWriter for Writer<'_> {
             Piece::SourceSide(nodes) => self.items(("source_side", true), nodes, |out, &node| {
                 id(out, &summary, node)
             }),
+            Piece::SourceCells(ids) => {
+                self.items(("source_side", true), ids, |out, &id| out.number(id))
+            }
+            Piece::Mask(..) => Ok(()),
             Piece::CutArcs(arcs) => self.items(
                 ("arcs", true),
                 arcs.iter(),
@@ -226,7 +230,7 @@ struct StoredCut<'a> {
 }
 
 /// A number as it is written, or what a string holds.
-fn text(raw: &RawValue) -> std::borrow::Cow<'_, str> {
+pub(super) fn text(raw: &RawValue) -> std::borrow::Cow<'_, str> {
     let string = raw
         .get()
         .starts_with('"')

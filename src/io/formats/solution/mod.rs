@@ -1,6 +1,7 @@
 //! Solutions in files: text, JSON, HDF5 and CSV.
 
 mod collector;
+mod grid;
 #[cfg_attr(not(feature = "hdf5"), path = "without_hdf5.rs")]
 mod hdf5;
 mod json;
@@ -9,6 +10,7 @@ mod read;
 mod table;
 mod text;
 
+pub(crate) use grid::Saved;
 pub(crate) use json::costs;
 pub(crate) use pieces::{ArcAmounts, Piece, SolutionWriter, Summary};
 #[cfg(any(fuzzing, test))]
@@ -17,6 +19,7 @@ pub(crate) use read::{read_flows, read_solution};
 pub(crate) use table::Rows;
 
 use super::OutputFile;
+use crate::model::grid::Block;
 use crate::model::network::for_each_path;
 use crate::{Network, Result, Solution, Statistics};
 
@@ -61,6 +64,18 @@ pub(crate) fn write_pieces(
     }
     if let Some(cut) = &solution.cut {
         writer.write(Piece::SourceSide(&cut.source_nodes().collect::<Vec<_>>()))?;
+        if let Some(shape) = &network.grid_shape {
+            let whole = Block::of_shape(shape);
+            let mut rest = &cut.source_side[..];
+            for slab in whole.slabs() {
+                let marks = rest.split_off(..slab.cell_count());
+                writer.write(Piece::Mask(
+                    shape,
+                    &slab,
+                    marks.expect("each cell is a node"),
+                ))?;
+            }
+        }
         let arcs = || cut.arcs.iter().map(|&arc| arc as usize);
         writer.write(Piece::CutArcs(ArcAmounts {
             tails: &arcs().map(|arc| network.tails[arc]).collect::<Vec<_>>(),

@@ -1,6 +1,7 @@
 //! What every writer of solutions is given.
 
 use crate::model::amount::Amounts;
+use crate::model::grid::Block;
 use crate::model::network::{FlowPath, NodeIds, Wide};
 use crate::model::sum::Sum;
 use crate::{Network, Quantity, Result, Solution, Statistics};
@@ -44,6 +45,22 @@ impl<'a> Summary<'a> {
             states_bounds: false,
             unit_capacities: network.unit_capacities,
             columns: network.columns.as_deref(),
+        }
+    }
+
+    /// For a proven value, with no pieces that hold amounts.
+    pub fn of_sum(ids: &'a NodeIds, arcs: usize, value: &'a Sum) -> Self {
+        Self {
+            ids,
+            arcs,
+            decimals: 0,
+            value: 0,
+            sum: Some(value),
+            wide: None,
+            lower: None,
+            states_bounds: false,
+            unit_capacities: None,
+            columns: None,
         }
     }
 
@@ -94,6 +111,11 @@ pub(crate) enum Piece<'a> {
     /// The flows of the next arcs in input order.
     Flows(ArcAmounts<'a>),
     SourceSide(&'a [u32]),
+    /// The ids of nodes on the source side of a grid, for the formats that hold no mask.
+    SourceCells(&'a [u64]),
+    /// The shape of a grid, its next [slab](Block::slabs), and which cells of that are on the source
+    /// side. Only HDF5 holds it.
+    Mask(&'a [usize], &'a Block, &'a [bool]),
     /// Arcs of the cut, with their capacities.
     CutArcs(ArcAmounts<'a>),
     /// Nodes of the cut, with their limits.

@@ -65,7 +65,7 @@ impl SolutionWriter for Writer<'_> {
             Piece::Flows(arcs) | Piece::CutArcs(arcs) => arcs
                 .iter()
                 .try_for_each(|(tail, head, amount)| self.row(tail, Some(head), amount)),
-            Piece::SourceSide(_) => Ok(()),
+            Piece::SourceSide(_) | Piece::SourceCells(_) | Piece::Mask(..) => Ok(()),
             Piece::CutNodes(nodes) => nodes
                 .iter()
                 .try_for_each(|&(node, limit)| self.row(node, None, limit)),

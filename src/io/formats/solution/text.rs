@@ -82,6 +82,10 @@ impl SolutionWriter for Writer<'_> {
             Piece::SourceSide(nodes) => nodes
                 .iter()
                 .try_for_each(|&node| out.text("n").word(ids, node).end_line()),
+            Piece::SourceCells(ids) => {
+                (ids.iter()).try_for_each(|&id| out.text("n ").number(id).end_line())
+            }
+            Piece::Mask(..) => Ok(()),
             Piece::CutNodes(nodes) => nodes.iter().try_for_each(|&(node, limit)| {
                 out.text("v")
                     .word(ids, node)
