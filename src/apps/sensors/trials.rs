@@ -15,6 +15,7 @@ use crate::comm::Comm;
 use crate::model::amount::Amounts;
 use crate::model::network::NodeIds;
 use crate::run::progress;
+use crate::support::adjacency::Adjacency;
 use crate::{Error, Network, Options, Result};
 
 /// By default an area holds up to this share of the nodes: a large city in a state.
@@ -124,7 +125,7 @@ impl Experiment {
     ) -> [Vec<u32>; 2] {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(trial.into());
-        let mut is_taken = vec![false; neighbours.node_count()];
+        let mut is_taken = vec![false; neighbours.node_count];
         [(); 2].map(|()| {
             // At least half of the mainland is free.
             let mut centres = std::iter::from_fn(|| mainland.choose(&mut rng).copied());
@@ -175,30 +176,17 @@ fn share(comm: &Comm, roads: Option<(&Network, &Costs)>) -> (Network, Costs) {
 
 /// The nodes one hop from each node, direction ignored.
 struct Neighbours {
-    /// Those of node `n` are `nodes[first[n]..first[n + 1]]`.
-    first: Vec<u32>,
-    nodes: Vec<u32>,
+    lists: Adjacency,
+    node_count: usize,
 }
 
 impl Neighbours {
     fn of(network: &Network) -> Self {
-        let (tails, heads) = (&network.tails, &network.heads);
-        let mut first = vec![0; network.node_count() + 1];
-        tails
-            .iter()
-            .chain(heads)
-            .for_each(|&node| first[node as usize] += 1);
-        (1..first.len()).for_each(|node| first[node] += first[node - 1]);
-        let mut nodes = vec![0; 2 * tails.len()];
-        for (&node, &neighbour) in tails.iter().zip(heads).chain(heads.iter().zip(tails)) {
-            first[node as usize] -= 1;
-            nodes[first[node as usize] as usize] = neighbour;
-        }
-        Self { first, nodes }
-    }
-
-    fn node_count(&self) -> usize {
-        self.first.len() - 1
+        let (tails, heads, node_count) = (&network.tails, &network.heads, network.node_count());
+        // The order of the lists decides which areas a seed draws.
+        let pairs = tails.iter().zip(heads).chain(heads.iter().zip(tails)).rev();
+        let lists = Adjacency::new(node_count, pairs.map(|(&node, &other)| (node, other)));
+        Self { lists, node_count }
     }
 
     /// Takes up to `size` free nodes, breadth first from `centre`.
@@ -206,9 +194,7 @@ impl Neighbours {
         is_taken[centre as usize] = true;
         let (mut area, mut done) = (vec![centre], 0);
         while done < area.len() && area.len() < size {
-            let node = area[done] as usize;
-            for &neighbour in &self.nodes[self.first[node] as usize..self.first[node + 1] as usize]
-            {
+            for &neighbour in self.lists.of(area[done]) {
                 if area.len() < size && !std::mem::replace(&mut is_taken[neighbour as usize], true)
                 {
                     area.push(neighbour);
@@ -220,8 +206,8 @@ impl Neighbours {
     }
 
     fn largest_part(&self) -> Vec<u32> {
-        let mut is_taken = vec![false; self.node_count()];
-        let parts = (0..self.node_count()).map(|node| match is_taken[node] {
+        let mut is_taken = vec![false; self.node_count];
+        let parts = (0..self.node_count).map(|node| match is_taken[node] {
             true => Vec::new(),
             false => self.grow(node as u32, usize::MAX, &mut is_taken),
         });
