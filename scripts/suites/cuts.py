@@ -1,9 +1,10 @@
 """Many cuts in one run"""
 
 import json
+import math
 import random
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from harness import Cell, Job, Lab, Report, RunError, Sample, process
@@ -16,6 +17,46 @@ PAIRS = 500
 WORKER = Path(process.__file__).with_name("cuts_worker.py")
 SECONDS_FOR_A_PEER = 900
 MOST_RUNS = 5
+GROWTH_NODES = (4_000, 40_000)
+QUICK_GROWTH_NODES = (40, 400)
+MOST_GROWTH = 25
+
+Links = list[tuple[int, int]]
+
+
+def ring(nodes: int, *steps: int) -> Links:
+    return [(node, (node + step) % nodes) for node in range(nodes) for step in steps]
+
+
+def rungs(nodes: int) -> Links:
+    return [(node, node + 1) for node in range(0, nodes, 2)]
+
+
+def torus(nodes: int) -> Links:
+    side = math.isqrt(nodes)
+    along = [(node, node - node % side + (node + 1) % side) for node in range(side * side)]
+    return along + ring(side * side, side)
+
+
+def expander(nodes: int, choose: random.Random) -> Links:
+    orders = [choose.sample(range(nodes), nodes) for _ in range(3)]
+    return [(order[tail], order[head]) for order in orders for tail, head in ring(nodes, 1)]
+
+
+SHAPES: dict[str, Callable[[int, random.Random], Links]] = {
+    "tree": lambda n, choose: [(choose.randrange(node), node) for node in range(1, n)],
+    "path": lambda n, _: ring(n, 1)[:-1],
+    "star": lambda n, _: [(0, node) for node in range(1, n)],
+    "ring": lambda n, _: ring(n, 1),
+    "ladder": lambda n, _: ring(n, 2)[:-2] + rungs(n),
+    "wheel": lambda n, _: ring(n, 1) + [(n, node) for node in range(n)],
+    "prism": lambda n, _: ring(n, 2) + rungs(n),
+    "ring with chords": lambda n, _: ring(n, 1, 7),
+    "torus": lambda n, _: torus(n),
+    "expander": expander,
+}
+# As directed networks these have one-way links. The others have an arc each way.
+ONE_WAY = ("ring with chords", "torus", "expander")
 
 
 def table(lab: Lab, name: str, header: str, rows: Iterable[Iterable[object]]) -> Path:
@@ -84,6 +125,47 @@ def global_cut(lab: Lab, report: Report) -> list[Cell]:
     return [what, cut.seconds, solve.seconds, solve.over(cut)]
 
 
+def shaped(lab: Lab, shape: str, nodes: int, most: int, is_two_way: bool) -> Path:
+    """A network with shuffled ids, and random capacities from 1 to `most`."""
+    choose = random.Random(1)
+    arcs = SHAPES[shape](nodes, choose)
+    arcs += [(head, tail) for tail, head in arcs] if is_two_way else []
+    ids = choose.sample(range(nodes + 1), nodes + 1)
+    rows = ((f"n{ids[tail]}", f"n{ids[head]}", choose.randint(1, most)) for tail, head in arcs)
+    name = f"{shape.replace(' ', '-')}-{nodes}-{most}-{1 + is_two_way}.csv"
+    return table(lab, name, "tail,head,capacity", rows)
+
+
+def growth(lab: Lab, report: Report) -> None:
+    sizes = QUICK_GROWTH_NODES if lab.quick else GROWTH_NODES
+    questions = [("cut-tree", "--undirected"), ("global-cut", "--undirected"), ("global-cut",)]
+    names = [" ".join(question) for question in questions]
+    rows: list[list[Cell]] = []
+    ratios = []
+    for shape in ("prism",) if lab.quick else SHAPES:
+        for most in (1, 100):
+            row: list[Cell] = [shape, "1" if most == 1 else f"1 to {most}"]
+            for command, *options in questions:
+                is_two_way = not options and shape not in ONE_WAY
+                files = {nodes: shaped(lab, shape, nodes, most, is_two_way) for nodes in sizes}
+                jobs = {n: lab.solving(it, *options, command=command) for n, it in files.items()}
+                small, large = lab.compare(jobs, MOST_RUNS).values()
+                ratios.append(large.over(small))
+                row += [large.seconds, ratios[-1]]
+            rows.append(row)
+    report.text(
+        f"Seconds at {sizes[1]:,} nodes, and their growth from {sizes[0]:,} nodes. Ids are "
+        "shuffled. Without `--undirected` each link is an arc each way, with a capacity of its "
+        f"own, but these are one-way: {', '.join(ONE_WAY)}."
+    )
+    headers = ["shape", "capacities"]
+    headers += [header for name in names for header in (f"{name} (s)", f"{name}, growth")]
+    report.table(headers, rows)
+    report.csv(headers, rows, "growth")
+    worst = max(ratios, key=lambda ratio: ratio.value)
+    report.target("the greatest growth for ten times the nodes", worst, at_most=MOST_GROWTH)
+
+
 def run(lab: Lab, report: Report) -> None:
     roads = None
     if lab.quick:
@@ -107,3 +189,4 @@ def run(lab: Lab, report: Report) -> None:
     headers = ["what", "this (s)", "the other (s)", "speedup"]
     report.table(headers, rows)
     report.csv(headers, rows)
+    growth(lab, report)

@@ -8,12 +8,13 @@ use crate::comm::Comm;
 use crate::model::amount::INFINITE;
 use crate::model::network::{NodeIds, TwoWay};
 use crate::solve::{split_limited_nodes, too_wide};
+use crate::support::interrupt;
 use crate::{Error, Network, Quantity, Result};
 
 /// A drain is given each capacity twice more, as excess and as deficit, and needs a sum below 2^126.
 const MAX_TOTAL: u128 = 1 << 124;
 /// A search may look at each node and arc this many times, which is about the cost of a drain.
-const PATIENCE: u64 = 24;
+pub(super) const PATIENCE: u64 = 24;
 
 pub(super) struct Finite {
     /// Without ids, terminals, node limits or infinite arcs. A limited node has a twin.
@@ -81,10 +82,12 @@ pub(crate) fn one_way_pair(network: &Network) -> Option<String> {
         [tail.min(head), tail.max(head)]
     };
     let arcs = (0..network.arc_count()).map(|arc| (ends(arc), arc as u32));
+    let arcs = arcs.inspect(|_| interrupt::check());
     let mut arcs = Vec::from_iter(arcs.filter(|([low, high], _)| low != high));
     arcs.sort_unstable();
     arcs.chunk_by(|one, other| one.0 == other.0)
         .find_map(|parallel| {
+            interrupt::check();
             let ends = parallel[0].0;
             let [there, back] = ends.map(|tail| {
                 let arcs = parallel.iter().map(|it| it.1 as usize);

@@ -44,11 +44,10 @@ pub(crate) fn values(
     };
     let question = |&[source, sink]: &Pair| u64::from(exit(source)) << 32 | u64::from(sink);
     let questions = Vec::from_iter(pairs.iter().map(question));
-    let mut search = search::new(&finite, false);
+    let mut search = search::new(&finite);
     let report = |done| progress::count("pairs", done as u64, pairs.len() as u64);
     deal(comm, &questions, journal, report, |question| {
         let value = search.between((question >> 32) as u32, question as u32);
-        search.undo();
         Ok(finite.true_value(value))
     })
 }

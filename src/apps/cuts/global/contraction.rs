@@ -9,27 +9,27 @@
 //!   the best cut. There is always one.
 //!
 //! On a regular graph, such as a torus of unit edges, there is often no more than one. So the
-//! rounds have a budget.
+//! rounds have a budget, and may leave a graph for another method.
 
 use std::collections::BinaryHeap;
 
+use crate::apps::cuts::Edge;
+use crate::apps::cuts::isolate::Side;
 use crate::support::adjacency::Adjacency;
-
-/// Two different nodes, and a weight above 0.
-type Edge = (u32, u32, u128);
+use crate::support::interrupt;
 
 /// All rounds may read this many times the edges that the first one leaves, which allows for losing
 /// only a quarter in each.
 const PATIENCE: usize = 4;
-/// And this many more, which take a few milliseconds.
-const FREE_EDGES: usize = 1 << 15;
 
-/// The weight of the least cut among at least two `nodes`, and the marks of one side; or `None` if
-/// the graph shrinks too slowly.
+/// The weight of the least cut among at least two `nodes`, the marks of one side, and the edges that
+/// were read. If the graph shrinks too slowly, `finish` is given its node count, its edges and the
+/// best weight so far, and finds the least cut below that.
 pub(super) fn least_cut(
     nodes: usize,
     edges: impl Iterator<Item = Edge> + Clone,
-) -> Option<(u128, Vec<bool>)> {
+    finish: impl FnOnce(usize, &[Edge], u128) -> Option<Side>,
+) -> (u128, Vec<bool>, u64) {
     let mut graph = Contraction {
         members: Vec::from_iter(0..nodes as u32),
         merges: Vec::new(),
@@ -38,15 +38,20 @@ pub(super) fn least_cut(
         merges_before_best: 0,
     };
     let mut edges = graph.round(edges);
-    let mut budget = FREE_EDGES + PATIENCE * edges.len();
+    let (budget, mut read) = (PATIENCE * edges.len(), 0);
     while graph.members.len() > 1 && graph.best > 0 {
-        budget = budget.checked_sub(edges.len())?;
+        read += edges.len();
+        if read > budget {
+            if let Some((weight, side)) = finish(graph.members.len(), &edges, graph.best) {
+                graph.offer(weight, &side);
+            }
+            break;
+        }
         edges = graph.round(edges.iter().copied());
     }
-    let merges = graph.merges[..graph.merges_before_best].iter();
-    let both_ways = merges.flat_map(|&(one, other)| [(one, other), (other, one)]);
-    let side = Adjacency::new(nodes, both_ways).reached_from(graph.best_members);
-    Some((graph.best, side))
+    let merges = graph.merges[..graph.merges_before_best].iter().copied();
+    let side = Adjacency::of_edges(0..nodes as u32, merges).reached_from(graph.best_members);
+    (graph.best, side, read as u64)
 }
 
 struct Contraction {
@@ -63,6 +68,7 @@ struct Contraction {
 impl Contraction {
     /// Returns the edges of a smaller graph.
     fn round(&mut self, edges: impl Iterator<Item = Edge> + Clone) -> Vec<Edge> {
+        let edges = edges.inspect(|_| interrupt::check());
         let nodes = self.members.len();
         let mut degrees = vec![0; nodes];
         for (one, other, weight) in edges.clone() {
@@ -112,6 +118,7 @@ impl Contraction {
             if std::mem::replace(&mut is_visited[node as usize], true) {
                 continue;
             }
+            interrupt::check();
             order.push(node);
             around = around + degrees[node as usize] - 2 * ties[node as usize];
             if order.len() < nodes {

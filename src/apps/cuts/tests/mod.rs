@@ -1,13 +1,19 @@
+mod growth;
+mod shapes;
+
 use rand::RngExt;
 
 use super::finite::Finite;
+use super::global::{self, Pace};
 use super::tree::Tree;
-use super::{contraction, global, pairs, search};
+use super::{pairs, search};
 use crate::comm::{Comm, run_threads};
 use crate::model::amount::INFINITE;
 use crate::solve::without_node_limits;
 use crate::testing::{cut_capacity, oracle, random_network, rng, tiny_network};
 use crate::{Network, Options, Quantity};
+use shapes::Capacities::{Between, Rising, Unit};
+use shapes::{MESHED, SERIES_PARALLEL, Ways, named};
 
 /// From handing every flow to an engine, through handing some over half done, to handing none.
 const PATIENCES: [u64; 3] = [0, 1, u64::MAX];
@@ -109,14 +115,13 @@ fn one_graph_answers_pair_after_pair_wherever_an_engine_takes_over() {
         for patience in PATIENCES {
             let mut finite = Finite::share(&Comm::alone(), Some(&network)).unwrap();
             finite.patience = patience;
-            let mut search = search::new(&finite, false);
+            let mut search = search::new(&finite);
             for (&[source, sink], &value) in pairs.iter().zip(&expected) {
                 assert_eq!(
                     finite.true_value(search.between(source, sink)),
                     value,
                     "{seed}"
                 );
-                search.undo();
             }
         }
     }
@@ -144,8 +149,8 @@ fn pairs_respect_node_limits_and_may_come_from_a_tree() {
 
 #[test]
 fn each_edge_of_the_tree_is_a_minimum_cut_of_its_ends_at_any_rank_count() {
-    for seed in 0..120 {
-        let network = undirected(seed);
+    let shapes = (0..3).flat_map(|seed| small_shapes(40, Ways::Undirected, seed));
+    for (seed, network) in (0..120).map(undirected).chain(shapes).enumerate() {
         let edges = everywhere(&network, |comm, finite| {
             Vec::from_iter(Tree::grow(comm, finite).edges())
         });
@@ -167,14 +172,26 @@ fn each_edge_of_the_tree_is_a_minimum_cut_of_its_ends_at_any_rank_count() {
     }
 }
 
-fn check_global_cut(network: &Network, value: u128, side: Option<&[bool]>) {
+/// Each shape, with capacities of a kind that depends on `seed`.
+fn small_shapes(nodes: u32, ways: Ways, seed: u64) -> impl Iterator<Item = Network> {
+    let kinds = [Unit, Between(1, 3), Between(4, 6), Between(1, 100), Rising];
+    let all = SERIES_PARALLEL.into_iter().chain(MESHED).zip(seed..);
+    all.map(move |(shape, seed)| {
+        shapes::network(shape, nodes, kinds[seed as usize % 5], ways, seed)
+    })
+}
+
+fn least_of_all(network: &Network) -> u128 {
     let others = 1..network.node_count() as u32;
     let pairs = others.flat_map(|node| [[0, node], [node, 0]]);
-    assert_eq!(
-        Some(value),
-        pairs.map(|pair| value_between(network, pair)).min(),
-        "{network:?}"
-    );
+    pairs
+        .map(|pair| value_between(network, pair))
+        .min()
+        .unwrap()
+}
+
+fn check_global_cut(network: &Network, expected: u128, value: u128, side: Option<&[bool]>) {
+    assert_eq!(value, expected, "{network:?}");
     if value != INFINITE {
         let side = side.unwrap();
         assert!(side.contains(&true) && side.contains(&false));
@@ -183,10 +200,20 @@ fn check_global_cut(network: &Network, value: u128, side: Option<&[bool]>) {
 }
 
 #[test]
-fn the_directed_global_cut_is_the_least_of_all_and_the_same_at_any_rank_count() {
-    for network in (0..100).flat_map(|seed| [directed(2 * seed), clusters(seed)]) {
-        let (value, side) = everywhere(&network, global::directed);
-        check_global_cut(&network, value, Some(&side));
+fn the_directed_global_cut_is_the_least_of_all_whichever_method_gets_there() {
+    let two_way = (0..3).flat_map(|seed| small_shapes(24, Ways::Two, seed));
+    let one_way = small_shapes(30, Ways::One, 0);
+    let random = (0..100).flat_map(|seed| [directed(seed), clusters(seed)]);
+    for network in random.chain(two_way).chain(one_way) {
+        let expected = least_of_all(&network);
+        for (head_start, patience) in [(u64::MAX, 0), (0, 0), (0, u64::MAX), (1, 1)] {
+            let pace = Pace {
+                head_start,
+                patience,
+            };
+            let found = global::find(&network, pace).unwrap();
+            check_global_cut(&network, expected, found.value, Some(&found.side));
+        }
     }
 }
 
@@ -202,6 +229,7 @@ fn contraction_finds_the_least_cut_of_all() {
             let found = crate::global_cut(&network, &threads(1 + seed as usize % 2)).unwrap();
             check_global_cut(
                 &network,
+                least_of_all(&network),
                 found.value,
                 found.cut.as_ref().map(|it| &it.source_side[..]),
             );
@@ -210,20 +238,36 @@ fn contraction_finds_the_least_cut_of_all() {
 }
 
 #[test]
-fn a_torus_that_will_not_contract_goes_to_the_sequence_of_cuts() {
-    let (side, nodes) = (60, 3600);
-    let next = |node: u32| {
-        [
-            node / side * side + (node + 1) % side,
-            (node + side) % nodes,
-        ]
-    };
-    let edges = (0..nodes).flat_map(|node| next(node).map(|other| (node, other, 1)));
-    assert!(contraction::least_cut(nodes as usize, edges.clone()).is_none());
-    let mut torus = Network::from_arcs(nodes as usize, &Vec::from_iter(edges), &[], &[]);
-    torus.add_opposite_arcs().unwrap();
-    let found = crate::global_cut(&torus, &threads(3)).unwrap();
-    assert_eq!((found.value, found.cut.unwrap().arcs.len()), (4, 4));
+fn a_cut_is_found_in_what_contraction_leaves() {
+    // Two tori of unit edges, which hardly contract, with three edges between them.
+    for seed in 0..6 {
+        let torus = shapes::network(named("torus"), 400, Unit, Ways::One, seed);
+        let edges = |first: u32| {
+            torus
+                .indexed_arcs()
+                .map(move |it| (first + it.0, first + it.1, 1))
+        };
+        let between = [(7, 450, 1), (150, 600, 1), (333, 777, 1)];
+        let edges = Vec::from_iter(edges(0).chain(edges(400)).chain(between));
+        let mut network = Network::from_arcs(800, &edges, &[], &[]);
+        network.add_opposite_arcs().unwrap();
+        let found = crate::global_cut(&network, &threads(3)).unwrap();
+        check_global_cut(
+            &network,
+            3,
+            found.value,
+            found.cut.as_ref().map(|it| &it.source_side[..]),
+        );
+    }
+    for network in (0..5).flat_map(|seed| small_shapes(36, Ways::Undirected, seed)) {
+        let found = global::find(&network, Pace::default()).unwrap();
+        check_global_cut(
+            &network,
+            least_of_all(&network),
+            found.value,
+            Some(&found.side),
+        );
+    }
 }
 
 #[test]
