@@ -6,6 +6,7 @@
 
 mod drain;
 pub(crate) mod edmonds_karp;
+mod pauses;
 pub(crate) mod peel;
 pub(crate) mod pulse;
 pub(crate) mod settle;

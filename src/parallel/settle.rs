@@ -13,37 +13,44 @@
 //! knows the test as region reduction, after Kovtun (2004) and Shekhovtsov and Hlavac (2013).
 
 use super::drain;
+use super::pauses::Meaning;
 use crate::CutSide;
 use crate::model::amount::{Amount, Number};
 use crate::regions::{RegionGraph, Side, reached_inside};
 use crate::run::Run;
 use crate::support::memory;
 
-/// The side of each node and port, or `None` if the budget ran out. The graph is then of no use.
-/// Collective.
-pub(crate) fn settle<C: Amount>(run: &mut Run, graph: &mut RegionGraph<C>) -> Option<Vec<Side>> {
+/// The side of each node and port, or `None` if the budget ran out or the run halted. Either way the
+/// graph has a true flow. `supply` is that of the region. Collective.
+pub(crate) fn settle<C: Amount>(
+    run: &mut Run,
+    graph: &mut RegionGraph<C>,
+    supply: C::Excess,
+) -> Option<Vec<Side>> {
     let is_mirrored = run.options.cut == Some(CutSide::Sink);
     let mut sides = memory::filled(graph.residual.node_count(), Side::Open);
     if is_mirrored {
         graph.residual.mirror();
     }
-    settle_source_side(run, graph, &mut sides)?;
-    settle_sink_side(run, graph, &mut sides)?;
+    run.announce(crate::Algorithm::Settle);
+    let settled = settle_source_side(run, graph, &mut sides, supply)
+        .and_then(|()| settle_sink_side(run, graph, &mut sides, supply));
     if is_mirrored {
         graph.residual.mirror();
         sides.iter_mut().for_each(|side| *side = side.opposite());
     }
-    Some(sides)
+    settled.map(|()| sides)
 }
 
 fn settle_source_side<C: Amount>(
     run: &mut Run,
     graph: &mut RegionGraph<C>,
     sides: &mut [Side],
+    supply: C::Excess,
 ) -> Option<()> {
     let links = graph.ports().map(|port| graph.inward(port));
     let taken = Vec::from_iter(links.map(|arc| (arc.head(), -arc.reverse_residual().widen())));
-    let is_reached = reached_after_draining(run, graph, &taken)?;
+    let is_reached = reached_after_draining(run, graph, &taken, supply)?;
     for (side, is_reached) in sides[..graph.own].iter_mut().zip(is_reached) {
         *side = if is_reached { Side::Source } else { Side::Open };
     }
@@ -56,6 +63,7 @@ fn settle_sink_side<C: Amount>(
     run: &mut Run,
     graph: &mut RegionGraph<C>,
     sides: &mut [Side],
+    supply: C::Excess,
 ) -> Option<()> {
     let is_open = |node: u32| sides[node as usize] == Side::Open;
     let links = graph.ports().filter(|&port| is_open(port));
@@ -73,8 +81,9 @@ fn settle_sink_side<C: Amount>(
             fence.extend((is_open(head) & (head < own)).then_some(index as u32));
         }
     }
-    let is_reached =
-        graph.with_shut(fence, |graph| reached_after_draining(run, graph, &changes))?;
+    let is_reached = graph.with_shut(fence, |graph| {
+        reached_after_draining(run, graph, &changes, supply)
+    })?;
     for (side, is_reached) in sides[..graph.own].iter_mut().zip(is_reached) {
         let is_cut_off = (*side == Side::Open) & !is_reached;
         *side = if is_cut_off { Side::Sink } else { *side };
@@ -85,23 +94,28 @@ fn settle_sink_side<C: Amount>(
 }
 
 /// Drains the region in isolation, with `changes` to the excesses that are then taken back. Returns
-/// what the changed excess reached, unless the budget ran out.
+/// what the changed excess reached, unless the drain was cut short.
 fn reached_after_draining<C: Amount>(
     run: &mut Run,
     graph: &mut RegionGraph<C>,
     changes: &[(u32, C::Excess)],
+    supply: C::Excess,
 ) -> Option<Vec<bool>> {
     for &(node, change) in changes {
         graph.residual.excess[node as usize] += change;
     }
-    if !drain::in_isolation(run, graph) {
-        return None;
-    }
-    let is_reached = reached_inside(graph, &Vec::from_iter(graph.residual.excess_nodes()));
+    let is_mirrored = run.options.cut == Some(CutSide::Sink);
+    let meaning = Meaning::Region {
+        supply,
+        changes,
+        is_mirrored,
+    };
+    let is_reached = drain::in_isolation(run, graph, meaning)
+        .then(|| reached_inside(graph, &Vec::from_iter(graph.residual.excess_nodes())));
     for &(node, change) in changes {
         graph.residual.excess[node as usize] -= change;
     }
-    Some(is_reached)
+    is_reached
 }
 
 /// Tells the neighbours which of their ports are now on `side`.

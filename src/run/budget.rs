@@ -78,6 +78,14 @@ impl Budget {
         self.own.set(self.own.get() + ticks);
     }
 
+    /// Leaves out the messages since the traffic was `before`. Those that the clock causes would make
+    /// runs differ.
+    pub fn excuse(&self, comm: &Comm, before: [u64; 2]) {
+        let (counted, now) = (self.traffic.get(), comm.messages_and_bytes());
+        self.traffic
+            .set([0, 1].map(|it| counted[it] + now[it] - before[it]));
+    }
+
     /// The ticks spent until the last review.
     pub fn spent(&self) -> u64 {
         self.spent.get()

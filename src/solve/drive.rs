@@ -374,8 +374,11 @@ impl<'a, 'b> Driver<'a, 'b> {
         let mut graph = RegionGraph::new(comm, region, start.as_deref(), options.flows);
         drop(start);
         self.run.enter(Phase::Stage1);
-        let Some(sides) = settle::settle(self.run, &mut graph) else {
-            return Ok(Ending::Abandoned("settling spent its budget"));
+        let Some(sides) = settle::settle(self.run, &mut graph, region.supply()) else {
+            return Ok(match self.run.watch.halt {
+                Some(_) => Ending::Solved(Outcome::halted(self.run, region, graph, None)),
+                None => Ending::Abandoned("settling spent its budget"),
+            });
         };
         let delivered = graph.delivered(comm, region);
         let [whole, open] = Kernel::sizes(comm, &graph, &sides);

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::common::{self, BINARY, Outcome, TIME_LIMIT, mpirun, tsdpa};
+use crate::common::{self, BINARY, Outcome, TIME_LIMIT, mpirun, repository_file, tsdpa};
 use crate::failure::{Job, signal};
 
 /// It takes a few times the steps that lie between two pauses.
@@ -164,6 +164,48 @@ fn a_job_that_is_killed_while_it_keeps_saving_can_be_resumed() {
     running.child.kill().unwrap();
     running.wait(TIME_LIMIT);
     long.finish();
+}
+
+#[test]
+fn what_was_stored_by_the_first_release_with_limits_still_opens() {
+    let job = Job::new();
+    let stored = |name: &str| repository_file(&format!("tests/long/{name}"));
+    let (network, bytes) = (
+        stored("network.max"),
+        fs::read(stored("checkpoint-v1")).unwrap(),
+    );
+    let path = job.scratch.write("checkpoint", &bytes);
+    for other in [
+        &["--capacity", "unit"][..],
+        &["--sink", "3"],
+        &["--undirected"],
+    ] {
+        let refused = tsdpa([&[&*network, "--checkpoint", &path], other].concat());
+        assert!(refused.failure(2).contains("another network"));
+        assert_eq!(fs::read(&path).unwrap(), bytes);
+    }
+    let resumed = mpirun(
+        2,
+        [&*network, "--checkpoint", &path, "--load", "distributed"],
+    );
+    assert!(
+        resumed.stderr.contains("the value is at least 20630\n"),
+        "{resumed:#?}"
+    );
+    assert_eq!(resumed.value(), tsdpa([&network]).value());
+
+    let hdf5 = cfg!(feature = "hdf5").then_some("solution-v2.h5");
+    for name in ["solution-v2.txt", "solution-v2.json"]
+        .into_iter()
+        .chain(hdf5)
+    {
+        let verdict = tsdpa(["verify", &network, &stored(name)]);
+        assert!(
+            verdict
+                .ok()
+                .contains("lower bound of 20630, and the cut gives an upper bound of 28262;")
+        );
+    }
 }
 
 #[test]

@@ -38,6 +38,17 @@ enum Water {
 impl<W: Amount> ShortestPaths<W> {
     /// Dijkstra's algorithm from `origin`, until it reaches `goal` or runs out of faces.
     pub fn new(faces: &Faces, lengths: &[W], origin: u32, goal: Option<u32>) -> Self {
+        Self::reporting(faces, lengths, origin, goal, |_| ())
+    }
+
+    /// [`new`](Self::new), which tells `report` the distance of each face in turn.
+    pub fn reporting(
+        faces: &Faces,
+        lengths: &[W],
+        origin: u32,
+        goal: Option<u32>,
+        mut report: impl FnMut(u128),
+    ) -> Self {
         let step = |&dart: &u32| (faces.beyond(dart), lengths[dart as usize]);
         let steps = memory::collect(faces.boundaries.iter().map(step));
         let mut labels = memory::collect(faces.spans.iter().map(|span| Label {
@@ -57,6 +68,7 @@ impl<W: Amount> ShortestPaths<W> {
                 continue;
             }
             horizon = distance;
+            report(horizon.to_u128());
             if let Some(goal) = goal {
                 settled.push(face);
                 if face == goal {

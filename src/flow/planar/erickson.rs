@@ -37,11 +37,11 @@ pub(super) fn across_shared_face<W: Slack>(
     face: u32,
     terminals: [u32; 2],
     slacks: &mut [W],
-    wants_slacks: bool,
-    wants_flows: bool,
+    [wants_slacks, wants_flows]: [bool; 2],
+    report: impl FnMut(u128),
 ) -> Outcome {
     faces.while_divided(graph, face, terminals, |faces, other_half| {
-        let mut paths = ShortestPaths::new(faces, slacks, face, Some(other_half));
+        let mut paths = ShortestPaths::reporting(faces, slacks, face, Some(other_half), report);
         if wants_flows {
             paths.level_peaks(faces);
         }
@@ -55,13 +55,15 @@ pub(super) fn across_shared_face<W: Slack>(
     })
 }
 
-/// The general case. Turns capacities into slacks if `wants_slacks`, and else spoils them.
+/// The general case. Turns capacities into slacks if `wants_slacks`, and else spoils them. Like
+/// the short cut, it tells `report` a lower bound on the value at each step.
 pub(super) fn by_pivots<'a, W: Slack, T: SpanningTree<'a, W>>(
     graph: &'a Skeleton,
     faces: &Faces,
     [source, sink]: [u32; 2],
     slacks: &'a mut [W],
     wants_slacks: bool,
+    mut report: impl FnMut(u128),
 ) -> Outcome {
     let mut outcome = Outcome {
         origin: faces.around(graph, sink).next(),
@@ -85,6 +87,7 @@ pub(super) fn by_pivots<'a, W: Slack, T: SpanningTree<'a, W>>(
         let (dart, amount) = tree.saturate();
         outcome.value += amount.to_u128();
         outcome.pivots += 1;
+        report(outcome.value);
         let displaced = std::mem::replace(&mut predecessors[faces.beyond(dart) as usize], dart);
         // Both darts enter the same subtree of the dual, so they run the same way around it: the
         // displaced one from the sink's half to the source's, unless the pivot closed a cycle.

@@ -6,11 +6,14 @@ use super::skeleton::{NONE, Skeleton};
 use super::tree::{LinkCut, Plain, Slack};
 use super::{dual, locality};
 use crate::flow::problem::{Answer, Problem};
-use crate::model::amount::Amount;
+use crate::model::amount::{Amount, INFINITE};
 use crate::model::statistics::Phase;
 use crate::run::Run;
 use crate::support::memory;
 use crate::{Algorithm, CutSide};
+
+/// So many faces or pivots take a few thousandths of a second.
+const STEPS_BETWEEN_REPORTS: u32 = 1 << 14;
 
 /// The sources are merged into one node here, and so are the sinks. That keeps more networks
 /// planar than a new node with an arc to each would.
@@ -78,6 +81,7 @@ impl Plane {
         };
         run.detail("embedding", embedding);
         run.enter(Phase::Stage2);
+        run.announce(Algorithm::Planar);
         self.solve_in::<C, u32>(run, problem)
             .or_else(|| self.solve_in::<C, u64>(run, problem))
             .or_else(|| self.solve_in::<C, u128>(run, problem))
@@ -124,13 +128,28 @@ impl Plane {
         let (graph, faces, terminals) = (&self.graph, &mut self.faces, self.terminals);
         let wanted = run.options.flows || run.options.cut.is_some();
         let shared_face = faces.shared(graph, terminals);
+        let mut steps = 0u32;
+        let report = |lower| {
+            steps = steps.wrapping_add(1);
+            if steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
+                run.bounds(lower, INFINITE);
+            }
+        };
         let outcome = if let Some(face) = shared_face {
             let flows = run.options.flows;
-            erickson::across_shared_face(graph, faces, face, terminals, slacks, wanted, flows)
+            erickson::across_shared_face(
+                graph,
+                faces,
+                face,
+                terminals,
+                slacks,
+                [wanted, flows],
+                report,
+            )
         } else if run.options.algorithm == Algorithm::PlanarNaive {
-            erickson::by_pivots::<W, Plain<W>>(graph, faces, terminals, slacks, wanted)
+            erickson::by_pivots::<W, Plain<W>>(graph, faces, terminals, slacks, wanted, report)
         } else {
-            erickson::by_pivots::<W, LinkCut<W>>(graph, faces, terminals, slacks, wanted)
+            erickson::by_pivots::<W, LinkCut<W>>(graph, faces, terminals, slacks, wanted, report)
         };
         run.detail("shared_face", shared_face.is_some());
         run.detail("pivots", outcome.pivots);

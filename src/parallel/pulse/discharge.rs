@@ -104,6 +104,10 @@ impl<'a, C: Amount> Preflow<'a, C> {
         }
     }
 
+    pub fn graph(&self) -> &RegionGraph<C> {
+        self.graph
+    }
+
     /// How many nodes can go on at once, and how many only after a global relabel.
     pub fn active_and_stalled(&self) -> [u64; 2] {
         [self.active.len() as u64, self.stalled.len() as u64]

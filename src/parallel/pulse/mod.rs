@@ -14,13 +14,16 @@
 mod check;
 mod discharge;
 mod effort;
+mod level_cut;
 mod relabel;
 #[cfg(test)]
 mod tests;
 
 use check::Check;
 use discharge::Preflow;
+pub(super) use level_cut::{LevelCut, cheapest_level_cut};
 
+use super::pauses::{Meaning, Meetings};
 use super::{Ending, Outcome, drain};
 use crate::comm::Comm;
 use crate::flow::sequential;
@@ -55,14 +58,30 @@ pub(crate) fn solve<C: Amount>(
     let tuning = &run.options.tuning.one_core;
     let sum = |own| run.comm.sum(own);
     let is_mirrored = graph.in_isolation(|it| sequential::mirroring_pays_in_parts(it, tuning, sum));
-    if !drain::in_isolation(run, &mut graph) {
+    run.announce(run.statistics.algorithm);
+    let meaning = Meaning::Region {
+        supply: region.supply(),
+        changes: &[],
+        is_mirrored: false,
+    };
+    let is_drained = drain::in_isolation(run, &mut graph, meaning);
+    if run.watch.halt.is_some() {
+        return Ok(Ending::Solved(Outcome::halted(run, region, graph, None)));
+    } else if !is_drained {
         return Ok(Ending::Abandoned(SPENT));
     }
     let mut pulses = Pulses::new(run, region, pace);
     if is_mirrored {
         graph.residual.mirror();
     }
-    let is_drained = pulses.drain(&mut graph, &run.budget);
+    let (mut meetings, budget) = (Meetings::default(), std::mem::take(&mut run.budget));
+    let is_drained = pulses.drain(&mut graph, &budget, &mut |graph, pushes| {
+        let traffic = run.comm.messages_and_bytes();
+        let stops = meetings.after(run, region, (graph, is_mirrored), pushes);
+        budget.excuse(run.comm, traffic);
+        stops
+    });
+    run.budget = budget;
     if is_mirrored {
         graph.residual.mirror();
     }
@@ -71,6 +90,12 @@ pub(crate) fn solve<C: Amount>(
     run.detail("global_relabels", pulses.global_relabels);
     run.detail("gaps", pulses.gaps);
     match is_drained {
+        true if run.watch.halt.is_some() => Ok(Ending::Solved(Outcome::halted(
+            run,
+            region,
+            graph,
+            meetings.best,
+        ))),
         true => Outcome::of(run, region, graph).map(Ending::Solved),
         false => Ok(Ending::Abandoned(SPENT)),
     }
@@ -110,7 +135,8 @@ fn return_excess<C: Amount>(
     if run.comm.any(has_excess(graph)) {
         // The value is known by now, so there is no guess left to give up.
         let unlimited = Budget::new(run.comm, [0; 2], tuning.ranks.stakes, false);
-        Pulses::new(run, region, tuning.ranks.tile_pace).drain(graph, &unlimited);
+        Pulses::new(run, region, tuning.ranks.tile_pace)
+            .drain(graph, &unlimited, &mut |_, _| false);
     }
     for (excess, &aside) in graph.residual.excess.iter_mut().zip(&set_aside) {
         *excess += aside;
@@ -155,8 +181,14 @@ impl<'a> Pulses<'a> {
     }
 
     /// Moves excess to deficits until no excess on any rank can reach one, or else the budget is
-    /// spent. Returns whether it finished.
-    fn drain<C: Amount>(&mut self, graph: &mut RegionGraph<C>, budget: &Budget) -> bool {
+    /// spent. Returns whether it finished, or was told to stop: `stops` hears of the busiest rank's
+    /// pushes after each check.
+    fn drain<C: Amount>(
+        &mut self,
+        graph: &mut RegionGraph<C>,
+        budget: &Budget,
+        stops: &mut dyn FnMut(&RegionGraph<C>, u64) -> bool,
+    ) -> bool {
         let mut preflow = Preflow::new(graph, self.pace.relabels_allowed, self.band_levels);
         while !budget.is_spent() {
             let Some(ticks) = preflow.relabel_globally(self.comm, budget) else {
@@ -178,8 +210,10 @@ impl<'a> Pulses<'a> {
                 let pushes = preflow.pushes - before;
                 preflow.effort.charge_to(budget);
                 let check = Check::of(self.comm, &preflow, pushes, budget);
+                let spent = check.most_pushes + PULSES_IN_A_CHECK * PUSHES_IN_A_PULSE;
                 match (check.active, check.stalled, check.gap()) {
                     (0, 0, _) => return true,
+                    _ if stops(preflow.graph(), spent) => return true,
                     (_, _, Some(gap)) => {
                         preflow.give_up_above(gap);
                         self.gaps += 1;
@@ -187,7 +221,6 @@ impl<'a> Pulses<'a> {
                     (0, _, None) => break,
                     _ => {}
                 }
-                let spent = check.most_pushes + PULSES_IN_A_CHECK * PUSHES_IN_A_PULSE;
                 pushes_left = pushes_left.saturating_sub(spent);
             }
         }

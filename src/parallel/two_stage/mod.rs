@@ -50,7 +50,7 @@ pub(crate) fn stage2_engine(algorithm: Algorithm) -> Algorithm {
 }
 
 /// All that the ranks do together. Where nothing may be gathered, pulses take the place of both
-/// stages. A `start` flow takes that of the head start. Collective.
+/// stages. They go on from the flow `start`. Collective.
 pub(crate) fn until_stage2<C: Amount>(
     run: &mut Run,
     region: &Region<C>,
@@ -59,22 +59,22 @@ pub(crate) fn until_stage2<C: Amount>(
     let (comm, options) = (run.comm, run.options);
     let variant = Variant::of(options.algorithm);
     let has_start = start.is_some();
-    let mut headway = match start {
-        None if variant.is_tuned => match head_start::run(run, region) {
+    let mut headway = match variant.is_tuned {
+        true => match head_start::run(run, region, start) {
             Some(headway) => headway,
             None => return Ok(Ending::Abandoned("the head start spent its budget")),
         },
-        None => Headway::untried(region),
-        flows => Headway {
-            flows,
-            ..Headway::untried(region)
-        },
+        false => Headway::untried(region, start),
     };
     if variant.is_tuned {
         run.detail("head_start", headway.summary());
     }
     let upper = headway.upper;
     run.bounds(headway.lower, upper);
+    if run.watch.halt.is_some() {
+        let graph = RegionGraph::new(comm, region, headway.flows.as_deref(), options.flows);
+        return Ok(Ending::Solved(Outcome::halted(run, region, graph, None)));
+    }
     if run.keeps_spread && !headway.is_proven() {
         if upper == INFINITE {
             run.statistics.algorithm = Algorithm::Pulse;

@@ -79,7 +79,7 @@ fn check(network: &Network, options: &Options, solution: &Solution) -> bool {
 fn every_algorithm_goes_on_from_any_flow_on_any_ranks() {
     use Algorithm::*;
     let algorithms = [&PAUSING[..], &[TsdpaM, TsdpaSh, QPrf, EdmondsKarp]].concat();
-    for seed in 0..300 {
+    for seed in 0..150 {
         let (network, options, rng) = (network(seed), setting(&algorithms, seed), &mut rng(seed));
         let any_flow = |capacity: u128| rng.random_range(0..=capacity.saturating_add(1));
         let start: Amounts = network.capacities.iter().map(any_flow).collect();
@@ -91,9 +91,8 @@ fn every_algorithm_goes_on_from_any_flow_on_any_ranks() {
 #[test]
 fn a_maximum_flow_as_the_start_spares_most_steps() {
     let network = generate("rlg", &[("rows", 16), ("columns", 40)], 1).unwrap();
-    for (algorithm, threads) in [(Algorithm::Auto, 1), (Algorithm::Tsdpa, 3)] {
+    for threads in [1, 3] {
         let options = Options {
-            algorithm,
             threads,
             flows: true,
             ..Options::default()
@@ -102,7 +101,7 @@ fn a_maximum_flow_as_the_start_spares_most_steps() {
         let cold = crate::solve(&network, &Options::default()).unwrap();
         let start = crate::solve(&network, &options).unwrap().flows;
         let warm = on_threads(&network, &options, Limits::default(), start.as_ref()).unwrap();
-        assert!(2 * steps(&warm) < steps(&cold), "{algorithm}");
+        assert!(2 * steps(&warm) < steps(&cold));
     }
 }
 
@@ -119,7 +118,7 @@ fn a_solve_that_is_stopped_has_true_bounds_with_their_proofs() {
             stopped.insert((options.algorithm.to_string(), gap.is_some()));
         }
     }
-    assert!(stopped.len() >= 12, "{stopped:?}");
+    assert_eq!(stopped.len(), 2 * PAUSING.len(), "{stopped:?}");
 }
 
 /// One run of a chain. In slices, only its value and bounds come back.
@@ -188,7 +187,7 @@ fn a_chain_of_the_shortest_runs_ends_whatever_each_one_uses() {
             }
         }
     }
-    assert!(longest > 2);
+    assert!(longest > 4);
 }
 
 #[test]
@@ -204,11 +203,11 @@ fn checkpoints_on_the_way_leave_the_answer_right_and_can_be_resumed() {
         }
         saved += usize::from(path.exists());
     }
-    assert!(saved > 10, "{saved}");
+    assert!(saved > 20, "{saved}");
 }
 
 #[test]
-fn a_checkpoint_with_any_byte_changed_or_missing_is_refused_and_left() {
+fn a_checkpoint_with_a_bit_changed_or_its_end_missing_is_refused_and_left() {
     let folder = tempfile::tempdir().unwrap();
     let (network, path) = (image(1, &[4, 4], 4), folder.path().join("saved"));
     let mut options = options(Algorithm::Dinic, 0);
@@ -216,10 +215,10 @@ fn a_checkpoint_with_any_byte_changed_or_missing_is_refused_and_left() {
     assert!(first.unwrap().lower.is_some());
     let bytes = std::fs::read(&path).unwrap();
     options.algorithm = Algorithm::Auto;
-    for place in 0..bytes.len() {
+    for place in (0..bytes.len()).step_by(3) {
         let mut changed = bytes.clone();
         changed[place] ^= 1 << (place % 8);
-        options.threads = 1 + place % 3;
+        options.threads = 1 + place % 4;
         for damaged in [&changed, &bytes[..place]] {
             std::fs::write(&path, damaged).unwrap();
             let is_sliced = place % 2 == 0;

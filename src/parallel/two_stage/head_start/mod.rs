@@ -24,6 +24,7 @@ use crate::comm::Comm;
 use crate::model::amount::{Amount, INFINITE, Number};
 use crate::model::statistics::Phase;
 use crate::parallel::drain;
+use crate::parallel::pauses::Meaning;
 use crate::regions::Region;
 use crate::run::Run;
 use crate::run::budget::Evidence;
@@ -42,12 +43,12 @@ pub(super) struct Headway<C> {
 }
 
 impl<C: Amount> Headway<C> {
-    /// No flow, and no bound.
-    pub(super) fn untried(region: &Region<C>) -> Self {
+    /// No flow but `start`, and no bound.
+    pub(super) fn untried(region: &Region<C>, start: Option<Vec<C>>) -> Self {
         Self {
             lower: 0,
             upper: INFINITE,
-            flows: Some(crate::support::memory::zeroed(region.arcs.len())),
+            flows: start.or_else(|| Some(crate::support::memory::zeroed(region.arcs.len()))),
             source_side: None,
         }
     }
@@ -71,26 +72,43 @@ const WINDOW_GROWTH: usize = 4;
 /// A mismatch that this many windows leave is a narrower cut, which no window can mend.
 const WINDOWS: u32 = 4;
 
-/// Returns `None` if the budget ran out before every region had its guess. Collective over all
-/// ranks, those without a region too.
-pub(super) fn run<C: Amount>(run: &mut Run, region: &Region<C>) -> Option<Headway<C>> {
+/// Each region goes on from what `start` puts on its inner arcs. Returns `None` if the budget ran out
+/// before every region had its guess. If the run halts, the flows are those inside the regions.
+/// Collective over all ranks, those without a region too.
+pub(super) fn run<C: Amount>(
+    run: &mut Run,
+    region: &Region<C>,
+    start: Option<Vec<C>>,
+) -> Option<Headway<C>> {
     let (comm, options) = (run.comm, run.options);
     if !applies(comm, region) {
-        return Some(Headway::untried(region));
+        return Some(Headway::untried(region, start));
     }
     let (keep_flows, tuning) = (options.flows, &options.tuning.one_core);
     let has_region = region.rank < region.map.ranges.len();
-    let mut slab = has_region.then(|| ThroughFlow::new(region, keep_flows, tuning));
+    let mut slab = has_region.then(|| ThroughFlow::new(region, start, keep_flows, tuning));
     let agree = |own: Option<u128>| comm.all_reduce(own.unwrap_or(INFINITE), Ord::min);
 
     let bound = agree(slab.as_ref().map(ThroughFlow::bound));
     run.enter(Phase::Stage1);
+    run.announce(crate::Algorithm::Tsdpa);
     run.bounds(0, bound);
-    slab.iter_mut().for_each(|slab| slab.offer(bound));
+    let offered = slab.as_mut().map_or(0, |slab| slab.offer(bound));
     let graph = slab.as_mut().map(|slab| &mut slab.graph);
     let solver = |graph| through_flow::solver(graph, tuning);
-    if !drain::together(run, graph, solver, Evidence::Slabs) {
-        return None;
+    if !drain::together(
+        run,
+        graph,
+        solver,
+        Evidence::Slabs,
+        Meaning::Slab { offered },
+    ) {
+        run.watch.halt?;
+        let flows = slab.map(ThroughFlow::into_flows).unwrap_or_default();
+        return Some(Headway {
+            upper: bound,
+            ..Headway::untried(region, Some(flows))
+        });
     }
     let upper = agree(slab.as_ref().map(ThroughFlow::guess)).min(bound);
     run.bounds(0, upper);

@@ -101,13 +101,24 @@ impl<C: Amount> Face<C> {
 }
 
 impl<'a, C: Amount> ThroughFlow<'a, C> {
-    pub fn new(region: &'a Region<'a, C>, keep_flows: bool, tuning: &'a OneCore) -> Self {
+    pub fn new(
+        region: &'a Region<'a, C>,
+        start: Option<Vec<C>>,
+        keep_flows: bool,
+        tuning: &'a OneCore,
+    ) -> Self {
         let towards_source = region.crossings_with(region.rank + 1);
         let towards_sink = region.crossings_with(region.rank.wrapping_sub(1));
         let upstream = Face::new(&region.source_arcs, towards_source, false);
         let downstream = Face::new(&region.sink_arcs, towards_sink, true);
 
-        let (graph, slots) = build(region, [&upstream, &downstream], keep_flows);
+        let keep_flows = keep_flows || start.is_some();
+        let (graph, slots) = build(
+            region,
+            [&upstream, &downstream],
+            start.as_deref(),
+            keep_flows,
+        );
         Self {
             region,
             tuning,
@@ -157,8 +168,9 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         least.to_u128()
     }
 
-    /// Asks for `bound` to cross this region. The graph is then to be drained by a [`solver`].
-    pub fn offer(&mut self, bound: u128) {
+    /// Asks for `bound` to cross this region, and returns what is offered for that. The graph is then
+    /// to be drained by a [`solver`].
+    pub fn offer(&mut self, bound: u128) -> u128 {
         // Terminal arcs may lie on any number of levels, and an engine would scan a hub of them
         // once for each. So a hub is saturated outright, whatever the bound.
         let supply = self.region.node_count() as u32;
@@ -178,6 +190,7 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         for &hub in hubs.iter().rev() {
             self.graph.saturate(hub);
         }
+        self.offered
     }
 
     /// How much of the offer has crossed the drained graph.
@@ -236,7 +249,7 @@ impl<'a, C: Amount> ThroughFlow<'a, C> {
         // The same arcs always get the same slots.
         let slots = self
             .slots
-            .unwrap_or_else(|| build(self.region, ports, true).1);
+            .unwrap_or_else(|| build(self.region, ports, None, true).1);
         let mut flows = slots.flows(&self.graph, capacities);
         for ports in ports {
             for (port, &flow) in ports.arcs.iter().zip(&ports.flows) {
@@ -263,6 +276,7 @@ fn is_mirrored<C: Amount>(region: &Region<C>) -> bool {
 fn build<C: Amount>(
     region: &Region<C>,
     mut ports: [&Face<C>; 2],
+    start: Option<&[C]>,
     keep_slots: bool,
 ) -> (Residual<C>, Slots) {
     let is_mirrored = is_mirrored(region);
@@ -279,8 +293,20 @@ fn build<C: Amount>(
         })
         .chain(fed.map(|port| (supply, port.node, port.capacity)))
         .chain(drained.map(|port| (port.node, demand, port.capacity)));
-    let excess = memory::zeroed(region.node_count() + 2);
-    let (mut graph, mut slots) = Residual::build(excess, arcs, keep_slots);
+    let mut excess = memory::zeroed(region.node_count() + 2);
+    let (mut graph, mut slots) = match start {
+        None => Residual::build(excess, arcs, keep_slots),
+        Some(start) => {
+            let flows = start.iter().copied().chain(std::iter::repeat(C::ZERO));
+            let arcs = (arcs.zip(flows))
+                .map(|((tail, head, most), flow)| (tail, head, most, flow.min(most)));
+            for (tail, head, _, flow) in arcs.clone() {
+                excess[tail as usize] -= flow.widen();
+                excess[head as usize] += flow.widen();
+            }
+            Residual::build_with_flows(excess, arcs, keep_slots)
+        }
+    };
     graph.put_one_way_arcs_first(&mut slots);
     (graph, slots)
 }
