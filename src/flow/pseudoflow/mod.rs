@@ -15,6 +15,7 @@
 //! - A tree that no residual arc leaves is [found dead](trapped) before it reaches a gap.
 //! - In a long run, the lowest label goes first for short [spells].
 
+mod gains;
 mod spells;
 mod trapped;
 mod trees;
@@ -149,13 +150,7 @@ impl Pseudoflow {
             if let Some((root, _)) = engine.run.rising.take() {
                 engine.run.enqueue(&mut engine.trees, root);
             }
-            for (node, gain) in gains {
-                assert!(node < engine.trees.node_count());
-                match engine.trees.label(node) {
-                    DEAD => *engine.trees.excess(node) += gain,
-                    _ => engine.push_to_root(node, gain),
-                }
-            }
+            engine.carry(gains);
             engine.run.highest = engine.run.levels.len() - 1;
         });
     }
