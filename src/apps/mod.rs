@@ -5,5 +5,6 @@ pub(crate) mod bottlenecks;
 pub(crate) mod cuts;
 pub(crate) mod feasible;
 pub(crate) mod grid;
+pub(crate) mod parametric;
 pub(crate) mod sensors;
 pub(crate) mod whatif;

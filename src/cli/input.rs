@@ -111,7 +111,7 @@ fn parse_columns(text: &str) -> std::result::Result<Headings, &'static str> {
         .ok_or("expected two to four headings, with commas between them")
 }
 
-fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
+pub(super) fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
     Encoding::for_label_no_replacement(label.as_bytes())
         .ok_or("expected a name such as windows-1250, iso-8859-2, macintosh, shift_jis or gbk")
 }

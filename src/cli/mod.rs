@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod closure;
 mod convert;
 mod cuts;
 mod generate;
@@ -17,6 +18,7 @@ mod sensors;
 mod solve;
 mod table;
 mod verify;
+mod verify_nested;
 mod warm_start;
 mod whatif;
 
@@ -69,6 +71,12 @@ enum Command {
     GlobalCut(cuts::global::Args),
     /// Say whether supplies can meet demands, with lower bounds on arcs
     Feasible(cuts::feasible::Args),
+    /// Choose the most valuable items with all that they need: projects, or the blocks of a pit
+    Closure(closure::Args),
+    /// Find every breakpoint of the minimum cut as supplies grow with a parameter
+    Parametric(cuts::parametric::Args),
+    /// Find the nodes with the most edges for each node
+    Densest(cuts::Args),
     /// Write the man pages and shell completions
     #[command(hide = true)]
     Manual(manual::Args),
@@ -98,6 +106,9 @@ fn run(cli: &Cli) -> Result<()> {
         Command::CutTree(args) => cuts::tree::run(args),
         Command::GlobalCut(args) => cuts::global::run(args),
         Command::Feasible(args) => cuts::feasible::run(args),
+        Command::Closure(args) => closure::run(args),
+        Command::Parametric(args) => cuts::parametric::run(args),
+        Command::Densest(args) => cuts::densest::run(args),
         Command::Manual(args) => launch::once(|| manual::run(args, Cli::command())),
     }
 }

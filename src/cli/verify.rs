@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
+use super::verify_nested::NestedArgs;
 use super::{cuts, grid};
 use crate::apps::feasible::{Proof, Task, check, saved};
 use crate::io::formats::solution::Saved;
@@ -15,18 +16,23 @@ use crate::{Error, Options, Quantity, Result, Solution, solve, verify};
 pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// What `tsdpa solve --flows` or `tsdpa feasible` wrote, as text, JSON or HDF5, or - for standard input
+    /// What `tsdpa solve --flows` or `tsdpa feasible` wrote, as text, JSON or HDF5, or the JSON of `closure`, `parametric` or `densest`, or - for standard input
     #[arg(help_heading = None)]
     solution: PathBuf,
     /// The supplies, to check what `tsdpa feasible` wrote
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     supplies: Option<PathBuf>,
+    #[command(flatten)]
+    nested: NestedArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     if args.solution == Path::new("-") && args.input.network == args.solution {
         let cause = "the network and the solution cannot both come from standard input";
         return Err(Error::Invalid(cause.into()));
+    }
+    if args.nested.apply_to(&args.solution) {
+        return args.nested.verify(&args.input, &args.solution);
     }
     if args.supplies.is_some() || saved::is_answer(&args.solution) {
         return verify_feasibility(args);

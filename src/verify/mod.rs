@@ -10,6 +10,7 @@
 mod any_span;
 mod cut;
 pub(crate) mod grid;
+pub(crate) mod nested;
 mod search;
 #[cfg(test)]
 mod tests;

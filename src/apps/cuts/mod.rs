@@ -15,9 +15,7 @@ mod tests;
 pub(crate) mod tree;
 mod undoable;
 
-#[cfg(python)]
-pub(crate) use finite::one_way_pair;
-pub(crate) use finite::refuse_node_limits;
+pub(crate) use finite::{one_way_pair, refuse_node_limits};
 
 /// Two different nodes, and the weight between them.
 type Edge = (u32, u32, u128);

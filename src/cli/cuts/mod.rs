@@ -1,9 +1,11 @@
-//! What `pairs`, `cut-tree`, `global-cut` and `feasible` share: rank 0 reads, all ranks solve, and
-//! rank 0 writes.
+//! What `pairs`, `cut-tree`, `global-cut`, `feasible`, `parametric` and `densest` share: rank 0
+//! reads, all ranks solve, and rank 0 writes.
 
+pub(super) mod densest;
 pub(super) mod feasible;
 pub(super) mod global;
 pub(super) mod pairs;
+pub(super) mod parametric;
 pub(super) mod tree;
 
 use std::io::{self, Write};

@@ -16,6 +16,7 @@ pub(crate) mod fuzzing;
 mod graphs;
 #[cfg_attr(not(feature = "hdf5"), path = "hdf5/absent.rs")]
 pub(crate) mod hdf5;
+pub(crate) mod items;
 mod look_alikes;
 mod matrix;
 mod matrix_market;

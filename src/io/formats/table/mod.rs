@@ -147,6 +147,10 @@ impl Table {
         self.layout.width
     }
 
+    pub fn delimiter(&self) -> u8 {
+        self.layout.delimiter
+    }
+
     /// Whether this is a bare list of edges rather than a spreadsheet's table.
     pub(super) fn is_edge_list(&self) -> bool {
         self.layout.delimiter == BLANKS

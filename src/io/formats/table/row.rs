@@ -31,6 +31,12 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// Every cell, wanted or not, of a table of this `width`.
+    pub fn cells(&self, width: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        let records = self.records;
+        (0..width).map(move |place| records.cell(place))
+    }
+
     /// The cell, trimmed; empty if the row or the table lacks it.
     #[inline]
     pub fn text(&self, column: usize) -> &'a str {
