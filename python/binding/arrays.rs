@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use bytemuck::Pod;
-use pyo3::buffer::PyBuffer;
+use pyo3::buffer::{Element, PyBuffer};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyList, PyString};
@@ -207,6 +207,12 @@ pub(super) fn quantities(part: Bound<PyAny>, round: Option<u32>) -> PyResult<Vec
     let column = of_any_span(&part, round)?;
     let quantities = (0..column.amounts.len()).map(|index| column.quantity(index));
     guarded(|| Ok(memory::collect(quantities)))
+}
+
+/// The elements of `array`, if they have this type.
+pub(super) fn copy_of<T: Element>(array: &Bound<PyAny>) -> PyResult<Option<Vec<T>>> {
+    return_with_cells!(array, [T], |cells| Ok(Some(copied(cells))));
+    Ok(None)
 }
 
 fn copied<T: Copy>(cells: &[T]) -> Vec<T> {

@@ -16,6 +16,7 @@ mod link;
 mod logging;
 mod memory;
 mod network;
+mod parametric;
 mod solution;
 mod table;
 mod worker;
@@ -44,5 +45,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(cuts::global_cut, module)?)?;
     module.add_function(wrap_pyfunction!(cuts::pair_values, module)?)?;
     module.add_function(wrap_pyfunction!(grid::grid_cut, module)?)?;
+    module.add_function(wrap_pyfunction!(parametric::closure, module)?)?;
+    module.add_function(wrap_pyfunction!(parametric::densest, module)?)?;
+    module.add_function(wrap_pyfunction!(parametric::parametric_cut, module)?)?;
+    module.add_function(wrap_pyfunction!(parametric::slope, module)?)?;
+    module.add_function(wrap_pyfunction!(parametric::total_variation, module)?)?;
     module.add_function(wrap_pyfunction!(link::solve_on, module)?)
 }

@@ -141,3 +141,24 @@ def feasible(
     amounts: NDArray[Any] | list[str],
     round: int | None,
 ) -> tuple[str | None, list[int], list[_Amount]]: ...
+
+_Part = NDArray[Any] | list[str]
+
+def slope(
+    angles: Sequence[tuple[float, float]], block: Sequence[float], benches: int
+) -> list[list[int]]: ...
+def closure(
+    values: _Part,
+    shape: Sequence[int] | None,
+    needs: Sequence[Any],
+    factors: Sequence[tuple[int, int]],
+    options: Options,
+    round: int | None,
+) -> tuple[bytearray, list[str]]: ...
+def parametric_cut(
+    network: Network, options: Options, nodes: Sequence[int], slopes: _Part, round: int | None
+) -> tuple[bytearray, list[list[str]]]: ...
+def densest(network: Network) -> tuple[str, list[int]]: ...
+def total_variation(
+    levels: _Part, shape: Sequence[int], weight: _Part, options: Options, round: int | None
+) -> bytearray: ...
