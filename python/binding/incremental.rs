@@ -26,21 +26,38 @@ impl PyIncremental {
         Ok(Self { unchanged, state })
     }
 
-    /// `capacity` is an array or a list, of one number.
-    fn set_capacity(
+    /// `capacities` is an array or a list. If `is_two_way`, each change is made for its opposite too.
+    fn set_capacities(
         &self,
-        tail: u32,
-        head: u32,
-        capacity: Bound<PyAny>,
+        tails: Vec<u32>,
+        heads: Vec<u32>,
+        capacities: Bound<PyAny>,
         round: Option<u32>,
+        is_two_way: bool,
     ) -> PyResult<()> {
-        let (py, tail, head) = (capacity.py(), self.id(tail)?, self.id(head)?);
-        let column = arrays::capacities(&[capacity], round)?;
-        require(column.amounts.len() == 1, "expected one capacity")?;
-        let capacity = Quantity::scaled(column.amounts.get(0), column.decimals);
-        let job = move |it: &mut Incremental| it.set_capacity(tail, head, capacity);
+        let (py, count) = (capacities.py(), self.unchanged.node_count());
+        let column = arrays::capacities(&[capacities], round)?;
+        require(
+            [tails.len(), heads.len()] == [column.amounts.len(); 2],
+            "expected one capacity for each pair",
+        )?;
+        require(
+            tails
+                .iter()
+                .chain(&heads)
+                .all(|&node| (node as usize) < count),
+            "no such node",
+        )?;
+        let mut changes = Vec::new();
+        for ((tail, head), units) in tails.into_iter().zip(heads).zip(column.amounts.iter()) {
+            let capacity = Quantity::scaled(units, column.decimals);
+            changes.push((tail, head, capacity));
+            changes.extend(is_two_way.then_some((head, tail, capacity)));
+        }
         // More decimal places may cost a fresh solve.
-        match column.decimals > self.unchanged.decimals {
+        let is_long = column.decimals > self.unchanged.decimals;
+        let job = move |it: &mut Incremental| it.set_by_index(&changes);
+        match is_long {
             true => self.long(py, job),
             false => self.short(py, job),
         }
@@ -69,12 +86,18 @@ impl PyIncremental {
         }))
     }
 
-    /// The network with every change so far, and its solution.
+    /// A network with the arcs that there are now, whose capacities may be old, and the solution.
     fn solve(&self, py: Python, options: &PyOptions) -> PyResult<(PyNetwork, PySolution)> {
-        let options = options.0.clone();
+        let (options, unchanged) = (options.0.clone(), self.unchanged.clone());
         self.long(py, move |it| {
             let solution = PySolution(it.solve(&options)?);
-            Ok((PyNetwork(Arc::new(it.network())), solution))
+            let has_new_arcs = it.arcs_held() != unchanged.arc_count();
+            let network = if has_new_arcs {
+                Arc::new(it.network())
+            } else {
+                unchanged
+            };
+            Ok((PyNetwork(network), solution))
         })
     }
 }

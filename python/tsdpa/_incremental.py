@@ -4,6 +4,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from . import _native
 from ._errors import BadCapacity, InputError
 from ._graphs import USUAL_CAPACITY, load
@@ -48,17 +50,32 @@ class Incremental:
 
         Of parallel arcs the first gets all of it. A pair without an arc gets a new one.
         """
-        one, other = require(self._graph.nodes, [tail, head])
-        part, kind = part_of([capacity], denominator_of(self._kind))
-        pairs = [(one, other), (other, one)] if self._is_two_way else [(one, other)]
-        if self._is_two_way and one == other:
-            raise InputError(f"an edge from {plain(tail)!r} to itself carries no flow")
+        self.set_capacities([tail], [head], [capacity])
+
+    def set_capacities(self, tails: Any, heads: Any, capacities: Any) -> None:
+        """Makes many changes in their order, from three arrays or lists of one length.
+
+        One capacity serves for all. If any change is refused, none is made.
+        """
+        names = [it.tolist() if hasattr(it, "tolist") else list(it) for it in (tails, heads)]
+        if np.ndim(capacities) == 0:
+            capacities = [capacities] * len(names[0])
+        if not len(names[0]) == len(names[1]) == len(capacities):
+            lengths = f"{len(names[0])} tails, {len(names[1])} heads and {len(capacities)}"
+            raise InputError(f"there are {lengths} capacities")
+        ones, others = (require(self._graph.nodes, it) for it in names)
+        part, kind = part_of(capacities, denominator_of(self._kind))
+        for name, one, other in zip(names[0], ones, others, strict=True):
+            if self._is_two_way and one == other:
+                raise InputError(f"an edge from {plain(name)!r} to itself carries no flow")
+
+        def describe(at: int) -> str:
+            return f"{plain(names[0][at])!r} -> {plain(names[1][at])!r}"
+
         try:
-            for pair in pairs:
-                self._state.set_capacity(*pair, part, self._round)
+            self._state.set_capacities(ones, others, part, self._round, self._is_two_way)
         except BadCapacity as fault:
-            error = blame(fault, [[capacity]], lambda _: f"{plain(tail)!r} -> {plain(head)!r}")
-            raise InputError(str(error)) from None
+            raise InputError(str(blame(fault, [capacities], describe))) from None
         self._kind = wider(self._kind, kind)
 
     def fail_node(self, node: Any) -> None:
@@ -76,6 +93,6 @@ class Incremental:
         return number(solution.value, solution.decimals, self._kind)
 
     def solve(self, flows: bool = False, *, cut: Side | None = "source") -> Result:
-        """A whole result, which reads every arc. Arcs keep their indices, and new ones follow."""
+        """A whole result. Flows take a pass over all arcs. New arcs follow the old ones."""
         network, solution = self._state.solve(options("auto", 1, flows, cut))
         return Result(replace(self._graph, network=network, kind=self._kind), solution)

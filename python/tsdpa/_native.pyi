@@ -92,8 +92,13 @@ class Table:
 @final
 class Incremental:
     def __new__(cls, network: Network) -> Incremental: ...
-    def set_capacity(
-        self, tail: int, head: int, capacity: NDArray[Any] | list[str], round: int | None
+    def set_capacities(
+        self,
+        tails: list[int],
+        heads: list[int],
+        capacities: NDArray[Any] | list[str],
+        round: int | None,
+        is_two_way: bool,
     ) -> None: ...
     def fail_node(self, node: int) -> None: ...
     def reset(self) -> None: ...

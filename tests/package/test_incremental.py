@@ -59,3 +59,23 @@ def test_a_refused_change_changes_nothing():
     for change in [(0, 2, -1), (0, 2, math.nan), (0, 99, 1), (0, 2, 1e-300)]:
         pytest.raises(tsdpa.InputError, network.set_capacity, *change)
     assert repr(network.value()) == str(solve(arcs, 0, 1)[0])
+
+
+def test_many_arcs_change_in_one_call():
+    tails, heads, capacities = ladder(300)
+    network = tsdpa.Incremental((tails, heads, capacities), 0, 1)
+    arcs = network.solve().cut_arcs
+    network.set_capacities(tails[arcs], heads[arcs], capacities[arcs] + 7)
+    network.set_capacities(tails[-2:], heads[-2:], 1)
+    with pytest.raises(tsdpa.InputError, match="capacity -1 "):
+        network.set_capacities(tails[:2], heads[:2], [0, -1])
+    with pytest.raises(tsdpa.InputError, match="2 tails, 1 heads"):
+        network.set_capacities(tails[:2], heads[:1], [0, 0])
+    capacities[arcs] += 7
+    capacities[-2:] = 1
+    for cut in ["source", "sink"]:
+        kept = network.solve(cut=cut)
+        fresh = tsdpa.maximum_flow((tails, heads, capacities), 0, 1, cut=cut)
+        assert kept.value == fresh.value
+        assert kept.cut_arcs.tolist() == fresh.cut_arcs.tolist()
+        assert kept.source_side.tolist() == fresh.source_side.tolist()

@@ -87,6 +87,10 @@ impl Graph {
         &self.network
     }
 
+    pub fn has_node_limits(&self) -> bool {
+        !self.limit_arcs.is_empty()
+    }
+
     /// The memory of the arcs and their lists.
     pub fn bytes(&self) -> usize {
         let arcs = 2 * size_of_val(&self.network.tails[..]) + bytes_of(&self.network.capacities);

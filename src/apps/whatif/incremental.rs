@@ -1,10 +1,13 @@
 //! Changes that accumulate: the library's way to change capacities and solve again.
 
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 
 use super::engine::{Engine, Method, Solver};
-use super::{Change, changes};
+use super::{CEILING, Change, changes};
 use crate::model::network::{NodeId, NodeIds};
+use crate::model::statistics::{Phase, Statistics};
 use crate::{Algorithm, Error, Limits, Network, Options, Quantity, Result, Solution, solve};
 
 /// A solved network whose capacities can change. Each new value is found by repairing the flow
@@ -68,17 +71,48 @@ impl Incremental {
         head: impl Into<NodeId>,
         capacity: impl Into<Quantity>,
     ) -> Result<()> {
-        let (tail, head) = (self.find(tail.into())?, self.find(head.into())?);
-        let capacity = capacity.into();
-        if capacity.decimals() > self.unchanged.decimals {
-            self.rescale(capacity.decimals())?;
+        self.set_capacities([(tail, head, capacity)])
+    }
+
+    /// Makes many [changes](Self::set_capacity) in their order. Each is a tail, a head and a capacity.
+    ///
+    /// # Errors
+    ///
+    /// As for one change. None of them is made then.
+    pub fn set_capacities(
+        &mut self,
+        changes: impl IntoIterator<Item = (impl Into<NodeId>, impl Into<NodeId>, impl Into<Quantity>)>,
+    ) -> Result<()> {
+        let mut found = Vec::new();
+        for (tail, head, capacity) in changes {
+            found.push((
+                self.find(tail.into())?,
+                self.find(head.into())?,
+                capacity.into(),
+            ));
         }
-        let capacity = changes::units(capacity, self.unchanged.decimals)?;
-        self.engine.apply(Change::Pair {
-            tail,
-            head,
-            capacity,
-        })
+        self.set_by_index(&found)
+    }
+
+    /// [`set_capacities`](Self::set_capacities) for the indices of nodes.
+    pub(crate) fn set_by_index(&mut self, given: &[(u32, u32, Quantity)]) -> Result<()> {
+        let decimals = given
+            .iter()
+            .map(|it| it.2.decimals())
+            .fold(self.unchanged.decimals, u32::max);
+        let change = |&(tail, head, capacity): &(u32, u32, Quantity)| {
+            let capacity = changes::units(capacity, decimals)?;
+            Ok(Change::Pair {
+                tail,
+                head,
+                capacity,
+            })
+        };
+        let changes: Vec<_> = given.iter().map(change).collect::<Result<_>>()?;
+        if decimals > self.unchanged.decimals {
+            self.rescale(decimals)?;
+        }
+        changes.into_iter().try_for_each(|it| self.engine.apply(it))
     }
 
     /// Sets the capacity of every arc into and out of `node` to 0. Fails if the node is unknown.
@@ -110,9 +144,33 @@ impl Incremental {
     }
 
     /// A whole solution of [`network`](Self::network), with the flows and the cut that `options`
-    /// ask for. This reads every arc. Any algorithm but the planar ones goes on from the flow that is kept.
+    /// ask for.
+    ///
+    /// The cut takes one search along the flow that is kept. Flows, node capacities or a named
+    /// algorithm take a solve that reads every arc. All but the planar ones go on from that flow.
     pub fn solve(&mut self, options: &Options) -> Result<Solution> {
-        self.engine.value()?;
+        let started = Instant::now();
+        let (value, graph) = (self.engine.value()?, &self.engine.graph);
+        if let Solver::Warm(warm) = &self.engine.solver
+            && options.algorithm == Algorithm::Auto
+            && !(options.flows || graph.has_node_limits() || value >= CEILING)
+        {
+            let cut = options.cut.map(|side| warm.cut(graph, side));
+            let mut statistics = Statistics {
+                algorithm: Algorithm::Pseudoflow,
+                reason: Some("the flow that was kept needed only repairs".into()),
+                ranks: 1,
+                ..Statistics::default()
+            };
+            (statistics.seconds).charge(Phase::Stage2, started.elapsed().as_secs_f64());
+            return Ok(Solution {
+                value,
+                decimals: self.unchanged.decimals,
+                cut,
+                statistics,
+                ..Solution::default()
+            });
+        }
         let network = self.network();
         let start = match &self.engine.solver {
             Solver::Warm(warm) if solve::takes_a_start(options.algorithm) => {

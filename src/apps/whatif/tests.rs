@@ -359,6 +359,13 @@ fn the_library_gives_whole_solutions_as_decimals_grow() {
             edit(&mut model, change);
             let value = Quantity::scaled(expected(&model), 2);
             assert_eq!(incremental.value().unwrap(), value, "seed {seed}");
+            let cut = Some([CutSide::Source, CutSide::Sink][step as usize % 2]);
+            let options = Options {
+                cut,
+                ..Options::default()
+            };
+            let solution = incremental.solve(&options).unwrap();
+            check_solution(&incremental.network(), &options, &solution);
         }
         let solution = incremental.solve(&flows_and_cut()).unwrap();
         assert_eq!(solution.value(), Quantity::scaled(expected(&model), 2));
@@ -367,4 +374,16 @@ fn the_library_gives_whole_solutions_as_decimals_grow() {
         let unchanged = Quantity::scaled(expected(&original), 0);
         assert_eq!(incremental.value().unwrap(), unchanged);
     }
+}
+
+#[test]
+fn many_changes_are_made_together_or_not_at_all() {
+    let network = Network::from_arcs(3, &[(0, 1, 5), (1, 2, 4)], &[0], &[2]);
+    let mut incremental = Incremental::new(&network).unwrap();
+    assert!(incremental.set_capacities([(2, 3, 9), (1, 4, 1)]).is_err());
+    assert_eq!(incremental.value().unwrap(), 4.into());
+    incremental
+        .set_capacities([(2, 3, 1), (1, 3, 2), (2, 3, 9)])
+        .unwrap();
+    assert_eq!(incremental.value().unwrap(), 7.into());
 }

@@ -4,9 +4,11 @@
 //! then the cut's capacity. It is the maximum once no node is *misplaced*, that is once every
 //! surplus lies on the source side and every deficit on the sink side.
 
+use crate::CutSide;
 use crate::apps::whatif::fresh::Baseline;
 use crate::apps::whatif::graph::{Graph, Step, arc_of, bytes_of, is_forward, store, truncate};
 use crate::model::amount::Amounts;
+use crate::model::solution::Cut;
 
 /// Of an arc or a node: the journal holds what it was in the unchanged network.
 const SAVED: u8 = 1 << 7;
@@ -102,6 +104,61 @@ impl Flow {
 
     pub fn value(&self) -> u128 {
         self.value as u128
+    }
+
+    /// The minimum cut nearest `side`. No node may be misplaced.
+    ///
+    /// A sweep takes the reached nodes in their order. Only those that it has passed wait on a stack.
+    pub fn cut(&self, graph: &Graph, side: CutSide) -> Cut {
+        let root = match side {
+            CutSide::Source => Imbalance::Surplus,
+            CutSide::Sink => Imbalance::Deficit,
+        };
+        let nodes = 0..self.node_states.len() as u32;
+        let mut is_reached = Vec::from_iter(nodes.clone().map(|node| self.has(node, root)));
+        // The arcs that would leave the source side, as far as the search has come.
+        let (mut waiting, mut blocked) = (Vec::new(), Vec::new());
+        for sweep in nodes {
+            let mut next = is_reached[sweep as usize].then_some(sweep);
+            while let Some(node) = next {
+                for link in graph.links(node) {
+                    let (mark, step) = (
+                        &mut is_reached[link.neighbour as usize],
+                        link.step ^ root.turn(),
+                    );
+                    if *mark {
+                        continue;
+                    }
+                    *mark = self.is_open(step);
+                    match *mark {
+                        true => waiting.extend((link.neighbour < sweep).then_some(link.neighbour)),
+                        false => blocked.extend(is_forward(step).then_some(*link)),
+                    }
+                }
+                next = waiting.pop();
+            }
+        }
+        blocked.retain(|link| !is_reached[link.neighbour as usize]);
+        // Marks put the arcs in order sooner than a sort does.
+        let mut words = vec![0u64; self.arc_states.len().div_ceil(64)];
+        for arc in blocked.iter().map(|link| arc_of(link.step)) {
+            words[arc / 64] |= 1 << (arc % 64);
+        }
+        let mut arcs = Vec::with_capacity(blocked.len());
+        for (mut word, first) in words.into_iter().zip((0..).step_by(64)) {
+            while word != 0 {
+                arcs.push(first + word.trailing_zeros());
+                word &= word - 1;
+            }
+        }
+        if side == CutSide::Sink {
+            is_reached.iter_mut().for_each(|mark| *mark = !*mark);
+        }
+        Cut {
+            source_side: is_reached,
+            arcs,
+            nodes: Vec::new(),
+        }
     }
 
     pub fn flows(&self) -> &Amounts {

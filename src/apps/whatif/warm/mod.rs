@@ -20,7 +20,9 @@ use self::flow::{Flow, Imbalance};
 use self::forests::Forests;
 use super::fresh::Baseline;
 use super::graph::Graph;
+use crate::CutSide;
 use crate::model::amount::Amounts;
+use crate::model::solution::Cut;
 use crate::model::tuning::Repairs;
 
 #[derive(Debug)]
@@ -56,6 +58,11 @@ impl Warm {
     /// Within the capacities, and optimal after a repair, but not conserved.
     pub fn pseudoflow(&self) -> &Amounts {
         self.flow.flows()
+    }
+
+    /// The minimum cut nearest `side`, after a repair.
+    pub fn cut(&self, graph: &Graph, side: CutSide) -> Cut {
+        self.flow.cut(graph, side)
     }
 
     /// The memory that it holds between scenarios.
