@@ -11,6 +11,7 @@
 
 pub(crate) mod listed;
 mod mask;
+mod reach;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -182,37 +183,6 @@ impl<C: Amount> Diagonals<C> {
         self.lanes.iter_mut().for_each(|it| it.is_stored ^= true);
         self.excess.iter_mut().for_each(|it| *it = -*it);
         self.is_mirrored ^= true;
-    }
-
-    /// As [`Residual::reach`](super::residual::Residual::reach), by a sweep too.
-    fn reach(&self, is_forward: bool, floor: C::Excess) -> Vec<bool> {
-        let is_root = |&it: &C::Excess| (if is_forward { it } else { -it }) > floor;
-        let mut is_reached = memory::collect(self.excess.iter().map(is_root));
-        let turned = |&lane: &Lane<C>| Lane {
-            is_stored: lane.is_stored == is_forward,
-            ..lane
-        };
-        let (lanes, floor) = (
-            Vec::from_iter(self.lanes.iter().map(turned)),
-            C::MAX.at_most(floor),
-        );
-        let mut waiting = Vec::new();
-        for sweep in 0..self.node_count() as u32 {
-            let mut next = is_reached[sweep as usize].then_some(sweep);
-            while let Some(node) = next {
-                for lane in &lanes {
-                    let head = node.wrapping_add(lane.step);
-                    if let Some(mark @ false) = is_reached.get_mut(head as usize)
-                        && self.rooms_along(lane, node).0 > floor
-                    {
-                        *mark = true;
-                        waiting.extend((head < sweep).then_some(head));
-                    }
-                }
-                next = waiting.pop();
-            }
-        }
-        is_reached
     }
 }
 

@@ -63,13 +63,42 @@ impl<M: Mask> Forest<M> {
             for (lane, direction) in graph.lanes.iter().zip(0..) {
                 let step = lane.step as i32 as isize;
                 let least = first.max(0usize.saturating_add_signed(-step));
-                let tails = least..end.min(nodes.saturating_add_signed(-step));
-                for node in tails {
-                    let has_room = graph.rooms_along(lane, node as u32).0 != C::ZERO;
-                    self.cells[node].open.insert_if(has_room, direction);
+                let Some(cells) = self
+                    .cells
+                    .get_mut(least..end.min(nodes.saturating_add_signed(-step)))
+                    .filter(|it| !it.is_empty())
+                else {
+                    continue;
+                };
+                let slots = &graph.slots[(least * graph.stride).wrapping_add(lane.slot)..];
+                // A missing pair of a diagonal with a total holds 0, which is below the bias.
+                match (lane.is_stored, lane.bias == C::ZERO) {
+                    (true, _) => open(cells, slots, graph.stride, direction, |[it, _]| {
+                        it > lane.bias
+                    }),
+                    (false, true) => open(cells, slots, graph.stride, direction, |[it, total]| {
+                        it < total
+                    }),
+                    (false, false) => open(cells, slots, graph.stride, direction, |[it, _]| {
+                        (it != C::ZERO) & (it < lane.top)
+                    }),
                 }
             }
         }
+    }
+}
+
+/// Opens `direction` for those of `cells` whose two slots show that it `has_room`.
+#[inline(always)]
+fn open<C: Amount, M: Mask>(
+    cells: &mut [Cell<M>],
+    slots: &[C],
+    stride: usize,
+    direction: u32,
+    has_room: impl Fn([C; 2]) -> bool,
+) {
+    for (cell, pair) in cells.iter_mut().zip(slots.windows(2).step_by(stride)) {
+        cell.open.insert_if(has_room([pair[0], pair[1]]), direction);
     }
 }
 

@@ -254,6 +254,19 @@ impl<'a> Weights<'a> {
             .estimate())
     }
 
+    /// The weight at `point`, if its estimate counts as the same number.
+    #[inline(always)]
+    pub fn as_double(&self, point: &[isize]) -> Option<f64> {
+        let estimate = self.estimate(point);
+        let is_same = match self.cells {
+            Cells::F64(_) => true,
+            Cells::Exact(_) => false,
+            Cells::F32(_) => estimate.floor() == estimate,
+            _ => estimate.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64,
+        };
+        is_same.then_some(estimate)
+    }
+
     /// The weight at `point`, which must not be NaN.
     pub fn exact(&self, point: &[isize]) -> Signed {
         with_items!(&self.cells, |items, _wrap| items[self.index(point)].exact())
