@@ -51,6 +51,9 @@ pub(crate) trait Kept<C: Amount>: Send {
     /// The cheapest cut that the flow so far points to. It takes two passes.
     fn best_cut(&mut self) -> Priced<C>;
 
+    /// By how much the capacity of the cut with this `source_side` is below the supply.
+    fn saving(&mut self, source_side: &[bool]) -> C::Excess;
+
     /// For each node, whether it is on the source side of the minimum cut nearest `side`. The graph
     /// must be drained.
     fn source_side(&mut self, side: CutSide) -> Vec<bool> {

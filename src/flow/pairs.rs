@@ -176,3 +176,26 @@ pub(super) fn best_cut<C: Amount>(graph: &impl Pairs<C>, is_mirrored: bool) -> P
         source_side: is_outside,
     }
 }
+
+/// As [`Kept::saving`](super::kept::Kept::saving): the excess of the side, less the room out of it.
+pub(super) fn saving<C: Amount>(
+    graph: &impl Pairs<C>,
+    source_side: &[bool],
+    is_mirrored: bool,
+) -> C::Excess {
+    let mut saving = C::Excess::ZERO;
+    for node in (0..source_side.len() as u32).filter(|&it| source_side[it as usize]) {
+        let excess = graph.excesses()[node as usize];
+        saving += if is_mirrored { -excess } else { excess };
+        for Pair { head, room, back } in graph.pairs_of(node) {
+            let room = if is_mirrored { back } else { room };
+            saving -= if source_side[head as usize] {
+                C::ZERO
+            } else {
+                room
+            }
+            .widen();
+        }
+    }
+    saving
+}

@@ -1,6 +1,6 @@
 //! Every rank drains a graph of its own, on the budget.
 
-use super::pauses::{self, Meaning};
+use super::pauses::{self, Meaning, Own};
 use crate::flow::kept::Kept;
 use crate::flow::residual::Residual;
 use crate::flow::sequential::Solver;
@@ -20,9 +20,8 @@ pub(super) fn in_isolation<C: Amount>(
     graph.in_isolation(|graph| together(run, Some(graph), solver, Evidence::Regions, meaning))
 }
 
-/// Drains `graph`, if this rank has one, by the `solver` that is made of it. The solvers pause
-/// when they have used what was left of the budget, and go on if their work has raised it. Returns
-/// whether all finished, which they have not if the run halts. Collective.
+/// Drains `graph`, if this rank has one, by the `solver` that is made of it. Returns whether all
+/// ranks finished. Collective.
 pub(super) fn together<C: Amount>(
     run: &mut Run,
     mut graph: Option<&mut Residual<C>>,
@@ -30,32 +29,39 @@ pub(super) fn together<C: Amount>(
     evidence: Evidence,
     meaning: Meaning<C>,
 ) -> bool {
-    let comm = run.comm;
     let lent = (graph.as_mut())
         .filter(|it| it.excess_nodes().next().is_some() && it.deficit_nodes().next().is_some());
     let mut solver = lent.map(|graph| solver(std::mem::take(graph)));
-    let (price, mut charged) = (run.budget.prices().step, 0);
-    let is_finished = loop {
-        let allowed = (run.budget.left() / price).max(solver.as_ref().map_or(0, Kept::pass));
-        let traffic = comm.messages_and_bytes();
-        let is_drained = pauses::drain(
-            run,
-            solver.as_mut().ok_or(graph.as_deref()),
-            allowed,
-            meaning,
-        );
-        let (budget, steps) = (&run.budget, solver.as_ref().map_or(0, |it| it.work().steps));
-        budget.excuse(comm, traffic);
-        budget.charge(price * (steps - std::mem::replace(&mut charged, steps)));
-        budget.review(comm, evidence);
-        let is_finished = !comm.any(!is_drained);
-        if is_finished || budget.is_spent() || run.watch.halt.is_some() {
-            break is_finished;
-        }
-    };
+    let mut own = solver.as_mut().map(|it| it as _).ok_or(graph.as_deref());
+    let is_finished = on_budget(run, &mut own, evidence, meaning);
     if let Some((solver, graph)) = solver.zip(graph) {
         run.work += solver.work();
         *graph = solver.into_graph();
     }
     is_finished
+}
+
+/// Runs this rank's solver. The solvers pause when they have used what was left of the budget, and go
+/// on if their work has raised it. Returns whether all finished, which they have not if the run halts.
+/// Collective.
+pub(super) fn on_budget<C: Amount>(
+    run: &mut Run,
+    own: &mut Own<C>,
+    evidence: Evidence,
+    meaning: Meaning<C>,
+) -> bool {
+    let (comm, price, mut charged) = (run.comm, run.budget.prices().step, 0);
+    loop {
+        let allowed = (run.budget.left() / price).max(own.as_ref().map_or(0, |it| it.pass()));
+        let traffic = comm.messages_and_bytes();
+        let is_drained = pauses::drain(run, own, allowed, meaning);
+        let (budget, steps) = (&run.budget, own.as_ref().map_or(0, |it| it.work().steps));
+        budget.excuse(comm, traffic);
+        budget.charge(price * (steps - std::mem::replace(&mut charged, steps)));
+        budget.review(comm, evidence);
+        let is_finished = !comm.any(!is_drained);
+        if is_finished || budget.is_spent() || run.watch.halt.is_some() {
+            return is_finished;
+        }
+    }
 }

@@ -9,7 +9,6 @@ use super::Outcome;
 use super::pulse::{LevelCut, cheapest_level_cut};
 use crate::flow::kept::{self, Kept};
 use crate::flow::residual::Residual;
-use crate::flow::sequential::Solver;
 use crate::model::amount::{Amount, INFINITE, Number};
 use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
@@ -30,23 +29,26 @@ pub(super) enum Meaning<'a, C: Amount> {
     Slab { offered: u128 },
 }
 
+/// A rank's solver or, without one, the graph that needs none, if it has any.
+pub(super) type Own<'a, C> = Result<&'a mut dyn Kept<C>, Option<&'a Residual<C>>>;
+
 /// Lets each rank's `solver` take up to `steps`, unless the run halts first. Returns whether this
-/// rank's is done. A rank without one passes the graph that needs none, if it has any. Collective.
+/// rank's is done. Collective.
 pub(super) fn drain<C: Amount>(
     run: &mut Run,
-    mut solver: Result<&mut Solver<C>, Option<&Residual<C>>>,
+    solver: &mut Own<C>,
     steps: u64,
     meaning: Meaning<C>,
 ) -> bool {
     if !run.is_watched() {
-        return solver.ok().is_none_or(|it| it.drain(steps));
+        return solver.as_mut().ok().is_none_or(|it| it.drain(steps));
     }
     let (comm, tuning) = (run.comm, run.options.tuning.pauses);
     let (mut left, mut is_drained) = (steps, solver.is_err());
     let mut next_meeting = comm.now() + tuning.seconds_between_reports;
     loop {
         let mut halt = None;
-        while let (Ok(solver), false, None, 1..) = (&mut solver, is_drained, halt, left) {
+        while let (Ok(solver), false, None, 1..) = (&mut *solver, is_drained, halt, left) {
             let before = solver.work().steps;
             is_drained = solver.drain(tuning.stretch_steps.min(left));
             let taken = solver.work().steps - before;
@@ -60,7 +62,7 @@ pub(super) fn drain<C: Amount>(
             return is_drained;
         }
         let start = comm.now();
-        report(run, &mut solver, meaning);
+        report(run, solver, meaning);
         let rest = (comm.now() - start) * tuning.work_for_a_report;
         next_meeting = comm.now()
             + comm
@@ -74,11 +76,7 @@ pub(super) fn drain<C: Amount>(
 }
 
 /// Collective.
-fn report<C: Amount>(
-    run: &Run,
-    solver: &mut Result<&mut Solver<C>, Option<&Residual<C>>>,
-    meaning: Meaning<C>,
-) {
+fn report<C: Amount>(run: &Run, solver: &mut Own<C>, meaning: Meaning<C>) {
     match meaning {
         Meaning::Slab { offered } => {
             let saving = solver.as_mut().map(|it| it.best_cut().saving.to_u128());

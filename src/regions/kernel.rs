@@ -193,10 +193,7 @@ impl<'a, C: Amount> KernelArcs<'a, C> {
     /// Adds as many terminal arcs as it takes to give `node` its excess or deficit.
     #[inline(always)]
     pub fn add_excess(&mut self, node: u32, excess: C::Excess) {
-        let mut left = excess.max(-excess);
-        while left > Number::ZERO {
-            let capacity = C::MAX.at_most(left);
-            left -= C::Excess::saturating_from(capacity.to_u128());
+        for capacity in in_pieces::<C>(excess) {
             match excess > Number::ZERO {
                 true => self.add(self.terminals[0], node, capacity),
                 false => self.add(node, self.terminals[1], capacity),
@@ -219,6 +216,17 @@ impl<'a, C: Amount> KernelArcs<'a, C> {
             coordinates: None,
         }
     }
+}
+
+/// The size of `excess`, as the fewest capacities that sum to it.
+#[inline(always)]
+pub(super) fn in_pieces<C: Amount>(excess: C::Excess) -> impl Iterator<Item = C> {
+    let mut left = excess.max(-excess);
+    std::iter::from_fn(move || {
+        let capacity = (left > Number::ZERO).then(|| C::MAX.at_most(left))?;
+        left -= C::Excess::saturating_from(capacity.to_u128());
+        Some(capacity)
+    })
 }
 
 /// The number of cells on all ranks, and the cell of each `open` node. Any other has `NONE`.

@@ -18,7 +18,9 @@ mod look_up;
 mod map;
 mod node_set;
 mod region;
+mod remnant;
 mod route;
+mod scatter;
 mod slice;
 
 pub(crate) use cycles::cancel_cycles;
@@ -29,5 +31,7 @@ pub(crate) use layout::Layout;
 pub(crate) use map::parts;
 pub(crate) use node_set::NodeSet;
 pub(crate) use region::{Border, Crossing, Region, TerminalArc};
+pub(crate) use remnant::Remnant;
 pub(crate) use route::Route;
+pub(crate) use scatter::{Scattered, scatter};
 pub(crate) use slice::Slice;

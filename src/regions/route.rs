@@ -24,6 +24,7 @@ const NARROW_CHUNK: usize = 8;
 const SHORT_RUN: usize = 8;
 
 /// Where the arcs of a slice went, and where those of a region came from.
+#[derive(Default)]
 pub(crate) struct Route {
     /// For each rank, the runs of the slice that it was sent.
     sent: Vec<Vec<Range<u32>>>,

@@ -14,7 +14,10 @@ use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
 use crate::parallel::peel::Peeling;
 use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
-use crate::regions::{Kernel, Layout, NodeSet, Region, RegionGraph, Route, Seating, Slice, divide};
+use crate::regions::{
+    self, Kernel, Layout, NodeSet, Region, RegionGraph, Route, Scattered, Seating, Side, Slice,
+    divide,
+};
 use crate::run::Run;
 use crate::run::budget::{Budget, Evidence};
 use crate::run::watch::Halt;
@@ -183,13 +186,26 @@ impl<'a, 'b> Driver<'a, 'b> {
         let (comm, options) = (self.run.comm, self.run.options);
         let tuning = &options.tuning.ranks;
         self.run.enter(Phase::Distribute);
-        let (route, region) = Route::place(comm, slice, &layout, tuning)?;
+        let is_for_a_cut =
+            method == Method::Settle && !settle::needs_flows(self.run, slice.start.is_some());
+        let scattered =
+            is_for_a_cut.then(|| regions::scatter(comm, slice, &layout, &options.tuning));
+        let (route, region, inside, direct) = match scattered.flatten() {
+            Some((region, inside, direct)) => (Route::default(), region, Some(inside), direct),
+            None => {
+                let (route, region) = Route::place(comm, slice, &layout, tuning)?;
+                let direct = route.direct(comm, slice);
+                (route, region, None, direct)
+            }
+        };
         let (budget, prices) = (&self.run.budget, &tuning.stakes.prices);
         budget.charge(region.arcs.len() as u64 * prices.placed_arc);
+        if inside.is_some() {
+            budget.charge(slice.tails.len() as u64 * prices.scattered_arc);
+        }
         budget.charge(region.crossings().count() as u64 * prices.boundary_arc);
         budget.review(comm, Evidence::Overhead);
         let layout = options.cut.map(|_| layout);
-        let direct = route.direct(comm, slice);
         let start = route.start(comm, slice);
         if !self.run.is_in_a_kernel {
             let boundary_arcs = comm.sum(region.outgoing_count());
@@ -212,7 +228,7 @@ impl<'a, 'b> Driver<'a, 'b> {
         let run = &mut *self.run;
         let ending = match method {
             Method::TwoStage => two_stage::until_stage2(run, &region, start)?,
-            Method::Settle => self.settle(&region, start)?,
+            Method::Settle => self.settle(&region, inside, start)?,
             Method::Pulses => pulse::solve(run, &region, start, tuning.region_pace)?,
             Method::Tiles => pulse::solve(run, &region, start, tuning.tile_pace)?,
             Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region, start)?),
@@ -368,25 +384,62 @@ impl<'a, 'b> Driver<'a, 'b> {
     fn settle<C: Amount>(
         &mut self,
         region: &Region<C>,
+        inside: Option<Scattered<C>>,
         start: Option<Vec<C>>,
     ) -> Result<Ending<C>> {
         let (comm, options) = (self.run.comm, self.run.options);
-        let mut graph = RegionGraph::new(comm, region, start.as_deref(), options.flows);
-        drop(start);
-        self.run.enter(Phase::Stage1);
-        let Some(sides) = settle::settle(self.run, &mut graph, region.supply()) else {
-            return Ok(match self.run.watch.halt {
-                Some(_) => Ending::Solved(Outcome::halted(self.run, region, graph, None)),
-                None => Ending::Abandoned("settling spent its budget"),
-            });
+        let spent = Ok(Ending::Abandoned("settling spent its budget"));
+        if settle::needs_flows(self.run, start.is_some()) {
+            let mut graph = RegionGraph::new(comm, region, start.as_deref(), options.flows);
+            drop(start);
+            self.run.enter(Phase::Stage1);
+            let Some(sides) = settle::settle(self.run, &mut graph, region.supply()) else {
+                return match self.run.watch.halt {
+                    Some(_) => Ok(Ending::Solved(Outcome::halted(
+                        self.run, region, graph, None,
+                    ))),
+                    None => spent,
+                };
+            };
+            let [whole, open] = Kernel::sizes(comm, &graph, &sides);
+            let (delivered, share) = (
+                graph.delivered(comm, region),
+                open as f64 / whole.max(1) as f64,
+            );
+            return self.after_settling(region, (graph, sides), delivered, share);
+        }
+        let Some(remnant) = settle::kept::settle(self.run, region, inside) else {
+            return spent;
         };
-        let delivered = graph.delivered(comm, region);
-        let [whole, open] = Kernel::sizes(comm, &graph, &sides);
+        let graph = RegionGraph::new(comm, &remnant.region, None, false);
+        let sides = vec![Side::Open; graph.residual.node_count()];
+        let mut ending = self.after_settling(
+            &remnant.region,
+            (graph, sides),
+            remnant.delivered,
+            remnant.share,
+        )?;
+        if let Ending::Solved(outcome) = &mut ending {
+            outcome.source_side = outcome.source_side.take().map(|it| remnant.source_side(it));
+        }
+        Ok(ending)
+    }
+
+    /// Solves the kernel that `sides` leave open of `graph`. It is this `share` of what the round
+    /// began with, and lacks `delivered` of its value.
+    fn after_settling<C: Amount>(
+        &mut self,
+        region: &Region<C>,
+        (graph, sides): (RegionGraph<C>, Vec<Side>),
+        delivered: i128,
+        share: f64,
+    ) -> Result<Ending<C>> {
+        let (comm, options) = (self.run.comm, self.run.options);
         let share_before = self.kernel_shares.last().copied().unwrap_or(1.0);
         let left = Remainder {
             rounds: self.kernel_shares.len() + 1,
             share_before,
-            share: share_before * open as f64 / whole.max(1) as f64,
+            share: share_before * share,
             boundary_arcs: self.boundary_arcs,
             pieces: self.pieces,
             keeps_spread: self.run.keeps_spread,

@@ -295,7 +295,11 @@ impl Planner<'_> {
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
     fn local_work(&self, regions: usize, sampled: Sampled) -> Known<Verdict> {
         let tuning = self.tuning;
-        if regions < tuning.fewest_regions_to_settle {
+        // Without flows, each region keeps its solver, and the second drain costs little.
+        let drains_twice = self.options.flows || self.survey.has_start || self.survey.may_halt;
+        if (drains_twice || self.survey.arcs < tuning.fewest_arcs_to_settle_in_halves)
+            && regions < tuning.fewest_regions_to_settle
+        {
             return Ok(Err(format!(
                 "{regions} regions are too few to gain by settling"
             )));

@@ -45,6 +45,7 @@ pub(crate) fn check_kept<C: Amount>(
             let is_inside = |node: u32| best.source_side.get(node as usize).copied();
             let upper = cut_capacity(&network, |it| is_inside(it).unwrap_or(it == nodes as u32));
             assert_eq!(upper, (supply - best.saving).to_u128(), "seed {seed}");
+            assert_eq!(solver.saving(&best.source_side), best.saving, "seed {seed}");
             let lower = (supply - solver.left_over()).max(Number::ZERO).to_u128();
             assert!(lower <= expected.value, "seed {seed}");
             if is_drained {

@@ -11,7 +11,7 @@ use crate::model::tuning::OneCore;
 use crate::support::{interrupt, memory, sampling};
 
 /// An offset that one arc in a thousand has is seldom missed.
-const SAMPLES: usize = 8192;
+pub(crate) const SAMPLES: usize = 8192;
 /// Arcs between two looks at whether the user has interrupted.
 const BATCH: usize = 1 << 16;
 
@@ -131,7 +131,7 @@ impl<C: Amount> Scatter<C> {
 
     /// Puts `flow` on an arc that was added, and moves as much excess with it.
     #[inline(always)]
-    pub fn send(&mut self, tail: u32, head: u32, flow: C) {
+    fn send(&mut self, tail: u32, head: u32, flow: C) {
         if let Some(diagonal) = self
             .offsets
             .get(tail.abs_diff(head))
@@ -159,22 +159,29 @@ impl<C: Amount> Diagonals<C> {
         start: Option<&[C]>,
         tuning: &OneCore,
     ) -> Option<(Self, C::Excess)> {
-        let diagonals = sampled(problem, tuning)?;
-        let roles = problem.roles();
-        let is_inner =
-            |arc: &(u32, u32, C)| [arc.0, arc.1].map(|it| roles[it as usize]) == [Role::Inner; 2];
-        let (mut scatter, supply) = scattered(problem, &roles, &diagonals).or_else(|| {
-            let counted = suggested(problem.nodes, problem.arcs().filter(is_inner), 1.0, tuning)?;
-            scattered(
-                problem,
-                &roles,
-                Some(&counted).filter(|&it| *it != diagonals)?,
-            )
+        let is_terminal = |node: u32| {
+            [problem.sources, problem.sinks]
+                .iter()
+                .any(|it| it.binary_search(&node).is_ok())
+        };
+        let inner = |index: usize| match (problem.tails[index], problem.heads[index]) {
+            (tail, head) if is_terminal(tail) || is_terminal(head) => (0, 0, C::ZERO),
+            (tail, head) => (tail, head, problem.capacities[index]),
+        };
+        let (nodes, count) = (problem.nodes, problem.arc_count());
+        if count < tuning.lattices.fewest_arcs {
+            return None;
+        }
+        let sample = sampling::spread(count, SAMPLES);
+        let weight = count as f64 / sample.len() as f64;
+        let diagonals = suggested(nodes, sample.map(inner), weight, tuning)?;
+        let (mut scatter, supply) = scattered(problem, &diagonals).or_else(|| {
+            let counted = suggested(nodes, (0..count).map(inner), 1.0, tuning);
+            scattered(problem, &counted.filter(|it| *it != diagonals)?)
         })?;
-        for (arc, &flow) in problem.arcs().zip(start.unwrap_or_default()) {
-            if is_inner(&arc) {
-                scatter.send(arc.0, arc.1, flow.min(arc.2));
-            }
+        for (index, &flow) in start.unwrap_or_default().iter().enumerate() {
+            let (tail, head, capacity) = inner(index);
+            scatter.send(tail, head, flow.min(capacity));
         }
         Some((scatter.graph, supply))
     }
@@ -194,42 +201,12 @@ impl<C: Amount> Diagonals<C> {
     }
 }
 
-/// The diagonals that a sample of `problem` suggests.
-pub(crate) fn sampled<C: Amount>(
-    problem: &Problem<C>,
-    tuning: &OneCore,
-) -> Option<Vec<Diagonal<C>>> {
-    if problem.arc_count() < tuning.lattices.fewest_arcs {
-        return None;
-    }
-    let is_terminal = |node: u32| {
-        [problem.sources, problem.sinks]
-            .iter()
-            .any(|it| it.binary_search(&node).is_ok())
-    };
-    let sample = sampling::spread(problem.arc_count(), SAMPLES);
-    let weight = problem.arc_count() as f64 / sample.len() as f64;
-    let arcs = sample.map(|arc| {
-        (
-            problem.tails[arc],
-            problem.heads[arc],
-            problem.capacities[arc],
-        )
-    });
-    suggested(
-        problem.nodes,
-        arcs.filter(|arc| !is_terminal(arc.0) && !is_terminal(arc.1)),
-        weight,
-        tuning,
-    )
-}
-
 fn scattered<C: Amount>(
     problem: &Problem<C>,
-    roles: &[Role],
     diagonals: &[Diagonal<C>],
 ) -> Option<(Scatter<C>, C::Excess)> {
-    let (mut scatter, mut supply) = (Scatter::new(problem.nodes, diagonals), C::Excess::ZERO);
+    let mut scatter = Scatter::new(problem.nodes, diagonals);
+    let (roles, mut supply) = (problem.roles(), C::Excess::ZERO);
     let ends = problem.tails.chunks(BATCH).zip(problem.heads.chunks(BATCH));
     for ((tails, heads), capacities) in ends.zip(problem.capacities.chunks(BATCH)) {
         interrupt::check();

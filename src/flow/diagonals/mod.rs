@@ -9,7 +9,7 @@
 //! changes only the first. Where all pairs of a diagonal have one total, as the infinite arcs of a
 //! mine do, only the first is stored. Mirroring the graph moves none of them.
 
-pub(crate) mod listed;
+mod listed;
 mod mask;
 mod reach;
 mod solver;
@@ -17,6 +17,7 @@ mod solver;
 mod tests;
 mod trees;
 
+pub(crate) use listed::{SAMPLES, Scatter, suggested};
 pub(crate) use solver::{OnDiagonals, solver};
 
 use super::pairs::{Pair, Pairs};

@@ -264,6 +264,10 @@ impl<C: Amount> Kept<C> for Solver<C> {
         pairs::best_cut(&self.graph, self.graph.is_mirrored)
     }
 
+    fn saving(&mut self, source_side: &[bool]) -> C::Excess {
+        pairs::saving(&self.graph, source_side, self.graph.is_mirrored)
+    }
+
     fn reach(&mut self, side: CutSide, floor: C::Excess) -> Vec<bool> {
         (self.graph).reach((side == CutSide::Source) != self.graph.is_mirrored, floor)
     }

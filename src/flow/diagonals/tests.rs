@@ -7,8 +7,8 @@ use crate::generate::generate;
 use crate::model::amount::{Amount, INFINITE, Number};
 use crate::model::tuning::{Engine, OneCore, Tuning};
 use crate::testing::kept::check_kept;
-use crate::testing::{check_algorithm, rng};
-use crate::{Algorithm, Network, Options};
+use crate::testing::{check_algorithm, check_solution, rng};
+use crate::{Algorithm, CutSide, Network, Options, Partitioner};
 
 /// A random graph with `count` diagonals, its excess, and the same as a list of arcs.
 fn random<C: Amount>(seed: u64, count: usize, unit: u128) -> (Diagonals<C>, Vec<(u32, u32, C)>) {
@@ -184,6 +184,49 @@ fn auto_scatters_a_listed_lattice_and_gives_its_flows_and_cuts() {
         scattered += u32::from(details.contains_key("diagonals"));
     }
     assert!((40..90).contains(&scattered), "{scattered}");
+}
+
+#[test]
+fn ranks_settle_a_listed_lattice_on_diagonals() {
+    for seed in 0..60 {
+        let (network, ranks) = (listed_lattice(seed), [2, 3, 5][seed as usize % 3]);
+        for cut in [CutSide::Source, CutSide::Sink] {
+            let mut options = Options {
+                algorithm: Algorithm::Settle,
+                partition: Some(Partitioner::Blocks),
+                cut: Some(cut),
+                threads: ranks,
+                tuning: Tuning::small(),
+                ..Options::default()
+            };
+            options.tuning.ranks.second_drain_percent = [0, 100][seed as usize % 2];
+            check_solution(
+                &network,
+                &options,
+                &crate::solve(&network, &options).unwrap(),
+            );
+        }
+    }
+}
+
+#[test]
+fn two_ranks_settle_a_volume_in_little_more_than_the_steps_of_one() {
+    let network = generate("segmentation", &[("side", 32)], 1).unwrap();
+    let [one, two] = [1, 2].map(|threads| {
+        let mut options = Options {
+            threads,
+            cut: Some(CutSide::Source),
+            ..Options::default()
+        };
+        options.tuning.ranks.fewest_arcs_to_settle_in_halves = 0;
+        crate::solve(&network, &options).unwrap()
+    });
+    assert_eq!((one.value, &one.cut), (two.value, &two.cut));
+    assert_eq!(two.statistics.algorithm, Algorithm::Settle);
+    let [one, two] = [one, two].map(|it| it.statistics.details);
+    assert_eq!(one["diagonals"], two["diagonals"]);
+    let [one, two] = [one, two].map(|it| it["steps"].as_u64().unwrap());
+    assert!(two < one * 3 / 2, "{one} {two}");
 }
 
 #[test]

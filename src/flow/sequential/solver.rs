@@ -330,6 +330,11 @@ impl<C: Amount> Kept<C> for Solver<C> {
         pairs::best_cut(&self.residual, self.is_mirrored)
     }
 
+    fn saving(&mut self, source_side: &[bool]) -> C::Excess {
+        self.settle();
+        pairs::saving(&self.residual, source_side, self.is_mirrored)
+    }
+
     fn reach(&mut self, side: CutSide, floor: C::Excess) -> Vec<bool> {
         self.settle();
         (self.residual).reach((side == CutSide::Source) != self.is_mirrored, floor)

@@ -22,6 +22,8 @@ pub(crate) struct Prices {
     pub searched_arc: u64,
     /// Taking an arc to its region, and building it into the graph there.
     pub placed_arc: u64,
+    /// The same for an arc that goes to a diagonal.
+    pub scattered_arc: u64,
     /// What an arc between two regions costs each of them besides, to become a link with a port.
     pub boundary_arc: u64,
     /// An arc that is still open in a round of peeling.
@@ -62,7 +64,7 @@ impl Default for Stakes {
             slab_worth: 1.5,
             region_worth: 0.5,
             pulse_worth: 0.25,
-            most_growth: 1.75,
+            most_growth: 2.0,
             prices: Prices {
                 step: 10,
                 scanned_arc: 2,
@@ -72,6 +74,7 @@ impl Default for Stakes {
                 bytes_in_a_tick: 4,
                 searched_arc: 20,
                 placed_arc: 20,
+                scattered_arc: 6,
                 boundary_arc: 80,
                 peeled_arc: 25,
             },

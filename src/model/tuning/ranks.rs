@@ -56,8 +56,8 @@ pub(crate) struct Ranks {
     pub fewest_arcs_in_a_region: u64,
     /// The same for a block of a grid.
     pub fewest_cells_in_a_block: usize,
-    /// The budget of a block's second drain, in percent of its first. Where it needs more, the plentiful
-    /// side is moving, and the kernel is the cheaper place for that work.
+    /// The budget of a region's second drain, in percent of the first drains of all regions, which is
+    /// about what one core takes. Where it needs more, the plentiful side is moving.
     pub second_drain_percent: u64,
     /// If blocks leave more of a grid open, one core solves it on diagonals sooner than their kernel.
     pub most_share_of_a_grid: f64,
@@ -81,6 +81,8 @@ pub(crate) struct Ranks {
     pub lattices: Lattices,
     /// Settling places the arcs and drains each region twice, which fewer regions do not win back.
     pub fewest_regions_to_settle: usize,
+    /// With so many arcs, two regions do win it back if no flows are wanted.
+    pub fewest_arcs_to_settle_in_halves: u64,
     /// Settling assumes that boundary arcs are full. If they can carry this many times as much as
     /// the terminal arcs, it proves little, and leaves a harder network than it found.
     pub most_border_weight: f64,
@@ -137,7 +139,7 @@ impl Default for Ranks {
             fewest_arcs_to_share_reading: 200_000,
             fewest_arcs_in_a_region: 20_000,
             fewest_cells_in_a_block: 20_000,
-            second_drain_percent: 100,
+            second_drain_percent: 25,
             most_share_of_a_grid: 0.4,
             rich_terminal_arcs: 0.03,
             fewest_levels: 96,
@@ -161,11 +163,12 @@ impl Default for Ranks {
                 shortest_axis: 8,
             },
             fewest_regions_to_settle: 4,
+            fewest_arcs_to_settle_in_halves: 1 << 22,
             most_border_weight: 4.0,
             least_paired_share: 0.5,
             most_crossing_share: 0.1,
             thinnest_border: 16,
-            gathered_regions: 2.0,
+            gathered_regions: 0.5,
             most_share_to_settle_again: 0.3,
             most_share_to_gather: 0.7,
             most_rounds: 4,
@@ -194,6 +197,11 @@ impl Default for Ranks {
 }
 
 impl Ranks {
+    /// The steps that a second drain may take after `first` steps on all ranks.
+    pub fn second_drain(&self, first: u64) -> u64 {
+        first.saturating_mul(self.second_drain_percent) / 100
+    }
+
     #[cfg(test)]
     pub fn small() -> Self {
         let real = Self::default();

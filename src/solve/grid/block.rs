@@ -25,8 +25,12 @@ use crate::verify::grid::Witness;
 
 /// A [`BlockSolver`] of any width.
 pub(super) trait Decider: Send {
-    /// For each cell, the side that it is proved to have in the minimum cut nearest `side`.
+    /// For each cell, the side that one drain proves it to have in the minimum cut nearest `side`.
     fn decide(&mut self, lattice: &Lattice, side: CutSide) -> Vec<Side>;
+    /// Adds what a second drain proves, if the block has links and that takes at most `steps`.
+    fn decide_more(&mut self, lattice: &Lattice, side: CutSide, steps: u64, sides: &mut [Side]);
+    /// The steps so far, and at least those of a pass.
+    fn effort(&self) -> u64;
     /// Takes note of the terminal weights of `cells`, which ascend and are about to change.
     fn before_change(&mut self, lattice: &Lattice, cells: &[u32]);
     /// Follows the change. Returns false if the solver is of no use for the new weights.
@@ -43,7 +47,6 @@ struct BlockSolver<C: Amount> {
     solver: Box<dyn OnDiagonals<C>>,
     /// The terminal units of the cells that are about to change.
     before: Vec<C::Excess>,
-    second_drain_percent: u64,
 }
 
 pub(super) fn decider(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Box<dyn Decider> {
@@ -59,7 +62,6 @@ impl<C: Amount> BlockSolver<C> {
             solver: diagonals::solver(layout.diagonals(lattice), &tuning.one_core),
             layout,
             before: Vec::new(),
-            second_drain_percent: tuning.ranks.second_drain_percent,
         }
     }
 
@@ -113,21 +115,25 @@ impl<C: Amount> Decider for BlockSolver<C> {
     fn decide(&mut self, lattice: &Lattice, side: CutSide) -> Vec<Side> {
         self.solver.drain(TO_THE_END);
         let mut sides = memory::filled(self.solver.node_count(), Side::Open);
-        let border = self.layout.border();
-        if border.is_empty() {
-            self.prove(lattice, side, &[Side::Source, Side::Sink], &mut sides);
-            return sides;
-        }
-        self.prove(lattice, side, &[self.sure_side()], &mut sides);
-        let first = self.solver.work().steps.max(self.solver.pass());
-        self.turn_links(lattice, &border);
-        if self
-            .solver
-            .drain(first.saturating_mul(self.second_drain_percent) / 100)
-        {
-            self.prove(lattice, side, &[self.sure_side()], &mut sides);
+        match self.layout.border().is_empty() {
+            true => self.prove(lattice, side, &[Side::Source, Side::Sink], &mut sides),
+            false => self.prove(lattice, side, &[self.sure_side()], &mut sides),
         }
         sides
+    }
+
+    fn decide_more(&mut self, lattice: &Lattice, side: CutSide, steps: u64, sides: &mut [Side]) {
+        let border = self.layout.border();
+        if !border.is_empty() {
+            self.turn_links(lattice, &border);
+            if self.solver.drain(steps) {
+                self.prove(lattice, side, &[self.sure_side()], sides);
+            }
+        }
+    }
+
+    fn effort(&self) -> u64 {
+        self.solver.work().steps.max(self.solver.pass())
     }
 
     fn before_change(&mut self, lattice: &Lattice, cells: &[u32]) {

@@ -11,7 +11,7 @@ use crate::flow::problem::roles;
 use crate::flow::wide;
 use crate::model::amount::{Amounts, INFINITE};
 use crate::model::decimal::Decimal;
-use crate::model::grid::{Block, Lattice, UNBOUNDED, step};
+use crate::model::grid::{Block, Lattice, UNBOUNDED, Weights, step};
 use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
 use crate::regions::Side;
 use crate::run::Run;

@@ -105,6 +105,12 @@ impl GridSolver {
             Some(decider) => decider.decide(lattice, side),
             None => memory::filled(own.map_or(0, Block::cell_count), Side::Open),
         };
+        let decider = self.decider.as_mut().and_then(Option::as_mut);
+        let effort = comm.sum(decider.as_ref().map_or(0, |it| it.effort()));
+        if let Some(decider) = decider {
+            let allowed = run.options.tuning.ranks.second_drain(effort);
+            decider.decide_more(lattice, side, allowed, &mut sides);
+        }
         if let Some((block, mask)) = own.zip(lattice.mask.as_ref()) {
             leave_out(block, mask, &mut sides);
         }

@@ -43,6 +43,7 @@ fn each_survey_gets_its_plan() {
     use Method::*;
     type Change = fn(&mut Survey, &mut Sampled, &mut Boundary);
     let photograph: Change = |_, _, _| {};
+    let snapshot: Change = |it, _, _| (it.nodes, it.arcs) = (100_000, 1_000_000);
     let tiny: Change = |it, _, _| it.arcs = 30_000;
     let mine: Change = |_, _, blocks| blocks.border_weight = 1e4;
     let roads: Change = |_, _, blocks| blocks.paired_share = 0.1;
@@ -82,7 +83,8 @@ fn each_survey_gets_its_plan() {
             "only 1.0% of the arcs",
         ),
         (photograph, 64, Some((Settle, Blocks, 64)), "terminal arcs"),
-        (photograph, 2, None, "too few"),
+        (photograph, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
+        (snapshot, 2, None, "too few"),
         (tiny, 16, None, "too small"),
         (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
         (mine, 4, None, "much flow must cross"),

@@ -9,8 +9,12 @@
 //! first holds no deficit and the second no excess. So only the open nodes, the *kernel*, have flow
 //! left to move. For the cut nearest the sink, all this is done on the mirrored graph.
 //!
+//! This is the form that gives flows, and that goes on from one. [`kept`] is the quicker one for a cut.
+//!
 //! The cost is two sequential drains of a region and two messages to each neighbour. Computer vision
 //! knows the test as region reduction, after Kovtun (2004) and Shekhovtsov and Hlavac (2013).
+
+pub(crate) mod kept;
 
 use super::drain;
 use super::pauses::Meaning;
@@ -19,6 +23,12 @@ use crate::model::amount::{Amount, Number};
 use crate::regions::{RegionGraph, Side, reached_inside};
 use crate::run::Run;
 use crate::support::memory;
+
+/// Whether the run wants the flow on each arc, starts from one, or may halt and price its cuts. If
+/// not, [`kept`] settling serves.
+pub(crate) fn needs_flows(run: &Run, has_start: bool) -> bool {
+    run.options.flows || has_start || run.watch.may_halt()
+}
 
 /// The side of each node and port, or `None` if the budget ran out or the run halted. Either way the
 /// graph has a true flow. `supply` is that of the region. Collective.
