@@ -246,7 +246,7 @@ impl<'a> Answer<'a> {
         progress::phase("write");
         if solution.value == 0 && log::log_enabled!(log::Level::Info) {
             let why = match spread_arcs {
-                Some(_) => "no path leads from a source to a sink; --load root says why".into(),
+                Some(_) => "no path leads from a source to a sink; --load root says why",
                 None => why_no_flow(network),
             };
             log::info!("the value is 0: {why}");

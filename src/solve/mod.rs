@@ -71,7 +71,13 @@ pub(crate) fn on_threads(
     start: Option<&Amounts>,
 ) -> Result<Solution> {
     let results = comm::run_threads(options.threads, |comm| {
-        let own = |flows: &Amounts| comm.is_root().then(|| flows.clone()).unwrap_or_default();
+        let own = |flows: &Amounts| {
+            if comm.is_root() {
+                flows.clone()
+            } else {
+                Amounts::default()
+            }
+        };
         let job = Job {
             start: start.map(own),
             limits,

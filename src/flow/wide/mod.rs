@@ -22,7 +22,7 @@ use kernel::Kernel;
 use merge::{Places, SINK, SOURCE};
 
 use crate::CutSide;
-use crate::flow::problem::{Role, roles};
+use crate::flow::problem::Role;
 use crate::model::decimal::Decimal;
 use crate::model::statistics::Work;
 use crate::model::tuning::OneCore;
@@ -68,8 +68,8 @@ pub(crate) struct Account {
     pub open_nodes: Vec<usize>,
 }
 
-/// For each node, whether it is on the source side of the minimum cut nearest `side`. `None` if
-/// every cut is infinite. Each arc is a tail, a head and a capacity.
+/// [`minimum_cut`] for one source and one sink.
+#[cfg(test)]
 pub(crate) fn source_side(
     nodes: usize,
     arcs: &[(u32, u32, Decimal)],
@@ -78,11 +78,15 @@ pub(crate) fn source_side(
     side: CutSide,
     tuning: &OneCore,
 ) -> Option<Vec<bool>> {
-    let (roles, account) = (roles(nodes, &[source], &[sink]), &mut Account::default());
+    let (roles, account) = (
+        super::problem::roles(nodes, &[source], &[sink]),
+        &mut Account::default(),
+    );
     minimum_cut(&roles, arcs.iter().copied(), side, tuning, account)
 }
 
-/// [`source_side`] for any terminals and any kind of weight.
+/// For each node, whether it is on the source side of the minimum cut nearest `side`. `None` if
+/// every cut is infinite. Each arc is a tail, a head and a capacity.
 pub(crate) fn minimum_cut<W: Weight>(
     roles: &[Role],
     arcs: impl ExactSizeIterator<Item = (u32, u32, W)> + Clone,

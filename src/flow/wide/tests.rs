@@ -107,7 +107,7 @@ fn both_cuts_are_exact_with_ties_at_every_scale() {
 
 #[test]
 fn the_least_arc_breaks_a_tie_between_the_greatest() {
-    let tie = vec![(0, 2, 0.1), (0, 2, 0.2), (2, 1, 0.3)];
+    let tie = [(0, 2, 0.1), (0, 2, 0.2), (2, 1, 0.3)];
     let huge = [(0, 2, 1e300), (2, 1, 1e300)];
     for extra in [(0, 2, 0.0), (0, 2, 5e-324), (2, 1, 5e-324)] {
         let arcs = [&tie[..], &huge, &[extra]].concat();

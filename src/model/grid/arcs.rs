@@ -7,6 +7,9 @@ use crate::model::sum::Sum;
 use crate::support::memory;
 use crate::{Error, Network, Result};
 
+/// Gets the ends of an arc, and where its weight is.
+type Visit<'a> = dyn FnMut([u32; 2], &Weights, &[isize]) + 'a;
+
 impl Lattice<'_> {
     /// The network of this whole grid, and by how much each of its cuts costs more than the grid's.
     ///
@@ -23,8 +26,7 @@ impl Lattice<'_> {
         let (source, sink) = (cells as u32, cells as u32 + 1);
 
         let one = Weights::constant(Cells::U8(vec![1].into()), self.shape.len());
-        // `visit` gets the ends of each arc, and where its weight is.
-        let walk = |visit: &mut dyn FnMut([u32; 2], &Weights, &[isize])| {
+        let walk = |visit: &mut Visit| {
             let [mut tail, mut head] = [(); 2].map(|()| vec![0; self.shape.len()]);
             let mut for_each_cell = |block: &Block, visit: &mut dyn FnMut(&[isize])| {
                 block.for_each_run(|point, length| {

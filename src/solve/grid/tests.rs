@@ -205,7 +205,7 @@ fn check(seed: u64, mut lattice: Lattice, ranks: usize) {
     let make = |comm: &Comm| {
         let run = Run::start(comm, &options);
         let blocks = Sample::of(&lattice, &lattice.whole()).blocks(&lattice.shape, ranks);
-        if seed % 5 == 0 {
+        if seed.is_multiple_of(5) {
             GridSolver::choosing(&run, &lattice)
         } else {
             GridSolver::in_blocks(&run, blocks)
