@@ -126,38 +126,23 @@ pub(super) fn of_any_span(part: &Bound<PyAny>, round: Option<u32>) -> PyResult<A
     fn of_floats<T: Send + 'static>(
         py: Python,
         cells: Vec<T>,
-        widen: fn(Vec<T>) -> Vec<f64>,
+        column: fn(Vec<T>) -> Result<AmountColumn, (usize, BadNumber)>,
     ) -> PyResult<AmountColumn> {
         let count = cells.len();
-        let job = move || Ok(AmountColumn::of_floats(widen(cells)));
+        let job = move || Ok(column(cells));
         worker::run(py, count, job)?.map_err(refused)
     }
     if part.len()? == 0 {
         return Ok(AmountColumn::default());
     } else if round.is_none() {
         return_with_cells!(part, [f64], |cells| {
-            of_floats(part.py(), copied(cells), |doubles| doubles)
+            of_floats(part.py(), copied(cells), AmountColumn::of_floats)
         });
         return_with_cells!(part, [f32], |cells| {
-            of_floats(part.py(), copied(cells), |singles| {
-                memory::collect(singles.into_iter().map(as_double))
-            })
+            of_floats(part.py(), copied(cells), AmountColumn::of_singles)
         });
     }
     extended(AmountColumn::default(), part, round, Span::Any)
-}
-
-/// The double that counts as the same decimal as `single`.
-fn as_double(single: f32) -> f64 {
-    interrupt::check();
-    match Decimal::from_f32(single).map(Decimal::parts) {
-        // Both numbers are exact, so their quotient is the nearest double.
-        Ok((digits, exponent @ -22..0)) => {
-            f64::from(digits as u32) / Decimal::new(1, -exponent).estimate()
-        }
-        Ok((digits, exponent @ ..0)) => format!("{digits}e{exponent}").parse().expect("a number"),
-        _ => single.into(),
-    }
 }
 
 /// How far apart capacities may lie.

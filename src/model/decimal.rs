@@ -82,7 +82,9 @@ impl Decimal {
     /// decimal that reads back as it.
     #[inline]
     pub fn from_f64(value: f64) -> Result<Self, BadNumber> {
-        Self::from_float(value, value)
+        let (field, fraction) = (value.to_bits() >> 52, value.to_bits() & ((1 << 52) - 1));
+        Self::shortest(fraction, 52, 1075 - field as i32)
+            .map_or_else(|| Self::from_float(value, value), Ok)
     }
 
     /// [`Decimal::from_f64`] of a float that is known to be neither negative nor NaN.
@@ -94,10 +96,42 @@ impl Decimal {
     /// Like [`Decimal::from_f64`], with the shortest decimal that reads back in 32 bits.
     #[inline]
     pub fn from_f32(value: f32) -> Result<Self, BadNumber> {
-        Self::from_float(value, value.into())
+        let (field, fraction) = (value.to_bits() >> 23, value.to_bits() & ((1 << 23) - 1));
+        Self::shortest(fraction.into(), 23, 150 - field as i32)
+            .map_or_else(|| Self::from_float(value, value.into()), Ok)
     }
 
-    #[inline]
+    /// The shortest decimal of a float whose significand is a one and then `bits` bits of
+    /// `fraction`, and is divided by two to the power `halvings`. This is several times as fast as
+    /// printing it, but gives `None` unless 128 bits hold the work, as they do from 1e-15 to 1e15.
+    ///
+    /// With the fewest decimal places in which neighbouring floats lie a unit or more apart, the
+    /// numbers that read as this float span less than ten units. If a multiple of ten is among them,
+    /// it is the only shorter one. Otherwise the nearest counts, a half up.
+    #[inline(always)]
+    fn shortest(fraction: u64, bits: u32, halvings: i32) -> Option<Self> {
+        // A power of two has a nearer neighbour below it, and so another span.
+        let halvings = u32::try_from(halvings).ok().filter(|_| fraction != 0)?;
+        // 78913 / 2^18 is the logarithm of two, closely enough for any float.
+        let places = ((halvings * 78913) >> 18) + 1;
+        let fives = POWERS_OF_TEN.get(places as usize)? >> places;
+        if halvings == 0 || fives.leading_zeros() < bits + 3 {
+            return None;
+        }
+        // In these units the float's span reaches `fives` to either side. No decimal is at its ends.
+        let (exact, shift) = (
+            u128::from(2 * (fraction | 1 << bits)) * fives,
+            halvings + 1 - places,
+        );
+        let [below, nearest, last] = [exact - fives, exact + (1 << (shift - 1)), exact + fives]
+            .map(|it| (it >> shift) as u64);
+        let (digits, exponent) = match last / 10 > below / 10 {
+            true => (last / 10, 1 - places as i32),
+            false => (nearest, -(places as i32)),
+        };
+        Some(Self::new(digits.into(), exponent))
+    }
+
     fn from_float(value: impl zmij::Float, wide: f64) -> Result<Self, BadNumber> {
         match wide {
             0.0 => return Ok(Self::ZERO),
@@ -239,6 +273,8 @@ mod tests {
         let mut doubles: Vec<f64> = powers.chain([0.1, 1e22, 1e23, 5e-324, f64::MAX]).collect();
         for _ in 0..20_000 {
             doubles.push(f64::from_bits(rng.random_range(0..2047 << 52)));
+            doubles.push(10f64.powf(rng.random_range(-33.0..18.0)));
+            doubles.push(f64::from(rng.random_range(0..100_000)) / 1000.0);
             // Few binary places make ties between two shortest decimals.
             let significand = rng.random::<u64>() >> rng.random_range(11..64);
             doubles.push(significand as f64 / (1u64 << rng.random_range(0..30)) as f64);

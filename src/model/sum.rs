@@ -125,7 +125,18 @@ impl SubAssign<Decimal> for Sum {
 impl FromIterator<Decimal> for Sum {
     fn from_iter<I: IntoIterator<Item = Decimal>>(terms: I) -> Self {
         let mut sum = Self::default();
-        terms.into_iter().for_each(|term| sum += term);
+        // For each of the usual numbers of places, the sum of the short terms that have it.
+        let mut short = [0u128; 64];
+        for term in terms {
+            let (digits, exponent) = term.parts();
+            match short.get_mut(-exponent as usize) {
+                Some(total) if digits <= u64::MAX.into() => *total += digits,
+                _ => sum += term,
+            }
+        }
+        for (total, places) in short.into_iter().zip(0..) {
+            sum += Decimal::new(total, -places);
+        }
         sum
     }
 }

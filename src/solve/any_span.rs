@@ -1,19 +1,21 @@
-//! The solve of a network whose capacities do not fit 128 bits on one scale.
+//! The solve of a network whose capacities do not fit 128 bits on one scale, or are decimals that
+//! take that many.
 //!
 //! Rank 0 finds its cut alone, [in rounds](crate::flow::wide), and sums the value from that cut.
 
 use std::borrow::Cow;
 
+use bytemuck::cast_slice;
+
 use super::prepare::{check_terminals, refuse_if_too_wide};
 use super::split::{restore, split_at_any_span};
 use super::{Job, cut_of, unbounded};
 use crate::comm::Comm;
-use crate::flow::problem::roles;
+use crate::flow::planar;
+use crate::flow::problem::{Problem, roles};
 use crate::flow::wide::{self, Account, Weight};
-use crate::model::amount::{Amounts, INFINITE};
-use crate::model::network::Numbers;
+use crate::model::amount::{Amount, Amounts};
 use crate::model::statistics::Phase;
-use crate::model::sum::Sum;
 use crate::run::Run;
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
 
@@ -24,13 +26,8 @@ pub(crate) fn in_form<'a>(
     ranks: usize,
 ) -> Cow<'a, Network> {
     let mut network = Cow::Borrowed(network);
-    let has_floats = |it: &Network| {
-        it.wide
-            .iter()
-            .any(|it| matches!(it.numbers, Numbers::Floats(_)))
-    };
-    if has_floats(&network)
-        && (ranks > 1 || !asks_only_for_a_cut(options))
+    let takes_floats = |floats| rounds_pay::<u64>(&network, cast_slice(floats), options, ranks);
+    if network.floats().is_some_and(|floats| !takes_floats(floats))
         && let Ok(narrow) = network.on_one_scale()
     {
         network = Cow::Owned(narrow);
@@ -41,9 +38,28 @@ pub(crate) fn in_form<'a>(
     network
 }
 
-/// Whether the rounds do all that `options` ask for.
-fn asks_only_for_a_cut(options: &Options) -> bool {
-    !options.flows && options.algorithm == Algorithm::Auto
+/// Whether the rounds do all that `options` ask for, and sooner than a solve in long integers would.
+/// `capacities` need only be in the right order of size, as the bits of floats are.
+fn rounds_pay<C: Amount>(
+    network: &Network,
+    capacities: &[C],
+    options: &Options,
+    ranks: usize,
+) -> bool {
+    let problem = Problem {
+        nodes: network.node_count(),
+        tails: &network.tails,
+        heads: &network.heads,
+        capacities: capacities.into(),
+        sources: &network.sources,
+        sinks: &network.sinks,
+        coordinates: network.coordinates.as_deref(),
+    };
+    let tuning = &options.tuning.one_core;
+    (options.algorithm, options.flows, ranks) == (Algorithm::Auto, false, 1)
+        && network.arc_count() >= tuning.fewest_arcs_for_rounds
+        && check_terminals(network).is_ok()
+        && !planar::is_promising(&problem, tuning)
 }
 
 /// [`whole`](super::whole), for a network that may be wide or too wide. The rounds neither start from
@@ -62,7 +78,14 @@ pub(crate) fn on_any_span(
     };
     let network = network.map(|network| in_form(network, &needs, comm.size()));
     let network = network.as_deref();
-    if !job.is_plain() || !comm.any(network.is_some_and(|it| it.wide.is_some())) {
+    let takes_rounds = |network: &Network| match &network.capacities {
+        _ if network.wide.is_some() => true,
+        Amounts::U128(units) => {
+            network.decimals > 0 && rounds_pay(network, units, options, comm.size())
+        }
+        _ => false,
+    };
+    if !job.is_plain() || !comm.any(network.is_some_and(takes_rounds)) {
         return super::whole(comm, network, options, job);
     }
     let mut run = Run::start(comm, options);
@@ -84,14 +107,11 @@ fn on_root(run: &mut Run, network: &Network) -> Result<Solution> {
     let plain = split_at_any_span(network)?;
     run.enter(Phase::Stage2);
     let mut account = Account::default();
-    let found = match (plain.wide.as_ref().map(|it| &it.numbers), &plain.capacities) {
-        (Some(Numbers::Floats(floats)), Amounts::U32(entries)) => {
-            let float = |entry: u32| floats.get((entry as usize).wrapping_sub(1)).copied();
-            let weights = entries.iter().map(|&entry| float(entry).unwrap_or(0.0));
-            source_side(&plain, weights, options, &mut account)
-        }
-        (_, amounts) => {
-            let weights = amounts.iter().map(|amount| plain.exact(amount));
+    let found = match (plain.floats(), &plain.wide) {
+        (Some(floats), _) => source_side(&plain, floats.iter().copied(), options, &mut account),
+        (None, None) => source_side(&plain, plain.capacities.iter(), options, &mut account),
+        (None, Some(wide)) => {
+            let weights = plain.capacities.iter().map(|entry| wide.get(entry));
             source_side(&plain, weights, options, &mut account)
         }
     };
@@ -102,10 +122,15 @@ fn on_root(run: &mut Run, network: &Network) -> Result<Solution> {
         });
     };
     let cut = cut_of(&plain.tails, &plain.heads, side);
-    let capacity = |&arc: &u32| plain.exact(plain.capacities.get(arc as usize));
+    let amounts = cut
+        .arcs
+        .iter()
+        .map(|&arc| plain.capacities.get(arc as usize));
     let mut solution = Solution::default();
-    solution.set_sum(Sum::from_iter(cut.arcs.iter().map(capacity)));
-    debug_assert_ne!(solution.value, INFINITE);
+    match &plain.wide {
+        Some(wide) => solution.set_sum(amounts.map(|entry| wide.get(entry)).collect()),
+        None => solution.value = amounts.sum(),
+    }
     solution.cut = options.cut.map(|_| cut);
     restore(network, &mut solution);
     explain(run, account);

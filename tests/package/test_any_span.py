@@ -43,6 +43,23 @@ def test_both_cuts_are_those_of_exact_fractions(kind):
             assert set(result.source_side.tolist()) == side
 
 
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("undirected", [False, True])
+def test_large_arrays_take_the_rounds_and_agree_with_long_integers(dtype, undirected):
+    rng = np.random.default_rng(0)
+    tails, heads = rng.integers(0, 2000, (2, 20_000))
+    graph = tails, heads, rng.random(20_000).astype(dtype)
+    terminals = list(range(100)), list(range(100, 200))
+    found, expected = (
+        tsdpa.maximum_flow(graph, *terminals, algorithm=name, undirected=undirected)
+        for name in ("auto", "h-prf")
+    )
+    assert "in rounds" in found.reason
+    assert expected.algorithm == "h-prf"
+    assert found.exact_value == expected.exact_value
+    assert found.cut_arcs.tolist() == expected.cut_arcs.tolist()
+
+
 WIDE = [0, 0, 2, 2], [2, 2, 1, 1], [0.1, 0.2, 0.3, 1e-300]
 
 

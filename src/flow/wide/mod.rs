@@ -23,6 +23,7 @@ use merge::{Places, SINK, SOURCE};
 
 use crate::CutSide;
 use crate::flow::problem::Role;
+use crate::model::amount::INFINITE;
 use crate::model::decimal::Decimal;
 use crate::model::statistics::Work;
 use crate::model::tuning::OneCore;
@@ -57,6 +58,23 @@ impl Weight for f64 {
     #[inline]
     fn exact(self) -> Decimal {
         Decimal::of_capacity(self)
+    }
+}
+
+/// A whole number of units, or `INFINITE`.
+impl Weight for u128 {
+    #[inline(always)]
+    fn estimate(self) -> f64 {
+        const HIGH: f64 = (1u128 << 64) as f64;
+        match self {
+            INFINITE => f64::INFINITY,
+            _ => (self >> 64) as u64 as f64 * HIGH + self as u64 as f64,
+        }
+    }
+
+    #[inline]
+    fn exact(self) -> Decimal {
+        Decimal::from_units(self, 0)
     }
 }
 

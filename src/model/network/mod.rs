@@ -22,7 +22,7 @@ pub(crate) use numbering::Numbering;
 pub(crate) use paths::{FlowPath, for_each_path};
 pub(crate) use reach::{Incidence, why_no_flow};
 pub(crate) use two_way::TwoWay;
-pub(crate) use wide::{Numbers, Wide};
+pub(crate) use wide::Wide;
 
 use crate::model::amount::Amounts;
 use crate::model::hint::Hint::Round;
@@ -281,7 +281,7 @@ impl Network {
             interleave(&self.tails, &self.heads),
             interleave(&self.heads, &self.tails),
         );
-        self.capacities = self.capacities.iter().flat_map(|it| [it, it]).collect();
+        self.repeat_capacities();
         self.two_way = TwoWay::All;
         Ok(())
     }

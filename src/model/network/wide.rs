@@ -9,6 +9,7 @@ use super::{AmountColumn, Network};
 use crate::model::amount::{Amounts, INFINITE};
 use crate::model::decimal::Decimal;
 use crate::model::quantity::BadNumber;
+use crate::support::memory;
 use crate::{Error, Quantity, Result};
 
 /// The table of a wide network.
@@ -22,8 +23,8 @@ pub(crate) struct Wide {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Numbers {
     Decimals(Vec<Decimal>),
-    /// A whole array, in which zero and infinity have entries too, and nothing is negative or NaN.
-    /// Its digits have not been read, so it may fit one scale after all.
+    /// One for each arc in their order, even if it is zero or infinite. None is negative or NaN.
+    /// Their digits have not been read, so they may fit one scale after all.
     #[cfg_attr(not(any(python, test)), expect(dead_code))]
     Floats(Vec<f64>),
 }
@@ -84,7 +85,30 @@ impl Wide {
     }
 }
 
+/// The entries of a table that has a number for each of `arcs`, in their order.
+pub(super) fn entries_in_order(arcs: usize) -> Amounts {
+    Amounts::U32(memory::collect(1..arcs as u32 + 1))
+}
+
 impl Network {
+    /// The capacity of each arc, if they are still the floats that were given.
+    pub(crate) fn floats(&self) -> Option<&[f64]> {
+        match &self.wide.as_ref()?.numbers {
+            Numbers::Floats(floats) if floats.len() == self.arc_count() => Some(floats),
+            _ => None,
+        }
+    }
+
+    /// Follows each capacity with a copy. Floats stay in the order of the arcs.
+    pub(super) fn repeat_capacities(&mut self) {
+        if let Some(Numbers::Floats(floats)) = self.wide.as_mut().map(|it| &mut it.numbers) {
+            *floats = memory::collect((0..2 * floats.len()).map(|arc| floats[arc / 2]));
+            self.capacities = entries_in_order(floats.len());
+        } else {
+            self.capacities = self.capacities.iter().flat_map(|it| [it, it]).collect();
+        }
+    }
+
     /// Fails, and says what to do, if the amounts of this network are not numbers on one scale.
     pub(crate) fn require_one_scale(&self) -> Result<()> {
         self.wide.as_ref().map_or(Ok(()), |it| Err(it.refusal()))

@@ -37,6 +37,7 @@ pub(crate) struct OneCore {
     pub rises_before_look: u32,
     pub wave_discharges_per_node: usize,
     pub bands: Bands,
+    pub fewest_arcs_for_rounds: usize,
     pub fewest_planar_nodes: usize,
     pub narrowest_planar_percent: usize,
     pub shortest_planar_flow: usize,
@@ -168,6 +169,8 @@ impl Default for OneCore {
                 // Enough relabels between two looks at the band that looking costs nothing.
                 fewest_relabels: 1024,
             },
+            // With fewer arcs, residuals of 128 bits stay in the cache, and cost little more.
+            fewest_arcs_for_rounds: 1 << 14,
             // Pseudoflow and the planar solver draw level here on triangulations, and sooner on grids.
             fewest_planar_nodes: 1 << 17,
             // A flow is broad if each terminal has this percentage of the square root of the nodes
@@ -209,6 +212,7 @@ impl OneCore {
                 nodes_per_band_node: 2,
                 fewest_relabels: 2,
             },
+            fewest_arcs_for_rounds: 0,
             fewest_planar_nodes: 1 << 12,
             ..Self::default()
         }

@@ -3,13 +3,15 @@ use rand::RngExt;
 use crate::model::amount::INFINITE;
 use crate::model::decimal::Decimal;
 use crate::model::network::AmountColumn;
-use crate::testing::{random_network, rng};
+use crate::model::tuning::Tuning;
+use crate::testing::{check_solution, random_network, rng};
 use crate::{CutSide, Error, Network, NetworkBuilder, Options, Quantity, solve, verify};
 
 fn options(side: CutSide, threads: usize) -> Options {
     Options {
         cut: Some(side),
         threads,
+        tuning: Tuning::small(),
         ..Options::default()
     }
 }
@@ -34,6 +36,7 @@ fn a_wide_network_has_the_answers_of_the_same_one_on_one_scale() {
         }
         for (side, threads) in [(CutSide::Source, 1), (CutSide::Sink, 3)] {
             let expected = solve(&narrow, &options(side, 1)).unwrap();
+            check_solution(&narrow, &options(side, 1), &expected);
             let found = solve(&wide, &options(side, threads)).unwrap();
             assert_eq!(found.value(), expected.value(), "{seed}");
             assert_eq!(found.cut, expected.cut, "{seed}");
