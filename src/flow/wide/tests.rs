@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::flow::problem::roles;
 use crate::testing::rng;
 
 type Arcs = Vec<(u32, u32, f64)>;
