@@ -30,13 +30,8 @@ def flow_func(
 
     The flow is at most `cutoff`. It is complete even with `value_only`, since networkx reads a
     minimum cut from it. Only where the capacities span too many digits for flows does `value_only`
-<<<<<<< HEAD
     leave them out: the arcs of the cut are then full, and the others carry NaN.
     The last three arguments are those of `maximum_flow`.
-=======
-    leave them out: the arcs of the cut are then full, and the others carry NaN. The last three
-    arguments are those of `maximum_flow`.
->>>>>>> 6ecafef (Keep the two-terminal form of the rounds for tests)
     """
     import networkx
 
