@@ -61,13 +61,7 @@ impl Saved {
             hdf5::read_for_grid(source, shape)?
         } else {
             let mut lines = Lines::new(source, None)?;
-            match lines
-                .preview()?
-                .0
-                .buffered()
-                .trim_ascii_start()
-                .starts_with(b"{")
-            {
+            match read::is_json(&mut lines)? {
                 true => of_json(lines, cells)?,
                 false => of_text(lines, cells)?,
             }

@@ -27,15 +27,14 @@ pub(crate) fn read(source: Source, network: &Network, reads_cut: bool) -> Result
         return collector.finish();
     }
     let mut lines = Lines::new(source, None)?;
-    match lines
-        .preview()?
-        .0
-        .buffered()
-        .trim_ascii_start()
-        .starts_with(b"{")
-    {
+    match is_json(&mut lines)? {
         true => json::read(lines, &mut collector)?,
         false => text::read(lines, &mut collector)?,
     }
     collector.finish()
+}
+
+pub(super) fn is_json(lines: &mut Lines) -> Result<bool> {
+    let start = lines.preview()?.0;
+    Ok(start.buffered().trim_ascii_start().starts_with(b"{"))
 }
