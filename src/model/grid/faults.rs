@@ -77,6 +77,7 @@ impl Lattice<'_> {
 
 impl Weights<'_> {
     /// The first cell of `block` whose number is NaN.
+    #[cfg_attr(not(feature = "hdf5"), allow(dead_code))]
     pub fn first_nan(&self, block: &Block) -> Option<Vec<isize>> {
         let (mut run, mut found) = ([0.0; LONGEST_RUN], None);
         if matches!(self.cells(), Cells::F32(_) | Cells::F64(_)) {

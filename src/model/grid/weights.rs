@@ -203,6 +203,7 @@ impl<'a> Weights<'a> {
         Self::constant(Cells::U8(Cow::Borrowed(&[0])), axes)
     }
 
+    #[cfg_attr(not(feature = "hdf5"), allow(dead_code))]
     pub fn cells(&self) -> &Cells<'a> {
         &self.cells
     }

@@ -115,6 +115,7 @@ pub(crate) enum Piece<'a> {
     SourceCells(&'a [u64]),
     /// The shape of a grid, its next [slab](Block::slabs), and which cells of that are on the source
     /// side. Only HDF5 holds it.
+    #[cfg_attr(not(feature = "hdf5"), allow(dead_code))]
     Mask(&'a [usize], &'a Block, &'a [bool]),
     /// Arcs of the cut, with their capacities.
     CutArcs(ArcAmounts<'a>),
