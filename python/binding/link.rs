@@ -22,7 +22,11 @@ pub(super) fn solve_on(
 ) -> PyResult<Option<PySolution>> {
     let network = network.map(PyNetwork::of_any_span).transpose()?;
     let job = |comm: &Comm| {
-        crate::solve::on_any_span(comm, network.as_deref(), &options.0, Default::default())
+        let job = crate::solve::Job {
+            limits: options.1,
+            ..Default::default()
+        };
+        crate::solve::on_any_span(comm, network.as_deref(), &options.0, job)
     };
     Ok(run_on(link, job)?.map(PySolution))
 }

@@ -226,8 +226,8 @@ impl PyNetwork {
     }
 
     fn solve(&self, py: Python, options: &PyOptions) -> PyResult<PySolution> {
-        let (network, options) = (self.of_any_span()?, options.0.clone());
-        let job = move || crate::solve(&network, &options);
+        let (network, options, limits) = (self.of_any_span()?, options.0.clone(), options.1);
+        let job = move || crate::solve::on_threads(&network, &options, limits, None);
         worker::run(py, self.size(), job).map(PySolution)
     }
 }

@@ -1,5 +1,7 @@
 //! The options of a solve and its answer, as Python holds them.
 
+use std::time::Duration;
+
 use clap::ValueEnum;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyInt};
@@ -7,26 +9,33 @@ use pyo3::types::{PyByteArray, PyInt};
 use super::arrays::bytes_of;
 use crate::model::amount::INFINITE;
 use crate::model::error::quoted;
-use crate::{Error, Options, Quantity, Result, Solution};
+use crate::{Error, Limits, Options, Quantity, Result, Solution};
 
 /// A double holds every integer up to this, and every power of ten up to the next, exactly.
 const EXACT_UNITS: u128 = 1 << 53;
 const EXACT_DECIMALS: u32 = 22;
 
 #[pyclass(name = "Options", module = "tsdpa._native", frozen)]
-pub(super) struct PyOptions(pub Options);
+pub(super) struct PyOptions(pub Options, pub Limits);
 
 #[pymethods]
 impl PyOptions {
     #[new]
     fn new(algorithm: &str, threads: usize, flows: bool, cut: Option<&str>) -> PyResult<Self> {
-        Ok(Self(Options {
+        let options = Options {
             algorithm: choice("algorithm", algorithm)?,
             cut: cut.map(|side| choice("cut", side)).transpose()?,
             threads,
             flows,
             ..Options::default()
-        }))
+        };
+        Ok(Self(options, Limits::default()))
+    }
+
+    /// The same options with a time limit in seconds, and a gap.
+    fn within(&self, seconds: Option<f64>, gap: Option<f64>) -> Self {
+        let time = seconds.map(|it| Duration::try_from_secs_f64(it).unwrap_or(Duration::MAX));
+        Self(self.0.clone(), Limits { time, gap })
     }
 }
 
@@ -55,6 +64,12 @@ impl PySolution {
             (Some(sum), _) => int.call1((sum.units().0.to_string(),)).map(Some),
             (None, units) => int.call1((units,)).map(Some),
         }
+    }
+
+    /// A lower bound in the same units, if the solve stopped early. `value` is then an upper one.
+    #[getter]
+    fn lower(&self) -> Option<u128> {
+        self.0.lower
     }
 
     #[getter]

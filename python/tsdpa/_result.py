@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,14 @@ class Result:
 
     __module__ = "tsdpa"
 
-    value: Number
-    """An int, the nearest float, a Decimal or a Fraction, like the capacities; or `math.inf`."""
+    # Any stands for None, so that callers who set no limit need not check for it.
+    value: Number | Any
+    """An int, the nearest float, a Decimal or a Fraction, like the capacities; or `math.inf`.
+
+    It is None if `time_limit` or `gap` stopped the solve.
+    """
+    bounds: tuple[Number, Number]
+    """The least and the most that the value can be: those of the flows and of the cut."""
     algorithm: str
     """The algorithm that ran."""
     reason: str | None
@@ -37,12 +44,18 @@ class Result:
         self._held: tuple[Graph, _native.Solution] | None = graph, solution
         self._units = solution.value, solution.decimals
         self._denominator = denominator_of(graph.kind)
-        self.value = number(*self._units, graph.kind)
+        upper = number(*self._units, graph.kind)
+        if solution.lower is None:
+            self.value, self.bounds = upper, (upper, upper)
+        else:
+            self.value = None
+            self.bounds = number(solution.lower, solution.decimals, graph.kind), upper
         self.algorithm, self.reason = solution.algorithm, solution.reason
         self.ranks, self.seconds = solution.ranks, solution.seconds
 
     def __repr__(self) -> str:
-        return f"Result(value={self.value!r}, algorithm={self.algorithm!r})"
+        bounds = f", bounds={self.bounds!r}" if self.value is None else ""
+        return f"Result(value={self.value!r}{bounds}, algorithm={self.algorithm!r})"
 
     def __getstate__(self) -> dict[str, object]:
         arrays = ["source_side", "cut_arcs", "cut_nodes", "flows", "tails", "heads"]
@@ -51,12 +64,15 @@ class Result:
 
     def _summary(self) -> dict[str, object]:
         """The state of a result that has no arrays."""
-        names = ["_units", "_denominator", "value", "algorithm", "reason", "ranks", "seconds"]
+        names = ["_units", "_denominator", "value", "bounds"]
+        names += ["algorithm", "reason", "ranks", "seconds"]
         return {"_held": None, **{name: getattr(self, name) for name in names}}
 
     @property
-    def exact_value(self) -> Decimal | Fraction:
-        """The value with every digit; a Fraction if the value is one."""
+    def exact_value(self) -> Decimal | Fraction | Any:
+        """The value with every digit; a Fraction if the value is one, and None if it is None."""
+        if self.value is None:
+            return None
         units = self._units[0]
         return Decimal("inf") if units is None else self._exact(units)
 
