@@ -45,7 +45,7 @@ ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=$(id -un)
 SlurmdUser=$(id -un)
-AuthInfo=socket=$state/munge
+AuthInfo=socket=$state/munge,cred_expire=5
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 StateSaveLocation=$state/controller
 SlurmdSpoolDir=$state/node
@@ -104,6 +104,10 @@ without_pmix=$(LAUNCHER=srun submit --ntasks=3 "$solve" "a network.max")
 array=$(REPEATS=2 submit --array=1,2 --ntasks=2 "$sweep" "a sweep" "a network.max")
 stalled=$(TSDPA_FAULT="stall,0,gather" submit --ntasks=3 "$solve" "a network.max" \
     --algorithm tsdpa-mh)
+# The margin leaves no time, so each run stops as soon as it has made some headway.
+"$TSDPA" generate rlg --rows 48 --columns 50 -o long.max
+chain=$(MARGIN=60 submit --time=1 --ntasks=2 "$solve" long.max --algorithm dinic \
+    --checkpoint "a checkpoint" --flows -o chain.json)
 
 expect_end "$with_srun" 0:0
 expect_end "$with_mpirun" 0:0
@@ -129,6 +133,12 @@ PYTHON
 expect cells "^a network,auto,1,$value,$value$"
 expect cells "^a network,tsdpa,2,$value,$value$"
 pass "sweep.sbatch, read as make reproduce reads it"
+
+expect_end "$chain" 0:0
+grep -q '^tsdpa: going on from a checkpoint' "tsdpa-$chain.log" || fail "the job was not requeued"
+[[ $("$TSDPA" verify long.max chain.json) == "correct: the maximum flow is"* ]] || fail "no value"
+[[ ! -e "a checkpoint" ]] || fail "the checkpoint is left"
+pass "solve.sbatch saves before its limit and requeues itself"
 
 # Cancelling sends the same signals as the time limit, which cannot be under a minute.
 wait_until grep -q stalls "tsdpa-$stalled.log"
