@@ -30,9 +30,9 @@ class ParametricCut:
         self.breakpoints = self._points[1:]
 
     def value(self, at: Any) -> Fraction:
-        at = fraction(at, "the parameter")
-        start, value, slope = self._corners[bisect_right(self._points, at) - 1]
-        return value + slope * (at - start)
+        point = fraction(at, "the parameter")
+        start, value, slope = self._corners[bisect_right(self._points, point) - 1]
+        return value + slope * (point - start)
 
     def source_side(self, at: Any) -> list[Any]:
         passed = bisect_left(self._points, fraction(at, "the parameter"))

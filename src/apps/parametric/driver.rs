@@ -103,10 +103,15 @@ impl<'a> Driver<'a> {
     }
 
     pub fn finish_alone(mut self) -> Result<Joins> {
+        self.resolve().map(|()| self.joins)
+    }
+
+    /// Resolves the pieces that it holds.
+    pub fn resolve(&mut self) -> Result<()> {
         while let Some(piece) = self.pieces.pop() {
             self.divide(piece)?;
         }
-        Ok(self.joins)
+        Ok(())
     }
 
     /// Records where `piece` joins, or replaces it with smaller problems.

@@ -140,7 +140,7 @@ impl Piece {
             [supply + *it.max(&0) as u128, bulk + it.unsigned_abs()]
         };
         let [supply, bulk] = excess.iter().fold([0; 2], add);
-        if supply == 0 {
+        if supply == 0 || 2 * supply == bulk && self.a_tree_drains(&excess, scale) {
             return Ok(vec![false; excess.len()]);
         }
         // No minimum cut holds an arc with more room than all the supply.
@@ -157,6 +157,36 @@ impl Piece {
                     .ok_or_else(too_long)
             }
         }
+    }
+
+    /// Whether no excess is left once each node has evened out with an earlier one, over the link
+    /// with the most room both ways. After a good flow that often holds, and spares a solver.
+    fn a_tree_drains(&self, excess: &[i128], scale: u128) -> bool {
+        let mut parents = vec![(0.0, u32::MAX); excess.len()];
+        for (index, link) in self.links.iter().enumerate() {
+            let capacity = u64::try_from(self.capacity(index))
+                .map_or_else(|_| self.capacity(index) as f64, |it| it as f64);
+            let slack = link.flow.min(capacity * self.header.scale - link.flow) as f32;
+            let parent = &mut parents[link.tail.max(link.head) as usize];
+            if slack >= parent.0 && link.tail != link.head {
+                *parent = (slack, index as u32);
+            }
+        }
+        let mut excess = excess.to_vec();
+        parents
+            .into_iter()
+            .enumerate()
+            .rev()
+            .all(|(node, (_, index))| {
+                if index == u32::MAX {
+                    return excess[node] <= 0;
+                }
+                let (tail, head, capacity, flow) = self.arc(index as usize, scale);
+                let own = excess[node];
+                excess[tail.min(head) as usize] += own;
+                let flow = flow.checked_add_signed(if tail > head { own } else { -own });
+                flow.is_some_and(|flow| flow <= capacity)
+            })
     }
 
     /// Those without any flow, times the denominator of `at`. Fails unless the capacities fit too.
@@ -179,17 +209,20 @@ impl Piece {
         Ok(memory::collect(self.nodes.iter().map(excess)))
     }
 
-    /// The tail, head, capacity and flow of each link, at the `scale` of the flows.
+    /// The tail, head, capacity and flow of a link, at the `scale` of the flows.
+    #[inline(always)]
+    fn arc(&self, index: usize, scale: u128) -> (u32, u32, u128, u128) {
+        let capacity = match self.capacity(index) {
+            INFINITE => INFINITE,
+            finite => finite * scale,
+        };
+        let Link { tail, head, flow } = self.links[index];
+        (tail, head, capacity, whole(flow).min(capacity))
+    }
+
     #[inline(always)]
     fn arcs(&self, scale: u128) -> impl Iterator<Item = (u32, u32, u128, u128)> + Clone {
-        self.links.iter().enumerate().map(move |(index, link)| {
-            let capacity = match self.capacity(index) {
-                INFINITE => INFINITE,
-                finite => finite * scale,
-            };
-            let flow = whole(link.flow).min(capacity);
-            (link.tail, link.head, capacity, flow)
-        })
+        (0..self.links.len()).map(move |index| self.arc(index, scale))
     }
 
     fn drain<C: Amount>(

@@ -346,16 +346,17 @@ fn total_variation_is_exact_whatever_the_guess() {
             "{seed}"
         );
     }
-    for seed in 0..6 {
-        let rng = &mut rng(seed);
+    // These are long enough for several slabs, and the last two for a start from their halves.
+    for (shape, seed) in [&[20, 24][..], &[9, 8, 11], &[1201], &[65, 67]]
+        .into_iter()
+        .zip(0..)
+    {
+        let (rng, cells) = (&mut rng(seed), 0..shape.iter().product::<usize>() as i64);
+        let levels = cells.map(|it| it % 24 + rng.random_range(0..30));
         let image = Image {
-            shape: vec![20, 24],
-            levels: Signed::of_integers(
-                (0..480)
-                    .map(|it| it % 24 + rng.random_range(0..30))
-                    .collect(),
-            ),
-            weight: 2 + 3 * u128::from(seed),
+            shape: shape.to_vec(),
+            levels: Signed::of_integers(levels.collect()),
+            weight: 2 + 2 * u128::from(seed),
         };
         assert_eq!(
             smoothed(&image, 3 + 10 * seed as usize, seed),

@@ -14,6 +14,9 @@ const FEWEST_CELLS: usize = 512;
 /// Steps that go together. Their slabs of a photograph fit the second-level cache.
 const STEPS_IN_A_WAVE: usize = 16;
 
+/// Flow crosses a shorter axis soon enough without a start from half the lengths.
+const SHORTEST_HALVED_AXIS: usize = 64;
+
 struct Descent<'a> {
     levels: &'a [f32],
     axes: &'a [(usize, usize)],
@@ -27,13 +30,15 @@ struct Descent<'a> {
 /// of the weight. Each axis is given by its stride and its length, and the strides ascend.
 pub(super) fn flows(levels: &[f32], axes: &[(usize, usize)], steps: usize) -> Vec<Vec<f32>> {
     let zeros = || Vec::from_iter(axes.iter().map(|_| memory::zeroed::<f32>(levels.len())));
+    let flows = from_half(levels, axes, steps).unwrap_or_else(zeros);
     let mut descent = Descent {
         levels,
         axes,
-        flows: zeros(),
-        ahead: zeros(),
-        smooth: levels.to_vec(),
+        ahead: flows.clone(),
+        flows,
+        smooth: memory::zeroed(levels.len()),
     };
+    descent.follow(0..levels.len());
     let Some(&(longest, _)) = axes.last() else {
         return descent.flows;
     };
@@ -47,7 +52,7 @@ pub(super) fn flows(levels: &[f32], axes: &[(usize, usize)], steps: usize) -> Ve
                 let cells = slab * size..levels.len().min((slab + 1) * size);
                 with_wide_vectors(
                     #[inline(always)]
-                    || descent.step(cells, step as f32 / (step + 3) as f32),
+                    || descent.step(cells, step as f32 / (step + 2) as f32),
                 );
             }
         }
@@ -55,10 +60,56 @@ pub(super) fn flows(levels: &[f32], axes: &[(usize, usize)], steps: usize) -> Ve
     descent.flows
 }
 
+/// A start from the array of half the lengths, where flow crosses a wide region in half the steps.
+fn from_half(levels: &[f32], axes: &[(usize, usize)], steps: usize) -> Option<Vec<Vec<f32>>> {
+    if axes.is_empty() || axes.iter().any(|axis| axis.1 < SHORTEST_HALVED_AXIS) {
+        return None;
+    }
+    // `parents` has the cell of the half for each cell.
+    let (mut halves, mut count, mut parents) = (Vec::new(), 1, vec![0u32]);
+    for &(_, length) in axes {
+        let layer = |place: usize| {
+            parents
+                .iter()
+                .map(move |it| it + (place / 2 * count) as u32)
+        };
+        parents = (0..length).flat_map(layer).collect();
+        halves.push((count, length.div_ceil(2)));
+        count *= length.div_ceil(2);
+    }
+    let mut sums = vec![(0.0, 0.0); count];
+    for (&parent, level) in parents.iter().zip(levels) {
+        let (sum, cells) = &mut sums[parent as usize];
+        (*sum, *cells) = (*sum + level, *cells + 1.0);
+    }
+    // A cell of the half has half the surface for its volume.
+    let means = Vec::from_iter(sums.into_iter().map(|(sum, cells)| 2.0 * sum / cells));
+    let coarse = flows(&means, &halves, steps);
+    let axes = axes.iter().zip(halves).zip(coarse);
+    let refined = axes.map(|((&(stride, length), (step, _)), coarse)| {
+        let mut fine = memory::with_capacity(levels.len());
+        for (layer, place) in parents.chunks(stride).zip((0..length).cycle()) {
+            fine.extend(
+                layer
+                    .iter()
+                    .map(|&it| it as usize)
+                    .map(|parent| match place {
+                        _ if place + 1 == length => 0.0,
+                        0 => coarse[parent] / 2.0,
+                        _ if place % 2 == 0 => (coarse[parent - step] + coarse[parent]) / 2.0,
+                        _ => coarse[parent],
+                    }),
+            );
+        }
+        fine
+    });
+    Some(refined.collect())
+}
+
 impl Descent<'_> {
     #[inline(always)]
     fn step(&mut self, cells: Range<usize>, momentum: f32) {
-        let (rate, smooth) = (0.25 / self.axes.len() as f32, &mut self.smooth);
+        let (rate, smooth) = (0.25 / self.axes.len() as f32, &self.smooth);
         let axes = self.flows.iter_mut().zip(&mut self.ahead).zip(self.axes);
         for ((flows, ahead), &(stride, length)) in axes {
             // The last cells of each stretch have no edge along this axis.
@@ -76,6 +127,13 @@ impl Descent<'_> {
                 start = next;
             }
         }
+        self.follow(cells);
+    }
+
+    /// Sets the levels that result from the flows ahead.
+    #[inline(always)]
+    fn follow(&mut self, cells: Range<usize>) {
+        let smooth = &mut self.smooth;
         smooth[cells.clone()].copy_from_slice(&self.levels[cells.clone()]);
         for (ahead, &(stride, _)) in self.ahead.iter().zip(self.axes) {
             let start = stride.clamp(cells.start, cells.end);

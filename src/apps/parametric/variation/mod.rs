@@ -21,7 +21,7 @@ use crate::support::memory;
 
 /// Steps of the guess. On photographs, fewer leave more to the cuts than they save.
 #[cfg(python)]
-pub(crate) const GUESSING_STEPS: usize = 480;
+pub(crate) const GUESSING_STEPS: usize = 176;
 /// After so many rounds a free edge stays free, so that pieces only grow and few rounds remain.
 const ROUNDS_THAT_FILL: usize = 16;
 
@@ -51,7 +51,9 @@ pub(crate) fn smooth(
             break;
         }
         let mut driver = Driver::new(Goal::Every, tuning);
-        (state.iter_mut()).for_each(|it| it.gather(&doubtful, &mut driver));
+        if let Some(state) = &mut state {
+            state.gather(&doubtful, &mut driver, comm.size() == 1)?;
+        }
         let joins = driver.finish(comm)?;
         if let Some(state) = &mut state {
             doubtful = state.review(&joins, round < ROUNDS_THAT_FILL);
@@ -113,16 +115,21 @@ impl<'a> State<'a> {
         })
     }
 
-    /// Gives `driver` the pieces that free edges join to the `doubtful` cells.
-    fn gather(&mut self, doubtful: &[u32], driver: &mut Driver) {
+    /// Gives `driver` the pieces that free edges join to the `doubtful` cells. If it `is_alone`, it
+    /// resolves each while that is in the cache.
+    fn gather(&mut self, doubtful: &[u32], driver: &mut Driver, is_alone: bool) -> Result<()> {
         let (earlier, mut cells) = (self.pieces, Vec::new());
         for &seed in doubtful {
             if self.places[seed as usize].0 <= earlier {
                 self.pieces += 1;
                 self.flood(seed, &mut cells);
                 driver.pieces.push(self.piece(&cells));
+                if is_alone {
+                    driver.resolve()?;
+                }
             }
         }
+        Ok(())
     }
 
     fn flood(&mut self, seed: u32, cells: &mut Vec<u32>) {
