@@ -123,6 +123,15 @@ fn the_users_table_comes_back_with_one_more_column() {
 }
 
 #[test]
+fn a_row_of_sums_is_doubted() {
+    let files = &Scratch::new();
+    files.write("values", "item,value\na,2\nb,-1\nTotal,1\n");
+    files.write("needs", "item,needs\na,b\n");
+    let outcome = run(files, "closure /values --needs /needs");
+    assert!(outcome.stderr.contains("line 4: the item \"Total\" counts"));
+}
+
+#[test]
 fn a_mine_is_the_same_in_every_form() {
     let files = &Scratch::new();
     // Three blocks wide and two high. The table has centres, decimal commas, and lacks the air.

@@ -30,6 +30,9 @@ const NEEDS: &[&str] = &[
     "needs", "need", "needed", "requires", "required", "depends on", "prerequisite", "predecessor",
 ];
 
+/// What spreadsheets call a row of sums.
+const TOTALS: [&str; 5] = ["total", "totals", "subtotal", "grand total", "sum"];
+
 /// How to read a file of values.
 #[derive(Clone, Copy)]
 pub(crate) struct Wishes<'a> {
@@ -174,6 +177,10 @@ fn read_values(lines: Lines, wishes: Wishes) -> Result<Items> {
         let name = row.filled(0)?;
         if let Some(line) = lines.insert(name.to_owned(), row.line()) {
             return Err(row.bad_cell(0, format!("is also on line {line}")));
+        }
+        if TOTALS.iter().any(|it| it.eq_ignore_ascii_case(name)) {
+            let doubt = "counts as an item; remove its row if it sums the others";
+            log::warn!("{}", row.bad_cell(0, doubt));
         }
         names.push(name.into());
         items.push(&row, 1)?;
