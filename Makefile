@@ -96,6 +96,7 @@ networks: tools-python ## Write the real, awkward and large networks from the fi
 	$(PYTHON) scripts/workloads/awkward.py "$${NETWORKS:?name a folder}/awkward"
 	$(PYTHON) scripts/workloads/real.py "$${DATA:?name the folder of raw files}" "$$NETWORKS/real"
 	PYTHONPATH=scripts $(PYTHON) -m workloads.large "$$DATA" "$$NETWORKS/large"
+	cp "$$DATA/bauxitemed.dat.xz" "$$DATA/soc-Slashdot0902.txt.gz" "$$NETWORKS"
 
 quick: debug package-debug tools-bench ## Try every experiment and benchmark on tiny networks
 	$(PYTHON) scripts/reproduce.py --quick --no-resume --binary "$(DEBUG)"

@@ -124,7 +124,8 @@ for_python() {
         fail "The scripts need Python 3.11 or newer as python3: module load python."
     echo "Installing the Python packages in $venv" >&2
     python3 -m venv "$venv"
-    "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile \
+    # The list is complete, but for the viewers that pymineflow asks for and the benchmark never uses.
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile --no-deps \
         --requirement "$root/scripts/requirements.txt"
     cp "$root/scripts/requirements.txt" "$venv/requirements.txt"
 }

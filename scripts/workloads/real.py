@@ -225,13 +225,18 @@ def surfaces(data: Path) -> Network:
 # Mining
 
 
+def block_values(data: Path, split: int) -> Array:
+    ore = np.loadtxt(data / "bauxitemed.dat.xz").reshape(26, 120, 120)
+    fine = ore if split == 1 else ndimage.zoom(ore, split, order=1)
+    return np.asarray(np.rint(fine), np.int64)
+
+
 def open_pit(data: Path, split: int = 1) -> Network:
     """The ultimate pit of a bauxite deposit: each block needs the nine above it.
 
     The blocks are first divided `split` times along each axis.
     """
-    ore = np.loadtxt(data / "bauxitemed.dat.xz").reshape(26, 120, 120)
-    value = np.rint(ore if split == 1 else ndimage.zoom(ore, split, order=1)).astype(np.int64)
+    value = block_values(data, split)
     node = numbered(value.shape)
     padded = np.pad(node[1:], ((0, 0), (1, 1), (1, 1)), constant_values=-1)
     above = np.lib.stride_tricks.sliding_window_view(padded, (3, 3), axis=(1, 2))
