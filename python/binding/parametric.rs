@@ -28,7 +28,8 @@ fn signed(part: &Bound<PyAny>, round: Option<u32>) -> PyResult<Signed> {
     type Read = std::result::Result<Signed, (usize, Unfit)>;
     fn of_floats<F: Copy + Into<f64> + std::fmt::LowerExp>(
         floats: Vec<F>,
-        (size, exact): (fn(F) -> F, fn(F) -> std::result::Result<Decimal, BadNumber>),
+        size: fn(F) -> F,
+        exact: fn(F) -> std::result::Result<Decimal, BadNumber>,
         round: Option<u32>,
     ) -> Read {
         Signed::of_floats(&floats, |float| match round {
@@ -64,11 +65,11 @@ fn signed(part: &Bound<PyAny>, round: Option<u32>) -> PyResult<Signed> {
         worker::run(py, count, move || Ok(of_texts(texts, round)))?
     } else if let Some(floats) = arrays::copy_of(part)? {
         worker::run(py, count, move || {
-            Ok(of_floats(floats, (f64::abs, Decimal::from_f64), round))
+            Ok(of_floats(floats, f64::abs, Decimal::from_f64, round))
         })?
     } else if let Some(floats) = arrays::copy_of(part)? {
         worker::run(py, count, move || {
-            Ok(of_floats(floats, (f32::abs, Decimal::from_f32), round))
+            Ok(of_floats(floats, f32::abs, Decimal::from_f32, round))
         })?
     } else {
         Ok(Signed::of_integers(
