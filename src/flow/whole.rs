@@ -26,15 +26,11 @@ pub(crate) fn solve<C: Amount>(
     engine: Algorithm,
     start: Option<&[C]>,
 ) -> Answer<C> {
-    let mut tuning = run.options.tuning.one_core.clone();
-    if run.watch.limits.gap.is_some() {
-        tuning.delivery = tuning.delivery_for_a_gap;
-    }
-    let tuning = &tuning;
+    let tuning = &tuning_of(run);
     if engine == Algorithm::Auto
         && let Some((graph, supply)) = Diagonals::of(problem, start, tuning)
     {
-        return on_diagonals(run, problem, (graph, supply), tuning);
+        return on_diagonals(run, problem, graph, supply);
     }
     let mut folded = Folded::new(problem, start, run.options.flows, tuning);
     if start.is_none() && engine == Algorithm::HPrf {
@@ -59,11 +55,22 @@ pub(crate) fn solve<C: Amount>(
     folded.answer(run, best)
 }
 
-fn on_diagonals<C: Amount>(
+/// The run's tuning, with more spells of delivery if it has a gap to meet.
+fn tuning_of(run: &Run) -> OneCore {
+    let mut tuning = run.options.tuning.one_core.clone();
+    if run.watch.limits.gap.is_some() {
+        tuning.delivery = tuning.delivery_for_a_gap;
+    }
+    tuning
+}
+
+/// [`solve`] for a problem that is on diagonals already, and whose source arcs have this `supply`. Its
+/// own arcs are read only if flows are wanted.
+pub(crate) fn on_diagonals<C: Amount>(
     run: &mut Run,
     problem: &Problem<C>,
-    (graph, supply): (Diagonals<C>, C::Excess),
-    tuning: &OneCore,
+    graph: Diagonals<C>,
+    supply: C::Excess,
 ) -> Answer<C> {
     let terminals = Terminals {
         supply,
@@ -74,7 +81,7 @@ fn on_diagonals<C: Amount>(
     run.bounds(lower, upper);
     run.detail("diagonals", graph.diagonal_count());
     run.enter(Phase::Stage2);
-    let mut solver = diagonals::solver(graph, tuning);
+    let mut solver = diagonals::solver(graph, &tuning_of(run));
     let flows = |solver: &dyn OnDiagonals<C>| solver.graph().flows(problem.arcs());
     let best = watched::drain(run, &mut *solver, &terminals, |it| C::store(flows(it)));
     record(run, &*solver, Algorithm::Auto);

@@ -31,7 +31,7 @@ pub(super) enum Positions {
 }
 
 impl Layout {
-    pub(super) fn by_ids(ranges: Vec<Range<u32>>) -> Self {
+    pub fn by_ids(ranges: Vec<Range<u32>>) -> Self {
         Self {
             ranges,
             is_chain: false,

@@ -3,38 +3,26 @@
 //! Settling leaves a kernel, which is a network in slices again and takes the last three steps anew.
 //! A method that turns out a wrong guess leaves its network, or its kernel, to one core.
 
-use std::borrow::Cow;
-
+use super::alone::{self, on_root, stage2};
 use super::course::{self, Remainder, Sequel};
-use super::plan::{Choice, Method, Plan, Solver};
+use super::found::Found;
+use super::plan::{Choice, Method, Plan};
 use super::surveyor::Surveyor;
-use crate::flow::problem::{Answer, Problem};
-use crate::flow::{planar, whole};
 use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
 use crate::parallel::peel::Peeling;
 use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
 use crate::regions::{
-    self, Kernel, Layout, NodeSet, Region, RegionGraph, Route, Scattered, Seating, Side, Slice,
-    divide,
+    self, Kernel, Layout, Region, RegionGraph, Route, Scattered, Seating, Side, Slice, divide,
 };
 use crate::run::Run;
 use crate::run::budget::{Budget, Evidence};
-use crate::run::watch::Halt;
 use crate::{Algorithm, Result};
 
 const TOO_LITTLE: &str = "settling proved too little";
 
 /// What a method gave, or why it was given up.
 type Attempt<T> = std::result::Result<T, &'static str>;
-
-/// What one rank knows at the end.
-pub(super) struct Found<C> {
-    pub value: u128,
-    /// One for each arc of its slice.
-    pub flows: Option<Vec<C>>,
-    pub source_side: Option<NodeSet>,
-}
 
 /// Arcs may move to other slices on the way, and keep their order. Collective.
 pub(super) fn solve<C: Amount>(run: &mut Run, slice: &mut Slice<C>) -> Result<Found<C>> {
@@ -53,10 +41,7 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
     match plan {
         Plan::Alone(solver) => {
             drop(surveyor);
-            let solve = |run: &mut Run, problem: &Problem<C>, start: Option<&[C]>| {
-                on_one_core(run, problem, solver, start)
-            };
-            let found = on_root(run, slice, solve)?;
+            let found = alone::solve(run, slice, solver)?;
             if let (Some(why), Some(reason)) = (reason, &mut run.statistics.reason) {
                 *reason = format!("one core is faster, as {why}; {reason}");
             }
@@ -79,77 +64,6 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
             driver.conclude(slice, attempt)
         }
     }
-}
-
-impl<C: Amount> Found<C> {
-    /// Sends the flows to the ranks that held their arcs at `starts`. Collective.
-    pub fn returned(mut self, run: &Run, slice: &Slice<C>, starts: &[u64]) -> Self {
-        let send = |flows| {
-            run.comm
-                .divide_anew(Cow::Owned(flows), &slice.starts, starts)
-        };
-        self.flows = self.flows.map(|flows| send(flows).into_owned());
-        self
-    }
-}
-
-fn on_one_core<C: Amount>(
-    run: &mut Run,
-    problem: &Problem<C>,
-    solver: Solver,
-    start: Option<&[C]>,
-) -> Result<Answer<C>> {
-    if run.options.algorithm == Algorithm::Tsdpa {
-        run.detail("regions", 1);
-        run.detail("head_start", "skipped");
-    }
-    let engine = match solver {
-        Solver::Engine(engine) => engine,
-        Solver::Planar => return planar::solve(run, problem),
-        Solver::PlanarIfPossible => match planar::attempt(run, problem) {
-            Some(answer) => return Ok(answer),
-            None => Algorithm::Auto,
-        },
-    };
-    Ok(whole::solve(run, problem, engine, start))
-}
-
-fn stage2<C: Amount>(
-    run: &mut Run,
-    problem: &Problem<C>,
-    start: Option<&[C]>,
-) -> Result<Answer<C>> {
-    run.enter(Phase::Stage2);
-    let engine = two_stage::stage2_engine(run.options.algorithm);
-    Ok(whole::solve(run, problem, engine, start))
-}
-
-/// Gathers the arcs and the start flow on them, and lets rank 0 `solve`. Collective.
-fn on_root<C: Amount>(
-    run: &mut Run,
-    slice: &mut Slice<C>,
-    solve: impl FnOnce(&mut Run, &Problem<C>, Option<&[C]>) -> Result<Answer<C>>,
-) -> Result<Found<C>> {
-    let (comm, options) = (run.comm, run.options);
-    if !slice.is_on_root() {
-        run.enter(Phase::Gather);
-    }
-    slice.join(comm);
-    let start = slice.start.take();
-    if !comm.is_root() {
-        run.enter(Phase::Stage2);
-    }
-    let answer = comm.on_root(|| solve(run, &slice.problem(), start.as_deref()))?;
-    let answer = answer.unwrap_or_default();
-    if run.watch.may_halt() {
-        run.watch.halt = Halt::agreed(comm, run.watch.halt);
-    }
-    let marks = answer.source_side.unwrap_or_default();
-    Ok(Found {
-        value: comm.broadcast(&[answer.value])[0],
-        flows: options.flows.then(|| answer.flows.unwrap_or_default()),
-        source_side: (options.cut).map(|_| NodeSet::join(comm, slice.nodes, 0, &marks)),
-    })
 }
 
 /// The work of several ranks on a network, and on its kernels. All its methods are collective.

@@ -7,7 +7,8 @@
 //! A chain of short runs ends, since each run either raises the lower bound or is a *setback*, and
 //! each setback doubles the steps that the next run takes before it looks at the clock.
 
-use super::drive::{self, Found};
+use super::drive;
+use super::found::Found;
 use super::prepare::{self, Width};
 use crate::flow::kept;
 use crate::flow::residual::recover;

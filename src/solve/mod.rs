@@ -4,9 +4,11 @@
 //! slices are empty.
 
 mod advice;
+mod alone;
 mod any_span;
 mod course;
 mod drive;
+mod found;
 pub(crate) mod grid;
 mod job;
 mod legs;

@@ -320,6 +320,14 @@ impl Planner<'_> {
             (true, _) if is_border_light && (is_paired || can_tile) => {
                 (Method::Settle, Division::Blocks, format!("only {crossing}"))
             }
+            // Pulses work on lists of arcs, and so need many more ranks to catch up with diagonals.
+            (true, true)
+                if sampled.is_a_lattice
+                    && !self.survey.keeps_spread
+                    && regions < tuning.fewest_ranks_for_wide_flow =>
+            {
+                return Ok(Err("much flow must cross any border of this lattice".into()));
+            }
             (true, true) => (
                 Method::Tiles,
                 Division::Blocks,

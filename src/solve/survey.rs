@@ -37,6 +37,8 @@ pub(super) struct Sampled {
     pub terminal_gap: u32,
     /// The mean degree of an arc's end, over that of a node.
     pub degree_skew: f64,
+    /// Whether one core would store the network by diagonals.
+    pub is_a_lattice: bool,
 }
 
 /// What lies between a number of blocks.

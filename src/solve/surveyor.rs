@@ -96,6 +96,11 @@ impl Surveyor {
                     longest_arc: sample.longest(),
                     terminal_gap: sample.terminal_gap().unwrap_or(slice.nodes),
                     degree_skew: sample.degree_skew(slice.nodes),
+                    is_a_lattice: sample.is_a_lattice(
+                        slice.nodes,
+                        slice.arc_count(),
+                        &run.options.tuning.one_core,
+                    ),
                 });
             }
             Measure::Blocks(count) => {

@@ -1,13 +1,19 @@
+use std::borrow::Cow;
+
 use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use super::{Diagonal, Diagonals, solver};
+use crate::comm::{Comm, run_threads};
 use crate::flow::kept::TO_THE_END;
 use crate::generate::generate;
 use crate::model::amount::{Amount, INFINITE, Number};
 use crate::model::tuning::{Engine, OneCore, Tuning};
+use crate::regions::parts;
+use crate::run::Run;
+use crate::solve::on_slices;
 use crate::testing::kept::check_kept;
-use crate::testing::{check_algorithm, check_solution, rng};
+use crate::testing::{check_algorithm, check_solution, oracle, rng};
 use crate::{Algorithm, CutSide, Network, Options, Partitioner};
 
 /// A random graph with `count` diagonals, its excess, and the same as a list of arcs.
@@ -207,6 +213,50 @@ fn ranks_settle_a_listed_lattice_on_diagonals() {
             );
         }
     }
+}
+
+#[test]
+fn slices_feed_the_diagonals_of_a_rank_that_solves_alone() {
+    let mut scattered = 0;
+    for seed in 0..40 {
+        let (network, ranks) = (listed_lattice(seed), 2 + seed as usize % 3);
+        let mut options = Options {
+            cut: Some(CutSide::Source),
+            tuning: Tuning::small(),
+            ..Options::default()
+        };
+        options.tuning.ranks.fewest_arcs_in_a_region = u64::MAX;
+        let job = |comm: &Comm| {
+            let own = parts(network.arc_count() as u32, ranks).swap_remove(comm.rank());
+            let arcs = Vec::from_iter(
+                network
+                    .indexed_arcs()
+                    .skip(own.start as usize)
+                    .take(own.len()),
+            );
+            let part = Network::from_arcs(
+                network.node_count(),
+                &arcs,
+                &network.sources,
+                &network.sinks,
+            );
+            let mut run = Run::start(comm, &options);
+            let solved = on_slices(&mut run, &mut Cow::Owned(part), None).unwrap();
+            (
+                solved.value,
+                solved.source_side.map(|it| it.marks(network.node_count())),
+                solved.is_joined,
+            )
+        };
+        let (value, side, is_joined) = run_threads(ranks, job).unwrap().swap_remove(ranks - 1);
+        let expected = oracle(&network);
+        assert_eq!(
+            (value, side),
+            (expected.value, Some(expected.source_side(CutSide::Source)))
+        );
+        scattered += u32::from(!is_joined);
+    }
+    assert!(scattered > 15, "{scattered}");
 }
 
 #[test]

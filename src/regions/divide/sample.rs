@@ -4,8 +4,9 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 
 use crate::comm::Comm;
+use crate::flow::diagonals;
 use crate::model::amount::Amount;
-use crate::model::tuning::Ranks;
+use crate::model::tuning::{OneCore, Ranks};
 use crate::regions::map::Owners;
 use crate::regions::slice::Ends;
 use crate::regions::{Layout, Slice};
@@ -97,6 +98,17 @@ impl Sample {
         });
         let (drained, fed) = (drained?, fed?);
         Some(drained.0.max(fed.0).saturating_sub(drained.1.min(fed.1)))
+    }
+
+    /// Whether a network of so many `nodes` and `arcs` would be stored by diagonals.
+    pub fn is_a_lattice(&self, nodes: u32, arcs: u64, tuning: &OneCore) -> bool {
+        let weight = arcs as f64 * (1.0 - self.terminal_share) / self.edges.len().max(1) as f64;
+        let edges = self
+            .edges
+            .iter()
+            .map(|it| (it.low, it.high, u32::from(it.capacity > 0.0)));
+        arcs >= tuning.lattices.fewest_arcs as u64
+            && diagonals::suggested(nodes as usize, edges, weight, tuning).is_some()
     }
 
     /// The greatest distance between the ids of an inner arc's ends.

@@ -15,6 +15,7 @@ fn survey(ranks: usize, change: impl Fn(&mut Survey, &mut Sampled, &mut Boundary
         longest_arc: 1000,
         terminal_gap: 1_000_000,
         degree_skew: 1.0,
+        is_a_lattice: false,
     };
     let mut blocks = Boundary {
         blocks: ranks,
@@ -44,6 +45,8 @@ fn each_survey_gets_its_plan() {
     type Change = fn(&mut Survey, &mut Sampled, &mut Boundary);
     let photograph: Change = |_, _, _| {};
     let snapshot: Change = |it, _, _| (it.nodes, it.arcs) = (100_000, 1_000_000);
+    let block_model: Change =
+        |_, sampled, it| (sampled.is_a_lattice, it.border_weight) = (true, 1e9);
     let tiny: Change = |it, _, _| it.arcs = 30_000;
     let mine: Change = |_, _, blocks| blocks.border_weight = 1e4;
     let roads: Change = |_, _, blocks| blocks.paired_share = 0.1;
@@ -87,6 +90,13 @@ fn each_survey_gets_its_plan() {
         (snapshot, 2, None, "too few"),
         (tiny, 16, None, "too small"),
         (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
+        (block_model, 16, None, "of this lattice"),
+        (
+            block_model,
+            64,
+            Some((Tiles, Blocks, 64)),
+            "much flow must cross",
+        ),
         (mine, 4, None, "much flow must cross"),
         (roads, 16, Some((Settle, Blocks, 16)), "terminal arcs"),
         (roads, 4, None, "much flow must cross"),
