@@ -80,8 +80,6 @@ def timed(cut: Callable[[], Mask], limit: float) -> tuple[Mask, dict[str, Any]]:
 
 def stroke(tsdpa: Any, weights: Weights, saved: Any, limit: float) -> dict[str, Any]:
     """Adds seeds to a solved grid. The new mask must be that of a fresh solve."""
-    if not hasattr(tsdpa, "Grid"):
-        return {"refusal": "this version has no `Grid`"}
     where = tuple(slice(*it) for it in saved["stroke"].tolist())
     hard = float(saved["stroke_weight"])
     grid = tsdpa.Grid(*weights)
