@@ -139,7 +139,7 @@ impl Default for Ranks {
             fewest_arcs_to_share_reading: 200_000,
             fewest_arcs_in_a_region: 20_000,
             fewest_cells_in_a_block: 20_000,
-            second_drain_percent: 25,
+            second_drain_percent: 50,
             most_share_of_a_grid: 0.4,
             rich_terminal_arcs: 0.03,
             fewest_levels: 96,
