@@ -60,6 +60,7 @@ fn a_method_that_is_given_up_leaves_an_exact_answer() {
         let mut options = options(Algorithm::Auto, seed);
         options.tuning.ranks.stakes.share = 0.3 * 1.1f64.powi(seed as i32);
         options.tuning.ranks.most_share_to_gather = 0.2;
+        options.tuning.ranks.fewest_ranks_for_wide_flow = 2;
         options.tuning.ranks.most_border_weight = [0.0, 1e9][seed as usize / 2 % 2];
         let statistics = check(
             &network,

@@ -48,7 +48,7 @@ fn capacities_take_the_narrowest_width_that_a_cut_allows() {
 fn flows_past_the_widest_sum_name_the_way_out() {
     check_algorithm(&path(&[(1 << 125) - 1; 2]), Algorithm::Tsdpa, 2);
     let mut network = path(&[1 << 125; 2]);
-    for (decimals, advice) in [(0, "write inf"), (3, "--round")] {
+    for (decimals, advice) in [(0, "a larger unit"), (3, "--round")] {
         network.decimals = decimals;
         let mut options = Options::default();
         let value = solve(&network, &options).unwrap().value();
