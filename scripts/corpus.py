@@ -59,7 +59,7 @@ def main() -> int:
     arguments = parser.parse_args()
     if not (arguments.corpus / "answers.tsv").is_file():
         parser.error(f"{arguments.corpus / 'answers.tsv'} is missing")
-    rows = []
+    rows: list[dict[str, str]] = []
     for table in filter(Path.is_file, (arguments.corpus / name for name in TABLES)):
         with table.open(encoding="utf-8-sig", errors="replace", newline="") as lines:
             reader = csv.DictReader(lines, delimiter="\t", restval="")

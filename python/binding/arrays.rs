@@ -123,10 +123,12 @@ pub(super) fn capacities(parts: &[Bound<PyAny>], round: Option<u32>) -> PyResult
 
 /// The capacities of one array or list, in a column that may be wide.
 pub(super) fn of_any_span(part: &Bound<PyAny>, round: Option<u32>) -> PyResult<AmountColumn> {
+    /// A column, or the place of the first number that is refused, and why.
+    type Checked = Result<AmountColumn, (usize, BadNumber)>;
     fn of_floats<T: Send + 'static>(
         py: Python,
         cells: Vec<T>,
-        column: fn(Vec<T>) -> Result<AmountColumn, (usize, BadNumber)>,
+        column: fn(Vec<T>) -> Checked,
     ) -> PyResult<AmountColumn> {
         let count = cells.len();
         let job = move || Ok(column(cells));
