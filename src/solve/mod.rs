@@ -257,7 +257,11 @@ pub(crate) fn can_keep_spread(algorithm: Algorithm) -> bool {
 /// Solves the network of which `part` has this rank's arcs, with all nodes and terminals. If the
 /// parts are owned, arcs may pass between them, in order. They are then freed as early as may be,
 /// unless flows or a cut are asked for. `start` has a flow for each arc of `part`. Collective.
-pub(crate) fn on_slices(run: &mut Run, part: &mut Cow<Network>, start: Option<Amounts>) -> Result<Solved> {
+pub(crate) fn on_slices(
+    run: &mut Run,
+    part: &mut Cow<Network>,
+    start: Option<Amounts>,
+) -> Result<Solved> {
     fn in_width<C: Amount>(
         run: &mut Run,
         part: &mut Cow<Network>,

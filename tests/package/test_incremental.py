@@ -3,6 +3,7 @@
 import math
 import random
 
+import numpy as np
 import pytest
 from oracle import ROOT, check, columns, ladder, random_arcs, solve
 
@@ -62,7 +63,7 @@ def test_a_refused_change_changes_nothing():
 
 
 def test_many_arcs_change_in_one_call():
-    tails, heads, capacities = ladder(300)
+    tails, heads, capacities = map(np.array, ladder(300))
     network = tsdpa.Incremental((tails, heads, capacities), 0, 1)
     arcs = network.solve().cut_arcs
     network.set_capacities(tails[arcs], heads[arcs], capacities[arcs] + 7)

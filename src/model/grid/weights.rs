@@ -144,7 +144,7 @@ impl Cells<'_> {
         match self {
             _ if is_wide(self) || is_wide(other) => {
                 with_items!(self, |items, _wrap| Cells::Exact(
-                    items.iter().map(|it| it.exact()).collect()
+                    items.iter().map(exact_or_zero).collect()
                 ))
             }
             // The double that is nearest to a decimal of nine digits has that as its shortest.
@@ -158,6 +158,14 @@ impl Cells<'_> {
                 items.iter().map(|it| it.estimate()).collect()
             )),
         }
+    }
+}
+
+/// A NaN can only lie outside the mask, where any number will do.
+fn exact_or_zero(number: &impl Cell) -> Signed {
+    match number.estimate().is_nan() {
+        true => Signed::default(),
+        false => number.exact(),
     }
 }
 

@@ -50,6 +50,12 @@ pub(crate) fn settle<C: Amount>(
         bring = excess.iter().copied().sum::<C::Excess>() > zero;
         links(bring).for_each(|(node, change)| excess[node as usize] += change);
     };
+    // A box of a lattice takes no more work than its share of the whole. Other regions can be harder.
+    let evidence = if inside.is_some() {
+        Evidence::Slabs
+    } else {
+        Evidence::Regions
+    };
     let (mut solver, supply): (Box<dyn Kept<C>>, _) = match inside {
         Some(Scattered { mut graph, supply }) => {
             add_links(graph.excess_mut());
@@ -75,8 +81,7 @@ pub(crate) fn settle<C: Amount>(
         changes: &pretended[usize::from(bring)],
         is_mirrored: false,
     };
-    // One core would have had to do this work too.
-    let is_drained = drain::on_budget(run, &mut Ok(&mut *solver), Evidence::Slabs, meaning(bring));
+    let is_drained = drain::on_budget(run, &mut Ok(&mut *solver), evidence, meaning(bring));
     let first = solver.work().steps;
     if !is_drained {
         run.work += solver.work();

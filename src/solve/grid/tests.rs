@@ -361,3 +361,15 @@ fn wide_vectors_give_what_the_plain_code_does() {
         assert_eq!(with_wide_vectors(|| figures(run.clone())), figures(run));
     }
 }
+
+#[test]
+fn a_nan_outside_the_mask_survives_a_change_of_type() {
+    let (mut lattice, nan) = (photograph(2), Cells::F64(vec![f64::NAN].into()));
+    let whole = lattice.whole();
+    lattice.mask = Some(Weights::dense(Cells::U8(vec![1, 1, 1, 0].into()), &whole));
+    let large = Cells::U64(vec![(1 << 53) + 1].into());
+    for (cell, values) in [(3, &nan), (0, &large), (3, &nan)] {
+        GridSolver::set_terminals(&mut [], &mut lattice, &[cell], [values; 2]).unwrap();
+    }
+    check(1, lattice, 1);
+}
