@@ -152,7 +152,9 @@ def ranks(lab: Lab, report: Report, array: Path) -> None:
 def densest(lab: Lab, report: Report, folder: Path) -> None:
     def make() -> Array:
         if lab.quick:
-            return np.argwhere(1 - np.eye(6)).T
+            joined = 1 - np.eye(6)
+            joined[0, 2:] = joined[2:, 0] = 0
+            return np.argwhere(joined).T
         from workloads import real
 
         return np.array(real.slashdot(folder).nonzero())
