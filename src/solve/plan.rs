@@ -297,9 +297,10 @@ impl Planner<'_> {
         let tuning = self.tuning;
         // Without flows, each region keeps its solver, and the second drain costs little.
         let drains_twice = self.options.flows || self.survey.has_start || self.survey.may_halt;
-        if (drains_twice || self.survey.arcs < tuning.fewest_arcs_to_settle_in_halves)
-            && regions < tuning.fewest_regions_to_settle
-        {
+        // A lattice is also spared placing its arcs as a list.
+        let is_large_lattice =
+            sampled.is_a_lattice && self.survey.arcs >= tuning.fewest_arcs_to_settle_in_halves;
+        if (drains_twice || !is_large_lattice) && regions < tuning.fewest_regions_to_settle {
             return Ok(Err(format!(
                 "{regions} regions are too few to gain by settling"
             )));
@@ -316,16 +317,15 @@ impl Planner<'_> {
         let is_border_light = blocks.border_weight <= tuning.most_border_weight;
         let is_thin = sampled.longest_arc < tuning.thinnest_border;
         let is_paired = blocks.paired_share >= tuning.least_paired_share && !is_thin;
+        // Pulses work on lists of arcs, and so need many more ranks to catch up with diagonals.
+        let outruns_tiles = sampled.is_a_lattice
+            && !self.survey.keeps_spread
+            && regions < tuning.fewest_ranks_for_wide_flow;
         let (method, division, reason) = match (are_ids_local, can_tile) {
-            (true, _) if is_border_light && (is_paired || can_tile) => {
+            (true, _) if is_border_light && (is_paired || can_tile && !outruns_tiles) => {
                 (Method::Settle, Division::Blocks, format!("only {crossing}"))
             }
-            // Pulses work on lists of arcs, and so need many more ranks to catch up with diagonals.
-            (true, true)
-                if sampled.is_a_lattice
-                    && !self.survey.keeps_spread
-                    && regions < tuning.fewest_ranks_for_wide_flow =>
-            {
+            (true, true) if outruns_tiles => {
                 return Ok(Err("much flow must cross any border of this lattice".into()));
             }
             (true, true) => (

@@ -81,7 +81,7 @@ pub(crate) struct Ranks {
     pub lattices: Lattices,
     /// Settling places the arcs and drains each region twice, which fewer regions do not win back.
     pub fewest_regions_to_settle: usize,
-    /// With so many arcs, two regions do win it back if no flows are wanted.
+    /// With so many arcs in a lattice, two regions do win it back if no flows are wanted.
     pub fewest_arcs_to_settle_in_halves: u64,
     /// Settling assumes that boundary arcs are full. If they can carry this many times as much as
     /// the terminal arcs, it proves little, and leaves a harder network than it found.

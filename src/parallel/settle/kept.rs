@@ -96,6 +96,11 @@ pub(crate) fn settle<C: Amount>(
     let allowed = tuning
         .ranks
         .second_drain(comm.sum(first.max(solver.pass())));
+    let allowed = allowed.min(
+        solver
+            .pass()
+            .max(run.budget.left() / run.budget.prices().step),
+    );
     let traffic = comm.messages_and_bytes();
     let is_drained = pauses::drain(run, &mut Ok(&mut *solver), allowed, meaning(bring));
     run.budget.excuse(comm, traffic);
@@ -105,7 +110,7 @@ pub(crate) fn settle<C: Amount>(
     run.work += solver.work();
     run.budget
         .charge((solver.work().steps - first) * run.budget.prices().step);
-    run.budget.review(comm, Evidence::Regions);
+    run.budget.review(comm, Evidence::Overhead);
 
     let open =
         Vec::from_iter((0..sides.len() as u32).filter(|&it| sides[it as usize] == Side::Open));

@@ -6,11 +6,14 @@ use crate::support::sampling;
 
 /// Enough cells to tell the axes apart, and too few to cost anything.
 const SAMPLES: usize = 1024;
+/// One cell of the scarcer kind counts for at most this many cells with a terminal weight.
+const CELLS_FOR_A_SCARCE_ONE: u32 = 4;
 
 /// What some cells of a grid show of the whole.
 #[derive(Clone, Debug)]
 pub(crate) struct Sample {
-    /// The share of the cells whose two terminal weights differ.
+    /// The share of the cells whose two terminal weights differ. Where most have none, flow can end
+    /// near its start only if both kinds are common, so this is at most a few times the scarcer's.
     pub terminal_share: f64,
     /// For each axis, the mean weight of the arcs that a cut across it crosses, for one cell of the
     /// cut. It is infinite if some of those arcs are.
@@ -21,15 +24,15 @@ impl Sample {
     /// Of the cells of `block`, for which `lattice` has the weights.
     pub fn of(lattice: &Lattice, block: &Block) -> Self {
         let (sheaves, mut point) = (lattice.sheaves(), vec![0; lattice.shape.len()]);
-        let (mut inside, mut with_terminals, mut axis_weights) = (0, 0, vec![0.0; point.len()]);
+        let (mut inside, mut kinds, mut axis_weights) = (0, [0, 0], vec![0.0; point.len()]);
         for cell in sampling::spread(block.cell_count(), SAMPLES) {
             block.locate(cell, &mut point);
             if !lattice.is_inside_mask(&point) {
                 continue;
             }
             inside += 1;
-            with_terminals +=
-                u32::from(lattice.source.estimate(&point) != lattice.sink.estimate(&point));
+            let [source, sink] = [&lattice.source, &lattice.sink].map(|it| it.estimate(&point));
+            kinds[usize::from(source < sink)] += u32::from(source != sink);
             for sheaf in sheaves.iter().filter(|it| it.tails.contains(&point)) {
                 let (offset, weights) = &lattice.neighbours[sheaf.offset];
                 for (sum, &step) in axis_weights.iter_mut().zip(offset).filter(|it| *it.1 != 0) {
@@ -37,6 +40,10 @@ impl Sample {
                 }
             }
         }
+        let with_terminals = match kinds[0] + kinds[1] {
+            both if 2 * both > inside => both,
+            both => both.min(CELLS_FOR_A_SCARCE_ONE * kinds[0].min(kinds[1])),
+        };
         let count = f64::from(inside.max(1));
         Self {
             terminal_share: f64::from(with_terminals) / count,

@@ -373,3 +373,23 @@ fn a_nan_outside_the_mask_survives_a_change_of_type() {
     }
     check(1, lattice, 1);
 }
+
+#[test]
+fn a_rim_of_seeds_around_one_dab_is_left_to_one_core() {
+    let (mut lattice, tuning) = (photograph(40), Tuning::default().ranks);
+    let whole = lattice.whole();
+    let is_shared = |lattice: &Lattice| {
+        let sample = Sample::of(lattice, &whole);
+        sample.useful_ranks(1 << 20, 2, &tuning).is_ok()
+    };
+    assert!(is_shared(&lattice));
+    let seeds = |is_seed: fn(usize) -> bool| {
+        Weights::dense(
+            Cells::U8((0..1600).map(|it| is_seed(it).into()).collect()),
+            &whole,
+        )
+    };
+    lattice.source = seeds(|cell| cell == 820);
+    lattice.sink = seeds(|cell| !(80..1520).contains(&cell));
+    assert!(!is_shared(&lattice));
+}

@@ -44,7 +44,10 @@ fn each_survey_gets_its_plan() {
     use Method::*;
     type Change = fn(&mut Survey, &mut Sampled, &mut Boundary);
     let photograph: Change = |_, _, _| {};
-    let snapshot: Change = |it, _, _| (it.nodes, it.arcs) = (100_000, 1_000_000);
+    let volume: Change = |_, it, _| it.is_a_lattice = true;
+    let seeded_volume: Change =
+        |_, it, blocks| (it.is_a_lattice, blocks.paired_share) = (true, 0.1);
+    let snapshot: Change = |survey, it, _| (survey.arcs, it.is_a_lattice) = (1_000_000, true);
     let block_model: Change =
         |_, sampled, it| (sampled.is_a_lattice, it.border_weight) = (true, 1e9);
     let tiny: Change = |it, _, _| it.arcs = 30_000;
@@ -86,7 +89,9 @@ fn each_survey_gets_its_plan() {
             "only 1.0% of the arcs",
         ),
         (photograph, 64, Some((Settle, Blocks, 64)), "terminal arcs"),
-        (photograph, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
+        (photograph, 2, None, "too few"),
+        (volume, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
+        (seeded_volume, 16, None, "of this lattice"),
         (snapshot, 2, None, "too few"),
         (tiny, 16, None, "too small"),
         (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
