@@ -5,11 +5,12 @@ mod apps;
 mod cli;
 mod comm;
 mod flow;
+#[cfg(any(not(python), test))]
 mod generate;
 mod io;
 mod model;
 mod parallel;
-#[cfg(python)]
+#[cfg(feature = "binding")]
 #[path = "../python/binding/mod.rs"]
 mod python;
 mod regions;

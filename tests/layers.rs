@@ -87,3 +87,23 @@ fn no_code_asks_whether_it_is_being_tested() {
         assert!(!source.contains("cfg!(test)"), "{}", file.display());
     }
 }
+
+/// `make check-portable` finds more, but needs compilers for other systems.
+#[test]
+fn what_the_package_compiles_names_a_system_only_in_one_module() {
+    let exempt = [
+        "src/support/system",
+        "src/cli",
+        "src/io/formats/hdf5",
+        "src/regions/divide/metis.rs",
+    ];
+    let words = ["libc::", "rustix::", "std::os::", "\"/proc", "\"/sys"];
+    let root = Path::new(ROOT);
+    for file in [sources(&root.join("src")), sources(&root.join("python"))].concat() {
+        if !exempt.iter().any(|it| file.starts_with(root.join(it))) {
+            let source = fs::read_to_string(&file).unwrap();
+            let found = words.iter().find(|word| source.contains(*word));
+            assert_eq!(found, None, "{} is not portable", file.display());
+        }
+    }
+}

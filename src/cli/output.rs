@@ -12,7 +12,7 @@ use crate::io::formats::{self, Format, OutputFile};
 use crate::io::slices::Lists;
 use crate::model::network::why_no_flow;
 use crate::run::progress;
-use crate::support::memory;
+use crate::support::system::process::peak_rss_bytes;
 use crate::{CutSide, Error, Network, Options, Result, Solution, Statistics};
 
 #[derive(clap::Args)]
@@ -219,7 +219,7 @@ pub(super) fn finish(
     comm.agree(begun.map_or(Ok(()), |(writer, mut statistics)| {
         statistics.seconds.total = comm.now();
         if let Some(own) = statistics.peak_rss_bytes.first_mut() {
-            *own = memory::peak_rss_bytes().max(*own);
+            *own = peak_rss_bytes().max(*own);
         }
         writer.finish(&statistics)?;
         logging::phase_table(&statistics);

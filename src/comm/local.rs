@@ -15,8 +15,9 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Comm, Message, Transport};
-use crate::support::cpu::{Pinned, ThreadClock};
+use crate::support::cpu::ThreadClock;
 use crate::support::interrupt;
+use crate::support::system::process::Pinned;
 use crate::{Error, Result};
 
 /// Unpacking this much takes less time than reading the clock does, so it is charged after the arrival.

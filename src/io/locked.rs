@@ -2,13 +2,12 @@
 //!
 //! The lock is the system's, so it ends with the process, however that ends.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, Read, Write};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::io::formats::permissions;
+use crate::support::system::{files, permissions};
 
 /// A sync can take a tenth of a second on a shared file system, and rank 0 deals nothing meanwhile.
 const TIME_BETWEEN_SYNCS: Duration = Duration::from_secs(10);
@@ -26,9 +25,8 @@ impl LockedFile {
     /// The file at `path` and its bytes. A new one gets the permissions of `model`, if that exists.
     /// Fails with [`io::ErrorKind::WouldBlock`] if another job has it.
     pub fn open(path: &Path, model: &Path) -> io::Result<(Self, Vec<u8>)> {
-        let mut options = OpenOptions::new();
-        options.read(true).append(true).create(true);
-        options.mode(if model.exists() { 0o600 } else { 0o666 });
+        let mut options = files::for_appending();
+        permissions::create_with(&mut options, if model.exists() { 0o600 } else { 0o666 });
         for _ in 0..MAX_TRIES {
             let is_new = !path.exists();
             let file = options.open(path)?;
@@ -66,13 +64,13 @@ impl LockedFile {
     }
 
     fn is_at_its_path(&self) -> bool {
-        let [own, found] = [self.file.metadata(), fs::metadata(&self.path)]
-            .map(|it| it.ok().map(|it| (it.dev(), it.ino())));
-        own.is_some() && own == found
+        let both = (self.file.metadata(), fs::metadata(&self.path));
+        matches!(both, (Ok(own), Ok(found)) if files::is_same(&own, &found))
     }
 
     pub fn cut_to(&mut self, bytes: u64) -> io::Result<()> {
-        self.file.set_len(bytes)
+        self.file.set_len(bytes)?;
+        self.file.seek(SeekFrom::End(0)).map(drop)
     }
 
     /// Appends `bytes`, and now and then waits until all are on the disk.

@@ -4,10 +4,8 @@
 //! on a shared file system, nothing is read. Otherwise there are copies, and each is read once in
 //! full: the ranks that see it share its blocks, and add up their 128-bit hashes.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable};
@@ -15,6 +13,8 @@ use rustc_hash::FxHashMap;
 use twox_hash::XxHash3_128;
 
 use crate::comm::Comm;
+use crate::support::system::files::{Inode, file_system, read_exact_at};
+use crate::support::system::host;
 
 /// Long enough for a disk's full speed, and short enough to be hashed from the cache.
 const BLOCK_BYTES: u64 = 1 << 20;
@@ -69,8 +69,7 @@ struct Identity {
     place: u128,
     inode: u64,
     bytes: u64,
-    /// Seconds and nanoseconds of the last write, and of the inode's last change. No tool that
-    /// copies files can set the latter.
+    /// As [`Inode::times`].
     times: [i64; 4],
 }
 
@@ -82,17 +81,18 @@ fn open(path: &Path, rank: usize) -> io::Result<(File, Identity)> {
     // Unlike a look at the path, opening makes NFS ask its server.
     let file = File::open(path)?;
     let status = file.metadata()?;
-    let place = place(file_system(&file), host(), status.dev(), rank);
+    let (place, inode, times) = match Inode::of(&status) {
+        Some(inode) => {
+            let place = place(file_system(&file), host(), inode.device, rank);
+            (place, inode.number, inode.times)
+        }
+        None => (place(None, None, 0, rank), 0, [0; 4]),
+    };
     let identity = Identity {
         place: XxHash3_128::oneshot(place.as_bytes()).max(1),
-        inode: status.ino(),
+        inode,
         bytes: status.len(),
-        times: [
-            status.mtime(),
-            status.mtime_nsec(),
-            status.ctime(),
-            status.ctime_nsec(),
-        ],
+        times,
     };
     Ok((file, identity))
 }
@@ -106,20 +106,6 @@ fn place(file_system: Option<u32>, host: Option<String>, device: u64, rank: usiz
     }
 }
 
-fn file_system(file: &File) -> Option<u32> {
-    // SAFETY: all zeros are a valid `statfs`, which the call only fills in. The file is open.
-    unsafe {
-        let mut status: libc::statfs = std::mem::zeroed();
-        (libc::fstatfs(file.as_raw_fd(), &mut status) == 0).then_some(status.f_type as u32)
-    }
-}
-
-/// Names alone repeat, and so do the boot ids of machines that were resumed from one snapshot.
-fn host() -> Option<String> {
-    let read = |name| fs::read_to_string(Path::new("/proc/sys/kernel").join(name)).ok();
-    Some(read("hostname")? + &read("random/boot_id")?)
-}
-
 /// The sum of the hashes of one share of the blocks. A block's number is its seed, so order counts.
 fn hash_part(file: &File, bytes: u64, part: u64, parts: u64) -> io::Result<u128> {
     let blocks = bytes.div_ceil(BLOCK_BYTES);
@@ -128,7 +114,7 @@ fn hash_part(file: &File, bytes: u64, part: u64, parts: u64) -> io::Result<u128>
     for block in blocks * part / parts..blocks * (part + 1) / parts {
         let start = block * BLOCK_BYTES;
         let buffer = &mut buffer[..BLOCK_BYTES.min(bytes - start) as usize];
-        file.read_exact_at(buffer, start)?;
+        read_exact_at(file, buffer, start)?;
         sum = sum.wrapping_add(XxHash3_128::oneshot_with_seed(block, buffer));
     }
     Ok(sum)
@@ -136,6 +122,8 @@ fn hash_part(file: &File, bytes: u64, part: u64, parts: u64) -> io::Result<u128>
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
     use crate::comm::run_threads;
 

@@ -35,12 +35,12 @@ pub(crate) enum Hint {
 }
 
 impl Hint {
-    #[cfg(python)]
+    #[cfg(feature = "binding")]
     pub const fn words(self) -> &'static str {
         crate::python::keyword(self)
     }
 
-    #[cfg(not(python))]
+    #[cfg(not(feature = "binding"))]
     pub const fn words(self) -> &'static str {
         match self {
             Self::Round => "--round DIGITS",

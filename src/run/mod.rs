@@ -13,7 +13,7 @@ use self::watch::Watch;
 use crate::comm::Comm;
 use crate::model::amount::INFINITE;
 use crate::model::statistics::{Phase, Work};
-use crate::support::memory;
+use crate::support::system::process::peak_rss_bytes;
 use crate::{Algorithm, Options, Quantity, Statistics};
 
 /// The ranks, the options and the account so far. Every solver takes one.
@@ -177,7 +177,7 @@ impl<'a> Run<'a> {
         let account = [
             messages - earlier_messages,
             bytes - earlier_bytes,
-            memory::peak_rss_bytes(),
+            peak_rss_bytes(),
         ];
         for [messages, bytes, peak] in comm.gather_one(account) {
             statistics.messages += messages;

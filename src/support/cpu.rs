@@ -1,7 +1,9 @@
-//! The processor: its vector units, the time of a thread, and the core that it runs on.
+//! The processor: its vector units, and the time of a thread.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
+
+use super::system::process::thread_seconds;
 
 /// Runs `work`, compiled for the widest vectors that pay. Only what is inlined into it gains.
 #[inline(always)]
@@ -16,16 +18,6 @@ pub(crate) fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
         return unsafe { wide(work) };
     }
     work()
-}
-
-fn thread_seconds() -> f64 {
-    let mut time = libc::timespec {
-        tv_sec: 0,
-        tv_nsec: 0,
-    };
-    // SAFETY: `time` is a valid place for the call to write.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }
 
 /// No other thread has had the core within so short a time, so it was all this thread's.
@@ -57,47 +49,5 @@ impl ThreadClock {
     /// Must follow every sleep, however short.
     pub fn synchronize(&self) {
         self.last.set(Self::new().last.get());
-    }
-}
-
-/// While this lives, its thread and the threads that it starts keep to one core, if the system lets them.
-pub(crate) struct Pinned {
-    #[cfg(target_os = "linux")]
-    before: Option<libc::cpu_set_t>,
-}
-
-#[cfg(not(target_os = "linux"))]
-impl Pinned {
-    pub fn here() -> Self {
-        Self {}
-    }
-}
-
-#[cfg(target_os = "linux")]
-impl Pinned {
-    pub fn here() -> Self {
-        // SAFETY: zeros are an empty set, each call gets a set with its size, and `core` is in range.
-        let before = unsafe {
-            let [mut before, mut one] = [std::mem::zeroed::<libc::cpu_set_t>(); 2];
-            let core = libc::sched_getcpu();
-            let is_known = (0..libc::CPU_SETSIZE).contains(&core)
-                && libc::sched_getaffinity(0, size_of_val(&before), &mut before) == 0;
-            is_known.then(|| {
-                libc::CPU_SET(core as usize, &mut one);
-                libc::sched_setaffinity(0, size_of_val(&one), &one);
-                before
-            })
-        };
-        Self { before }
-    }
-}
-
-#[cfg(target_os = "linux")]
-impl Drop for Pinned {
-    fn drop(&mut self) {
-        if let Some(before) = &self.before {
-            // SAFETY: the call gets a set with its size.
-            unsafe { libc::sched_setaffinity(0, size_of_val(before), before) };
-        }
     }
 }

@@ -1,17 +1,19 @@
-//! Large arrays on huge pages, and how much memory the process has used.
+//! Large arrays on huge pages.
 //!
 //! Solvers touch their arrays at random. Huge pages spare most page faults and most misses of the
 //! address cache, and many Linux systems give them only to a program that asks.
 
 use bytemuck::Zeroable;
 
+use super::system::process;
+
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// An empty vector with room for `capacity` items.
 pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
-    #[cfg(not(python))]
+    #[cfg(not(feature = "binding"))]
     let vector = Vec::with_capacity(capacity);
-    #[cfg(python)]
+    #[cfg(feature = "binding")]
     let vector = crate::python::or_unwind(capacity.saturating_mul(size_of::<T>()), || {
         let mut vector = Vec::new();
         vector.try_reserve_exact(capacity).ok().map(|()| vector)
@@ -22,9 +24,9 @@ pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
 
 /// `length` zeros. Pages that are never written cost nothing.
 pub(crate) fn zeroed<T: Zeroable>(length: usize) -> Vec<T> {
-    #[cfg(not(python))]
+    #[cfg(not(feature = "binding"))]
     let vector = bytemuck::zeroed_vec(length);
-    #[cfg(python)]
+    #[cfg(feature = "binding")]
     let vector = crate::python::or_unwind(length.saturating_mul(size_of::<T>()), || {
         bytemuck::try_zeroed_vec(length).ok()
     });
@@ -62,20 +64,7 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
 fn advise_huge_pages<T>(vector: &Vec<T>) {
     let start = (vector.as_ptr() as usize).next_multiple_of(HUGE_PAGE_BYTES);
     let end = vector.as_ptr() as usize + vector.capacity() * size_of::<T>();
-    #[cfg(target_os = "linux")]
     if start + HUGE_PAGE_BYTES <= end {
-        // SAFETY: the range lies inside the vector's allocation, and the advice changes no byte.
-        unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
+        process::ask_for_huge_pages(start..end);
     }
-}
-
-/// The most memory that this process has held, or 0 where the system does not say.
-pub(crate) fn peak_rss_bytes() -> u64 {
-    // `getrusage` would also count what the parent held before it ran this program.
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| {
-        let field = line.strip_prefix("VmHWM:")?.split_whitespace().next()?;
-        field.parse::<u64>().ok()
-    });
-    kibibytes.unwrap_or(0) * 1024
 }

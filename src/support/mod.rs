@@ -5,4 +5,4 @@ pub(crate) mod cpu;
 pub(crate) mod interrupt;
 pub(crate) mod memory;
 pub(crate) mod sampling;
-pub(crate) mod signals;
+pub(crate) mod system;

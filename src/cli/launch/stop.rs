@@ -14,7 +14,7 @@ use super::{Prefix, join, rank};
 use crate::Error;
 use crate::io::formats;
 use crate::run::{progress, requests};
-use crate::support::signals;
+use crate::support::system::signals;
 
 /// How long other ranks outlive a signal: the first death makes a launcher kill rank 0, which has
 /// something to say first.

@@ -6,8 +6,7 @@
 
 use std::cell::RefCell;
 use std::io::ErrorKind;
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use crate::io::locked::LockedFile;
 
@@ -31,7 +30,7 @@ impl Lock {
             _ => format!("cannot write its lock {name}: {error}"),
         })?;
         let note = String::from_utf8_lossy(&note);
-        if note.starts_with(".tsdpa-") && note.ends_with(".tmp") && !note.contains('/') {
+        if note.starts_with(".tsdpa-") && note.ends_with(".tmp") && !note.contains(is_separator) {
             drop(std::fs::remove_file(path.with_file_name(&*note)));
         } else if note.contains(|it| it != '\0') {
             return Err(format!(
@@ -46,9 +45,10 @@ impl Lock {
 
     /// Notes the file beside the checkpoint that is about to replace it.
     pub fn note_unfinished(&self, unfinished: &Path) {
-        let (name, mut file) = (unfinished.file_name(), self.file.borrow_mut());
+        let name = unfinished.file_name().unwrap_or_default();
+        let (name, mut file) = (name.as_encoded_bytes(), self.file.borrow_mut());
         // Without the note, a kill costs some disk space and nothing else.
-        drop((file.cut_to(0)).and_then(|()| file.append(name.unwrap_or_default().as_bytes())));
+        drop((file.cut_to(0)).and_then(|()| file.append(name)));
     }
 }
 

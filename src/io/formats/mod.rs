@@ -26,7 +26,6 @@ mod notes;
 mod options;
 mod osm;
 mod output_file;
-pub(crate) mod permissions;
 pub(crate) mod slices;
 pub(crate) mod solution;
 mod source;

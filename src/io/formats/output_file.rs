@@ -6,14 +6,14 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
 use super::compressor::{self, Compressor};
-use super::permissions;
+use crate::support::system::files::{is_descriptor, standard_output, too_many_links};
+use crate::support::system::permissions;
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -45,7 +45,7 @@ impl Temporary {
     pub fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
         let mut listed = temporary_files();
         let mut options = OpenOptions::new();
-        std::os::unix::fs::OpenOptionsExt::mode(options.write(true).create_new(true), mode);
+        permissions::create_with(options.write(true).create_new(true), mode);
         let made = tempfile::Builder::new()
             .prefix(".tsdpa-")
             .suffix(".tmp")
@@ -106,10 +106,8 @@ impl OutputFile {
 
     fn prepare(&mut self) -> io::Result<()> {
         let file = match self.path.as_deref().map(follow_links).transpose()? {
-            None => io::stdout().as_fd().try_clone_to_owned()?.into(),
-            Some(path) if is_descriptor(&path) && path.ends_with("1") => {
-                io::stdout().as_fd().try_clone_to_owned()?.into()
-            }
+            None => standard_output()?,
+            Some(path) if is_descriptor(&path) && path.ends_with("1") => standard_output()?,
             Some(path) if is_descriptor(&path) => OpenOptions::new().append(true).open(path)?,
             Some(path) => match OpenOptions::new().write(true).open(&path) {
                 Ok(file) if !file.metadata()?.is_file() => file,
@@ -266,12 +264,7 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
             _ => return Ok(path),
         }
     }
-    Err(io::Error::from_raw_os_error(libc::ELOOP))
-}
-
-/// Whether `path` stands for a file that this process has open, as /dev/stdout does.
-fn is_descriptor(path: &Path) -> bool {
-    path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd")
+    Err(too_many_links())
 }
 
 fn extension_of(path: &Path) -> String {

@@ -1,11 +1,11 @@
 //! Whether a network fits in memory, judged from its header.
 
 use std::hash::BuildHasher;
-use std::path::Path;
 
 use rustc_hash::FxBuildHasher;
 
 use crate::comm::Comm;
+use crate::support::system::{boot_id, limits};
 
 /// No solver does with fewer bytes for each arc and node: the arc list, and half a residual pair.
 const LEAST_BYTES: [u64; 2] = [28, 16];
@@ -68,54 +68,23 @@ type Pool = [u64; 2];
 
 /// The machine, the tightest control group and the process. What cannot be read sets no limit.
 fn pools() -> [Pool; 3] {
-    let host = read("/proc/sys/kernel/random/boot_id");
+    let host = boot_id();
     let pool = |name: &str, bytes: Option<u64>| {
         [
             FxBuildHasher.hash_one((&host, name)),
             bytes.unwrap_or(u64::MAX),
         ]
     };
-    let meminfo = read("/proc/meminfo");
-    let swap = number_after(&meminfo, "SwapFree:").unwrap_or(0);
-    let free = number_after(&meminfo, "MemAvailable:").map(|kibibytes| (kibibytes + swap) * 1024);
-    let (group_bytes, group) = tightest_group().unzip();
-    let address_space = number_after(&read("/proc/self/limits"), "Max address space");
+    let (group_bytes, group) = limits::tightest_group().unzip();
+    let address_space = limits::address_space_bytes();
     // A real limit that is small enough for a quick test would not let MPI start.
     #[cfg(debug_assertions)]
     let address_space = crate::run::progress::injected_memory_bytes().or(address_space);
     [
-        pool("machine", free),
+        pool("machine", limits::free_bytes()),
         pool(&group.unwrap_or_default(), group_bytes),
         pool(&std::process::id().to_string(), address_space),
     ]
-}
-
-/// The least memory limit of this process's control groups and their ancestors, and its file.
-fn tightest_group() -> Option<(u64, String)> {
-    let groups = read("/proc/self/cgroup");
-    let limits = groups.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, name) = match controllers {
-            "" => ("/sys/fs/cgroup", "memory.max"),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let files = Path::new(group).ancestors();
-        let files = files.map(|folder| format!("{root}{}/{name}", folder.display()));
-        files
-            .filter_map(|file| Some((read(&file).trim().parse().ok()?, file)))
-            .min()
-    });
-    limits.min()
-}
-
-fn read(path: &str) -> String {
-    std::fs::read_to_string(path).unwrap_or_default()
-}
-
-fn number_after(text: &str, label: &str) -> Option<u64> {
-    let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
-    rest.split_whitespace().next()?.parse().ok()
 }
 
 #[cfg(test)]

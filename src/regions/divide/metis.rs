@@ -68,7 +68,7 @@ fn owners<C: Amount>(problem: &Problem<C>, parts: usize) -> Result<Vec<u32>> {
     let job = metis::Graph::new(1, parts as metis::Idx, &graph.first, &graph.neighbours)
         .map_err(|error| failed(error.to_string()))?;
     let was_stopped = |result: &_| matches!(result, Err(metis::Error::Other));
-    crate::support::signals::lend(libc::SIGTERM, || job.part_kway(&mut found), was_stopped)
+    crate::support::system::signals::lend(libc::SIGTERM, || job.part_kway(&mut found), was_stopped)
         .map_err(|error| failed(error.to_string()))?;
     for (&node, part) in graph.nodes.iter().zip(found) {
         owners[node as usize] = part as u32;

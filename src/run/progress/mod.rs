@@ -4,6 +4,7 @@
 //! calls [`keep_notes`], a note costs one load and is dropped, so a program that uses the library
 //! sees no output, no thread and no lock.
 
+#[cfg(not(python))]
 mod display;
 #[cfg(debug_assertions)]
 mod fault;
@@ -12,6 +13,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+#[cfg(not(python))]
 pub(crate) use self::display::{close, line, show, suspend};
 #[cfg(debug_assertions)]
 pub(crate) use self::fault::{inject_fault, injected_memory_bytes};
@@ -51,6 +53,7 @@ pub(crate) fn phase(name: &'static str) {
     if KEEPS_NOTES.load(Relaxed) && lock(&STATUS).enter(name) {
         log::trace!("phase: {name}");
         if name == WRITE {
+            #[cfg(not(python))]
             display::erase();
         }
     }

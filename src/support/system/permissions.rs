@@ -3,9 +3,9 @@
 //! Where a file has an access control list, the group bits of its mode are the list's *mask*: the
 //! most that any named user or group gets. They must not reach a file without that list.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr};
@@ -20,6 +20,11 @@ const ENTRY_BYTES: usize = 8;
 const TAG_OF_OWNING_GROUP: u8 = 4;
 const GROUP_BITS: u32 = 0o070;
 const STICKY_BIT: u32 = 0o1000;
+
+/// Lets `options` make a file with the permissions `mode`, less the umask.
+pub(crate) fn create_with(options: &mut OpenOptions, mode: u32) {
+    options.mode(mode);
+}
 
 /// Gives `new` the owner, group and permissions of the file at `path`, if there is one, and the
 /// owner the bits of `more` besides. Only root may give a file away, and some file systems have no
@@ -62,7 +67,7 @@ fn list_of(path: &Path, name: &str) -> Option<Vec<u8>> {
 }
 
 /// Fails if the user who has made the file `own` in `folder` could not rename it over `old` there.
-pub(super) fn check_replaceable(
+pub(crate) fn check_replaceable(
     old: &Metadata,
     folder: &Metadata,
     own: &Metadata,
