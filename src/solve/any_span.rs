@@ -162,7 +162,10 @@ fn explain(run: &mut Run, account: Account) {
     }
     // Each round chooses its own engine. This is the one that uneven capacities get.
     run.statistics.algorithm = Algorithm::Pseudoflow;
-    run.statistics.reason = Some(reason);
+    run.statistics.reason = Some(match account.has_diagonals {
+        true => format!("{reason}, the first on diagonals"),
+        false => reason,
+    });
     run.work += account.work;
     run.detail("open_nodes", account.open_nodes);
 }

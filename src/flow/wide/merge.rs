@@ -5,6 +5,8 @@
 //! deficit as one to the sink.
 
 use super::Kernel;
+use crate::CutSide;
+use crate::flow::kept::Kept;
 use crate::flow::problem::Role;
 use crate::flow::residual::Residual;
 use crate::model::amount::{Amount, Number};
@@ -86,6 +88,36 @@ pub(super) fn merge<C: Amount>(
         }
     }
     (places, kernel)
+}
+
+/// [`merge`] for the graph of a drained `solver`, with one `gap`. Only the nodes that wide arcs join to
+/// no terminal are copied out of it.
+pub(super) fn merge_kept<C: Amount>(
+    mut solver: Box<dyn Kept<C>>,
+    side: &[bool],
+    gap: u128,
+    step: u128,
+    roles: &[Role],
+) -> (Places, Kernel) {
+    let floor = C::Excess::saturating_from(gap);
+    let [fed, drained] = [CutSide::Source, CutSide::Sink].map(|it| solver.reach(it, floor));
+    let (Places(mut places), mut open) = (Places::of_roles(roles), Vec::new());
+    for (place, (&is_fed, &is_drained)) in places.iter_mut().zip(fed.iter().zip(&drained)) {
+        match (is_fed, is_drained) {
+            (true, _) => *place = SOURCE,
+            (_, true) => *place = SINK,
+            _ => open.extend(Some(*place).filter(|&it| it < SINK)),
+        }
+    }
+    let part = solver.part(&open, Some(&fed));
+    drop(solver);
+    let side = Vec::from_iter(open.iter().map(|&node| side[node as usize]));
+    let all_open = Places(Vec::from_iter(0..open.len() as u32));
+    let (Places(merged), kernel) = merge(&part.into_residual(), &side, |_| gap, step, all_open);
+    for (node, place) in open.into_iter().zip(merged) {
+        places[node as usize] = place;
+    }
+    (Places(places), kernel)
 }
 
 /// Places what wide arcs reach from the source, and what reaches the sink by them.

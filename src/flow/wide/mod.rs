@@ -84,6 +84,8 @@ pub(crate) struct Account {
     pub work: Work,
     /// The nodes whose side was open after each round.
     pub open_nodes: Vec<usize>,
+    /// Whether the first round ran on diagonals.
+    pub has_diagonals: bool,
 }
 
 /// [`minimum_cut`] for one source and one sink.

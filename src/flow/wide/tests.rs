@@ -107,6 +107,26 @@ fn both_cuts_are_exact_with_ties_at_every_scale() {
 }
 
 #[test]
+fn a_listed_lattice_has_its_first_round_on_diagonals() {
+    let mut scattered = 0;
+    for seed in 0..150 {
+        let rng = &mut rng(seed);
+        let (nodes, reach) = (rng.random_range(12..30), [0, 3, 12, 300][seed as usize % 4]);
+        let exponents = [0, 0, rng.random_range(-reach..=0)];
+        let mut arcs = Arcs::new();
+        for node in 2..nodes {
+            let pairs = [1, 4].map(|offset| [(node, node + offset), (node + offset, node)]);
+            let terminal = [(0, node), (node, 1)][rng.random_range(0..2)];
+            let ends = pairs.into_iter().flatten().chain([terminal]);
+            let ends = ends.filter(|it| it.0.max(it.1) < nodes);
+            arcs.extend(ends.map(|(tail, head)| (tail, head, weight(rng, &exponents))));
+        }
+        scattered += u32::from(check(nodes as usize, &arcs).has_diagonals);
+    }
+    assert!(scattered > 100, "{scattered}");
+}
+
+#[test]
 fn the_least_arc_breaks_a_tie_between_the_greatest() {
     let tie = [(0, 2, 0.1), (0, 2, 0.2), (2, 1, 0.3)];
     let huge = [(0, 2, 1e300), (2, 1, 1e300)];
