@@ -5,12 +5,13 @@ use std::borrow::Cow;
 use super::input::InputArgs;
 use crate::comm::Comm;
 use crate::io::formats::name_of;
-use crate::io::formats::slices::Sliceable;
+use crate::io::formats::slices::{OpenArcs, Sliceable};
 use crate::io::same_file;
-use crate::io::slices::{self, Need, Room};
+use crate::io::slices::{self, Lists, Need, Room};
 use crate::model::network::{MAX_NODES_OR_ARCS, sorted_set};
 use crate::run::progress;
-use crate::{Error, Network, Options, Result, solve};
+use crate::solve::{self, Stream};
+use crate::{Error, Network, Options, Result, Solution};
 
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
@@ -34,6 +35,10 @@ pub(super) struct Reading {
     file: Option<Sliceable>,
     /// Whether no rank may hold the whole network, now or later.
     keeps_spread: bool,
+    /// The arcs where they lie, if a lattice may be solved without reading them into a list.
+    open: Option<OpenArcs>,
+    /// Why there is no memory for that list.
+    shortage: Option<Error>,
 }
 
 /// What one rank has read.
@@ -45,12 +50,12 @@ pub(super) enum Loaded {
 }
 
 /// Chooses slices if they are asked for, needed or faster. `obstacle` is an option that needs the
-/// whole network. Fails if the network cannot fit. Collective.
+/// whole network, and a job `is_plain` without limits. Fails if the network cannot fit. Collective.
 pub(super) fn choose(
     comm: &Comm,
     load: &LoadArgs,
     input: &InputArgs,
-    obstacle: Option<String>,
+    (obstacle, is_plain): (Option<String>, bool),
     options: &Options,
 ) -> Result<Reading> {
     let is_asked = load.load == Some(Load::Distributed);
@@ -64,23 +69,60 @@ pub(super) fn choose(
         return Ok(Reading::default());
     };
     let (need, room) = (Need::of(nodes, arcs), Room::of(comm));
+    let may_stream = is_plain && solve::may_stream(options, arcs);
+    let open = (file.as_ref().filter(|_| may_stream)).and_then(Sliceable::open_arcs);
+    let open = Some(open).filter(|it| !comm.any(it.is_none())).flatten();
     let may_slice = file.is_some() && comm.size() > 1;
     let root_is_too_small = need.likely_bytes > room.root_bytes
         && room.shared_bytes > room.root_bytes
         || arcs > MAX_NODES_OR_ARCS as u64;
     let keeps_spread = is_asked || may_slice && root_is_too_small;
-    comm.agree(check_fit(need, room, keeps_spread))?;
+    let mut shortage = comm.agree(check_fit(need, room, keeps_spread)).err();
+    if let Some(shortage) = shortage.take_if(|_| {
+        open.is_none() || check_fit(Need::on_diagonals(nodes, arcs), room, keeps_spread).is_err()
+    }) {
+        return Err(shortage);
+    }
     if keeps_spread && !is_asked && comm.is_root() {
         log::info!("the network is too large for rank 0 alone, so each rank keeps its slice");
     }
     let is_faster = arcs >= options.tuning.ranks.fewest_arcs_to_share_reading;
     let file = file.filter(|_| keeps_spread || may_slice && is_faster);
-    Ok(Reading { file, keeps_spread })
+    Ok(Reading {
+        file,
+        keeps_spread,
+        open,
+        shortage,
+    })
 }
 
 impl Reading {
+    /// Solves a lattice without listing its arcs, and lets `write` have the answer. `None` if the network
+    /// must be [`read`](Self::read). Collective.
+    pub fn streamed(
+        &mut self,
+        comm: &Comm,
+        input: &InputArgs,
+        options: &Options,
+        write: impl FnOnce(Solution, Lists) -> Result<()>,
+    ) -> Option<Result<()>> {
+        let mut open = self.open.take()?;
+        set_terminals(input, &mut open.outline).ok()?;
+        let stream = Stream {
+            file: &*open.arcs,
+            keeps_spread: self.keeps_spread,
+            may_fetch: self.shortage.is_none(),
+        };
+        let (solution, lists) = solve::streamed(comm, &mut open.outline, stream, options)?;
+        for warning in open.warnings.iter().filter(|_| comm.is_root()) {
+            log::warn!("{warning}");
+        }
+        Some(write(solution, lists))
+    }
+
     /// The network, and whether it must stay spread over the ranks. Collective.
     pub fn read(self, comm: &Comm, input: &InputArgs) -> Result<(Loaded, bool)> {
+        self.shortage.map_or(Ok(()), Err)?;
         if comm.is_root() {
             progress::phase("read");
         }

@@ -9,6 +9,7 @@ use super::load::{self, LoadArgs, Loaded};
 use super::output::{Answer, Output, OutputArgs};
 use super::{grid, warm_start};
 use crate::comm::Comm;
+use crate::io::slices::Lists;
 use crate::model::options::WaitFor;
 use crate::run::watch::Store;
 use crate::solve::{self, Job};
@@ -87,20 +88,37 @@ fn run_on_rank(args: &Args, comm: &Comm) -> Result<()> {
     };
     let start = comm.now();
     comm.on_root(|| args.output.spare(&args.input))?;
-    let output = comm.on_root(|| args.output.open())?;
+    let mut output = comm.on_root(|| args.output.open())?;
     let need = (output.as_ref().and_then(Output::need_for_arcs))
         .or(args.limits.first_given())
         .or(args.warm_start.as_ref().map(|_| "--warm-start"));
     if grid::solve::applies(comm, &args.input, need, args.load.load)? {
         return grid::solve::run(comm, (&args.input, args.load.load), output, &options, start);
     }
-    let reading = load::choose(
+    let mut reading = load::choose(
         comm,
         &args.load,
         &args.input,
-        obstacle(args, &options),
+        (
+            obstacle(args, &options),
+            args.limits.first_given().is_none(),
+        ),
         &options,
     )?;
+    let read_seconds = comm.now() - start;
+    let write = |solution, lists: Lists| {
+        let answer = output.take().map(|output| Answer {
+            output,
+            network: lists.part,
+            solution: &solution,
+            states_bounds: false,
+            read_seconds,
+        });
+        super::output::write(comm, answer, Some(lists), &options)
+    };
+    if let Some(written) = reading.streamed(comm, &args.input, &options, write) {
+        return written;
+    }
     let checkpoint = args.limits.open(comm, &args.output, &options)?;
     let (mut loaded, keeps_spread) = reading.read(comm, &args.input)?;
     let read_seconds = comm.now() - start;

@@ -210,6 +210,7 @@ impl<'a, C: Amount> KernelArcs<'a, C> {
             tails: Cow::Owned(self.tails),
             heads: Cow::Owned(self.heads),
             capacities: Cow::Owned(self.capacities),
+            unread: None,
             start: None,
             sources: &self.terminals[..1],
             sinks: &self.terminals[1..],

@@ -1,26 +1,23 @@
-//! Takes the arcs of a lattice from their slices straight to the diagonals of their regions.
+//! Takes the arcs of a lattice from their slices, or from their file, straight to diagonals.
 //!
 //! They travel in rounds, through buffers that are used again. So no rank lists the arcs inside its
-//! region, which would take three times the memory of its diagonals. Each round takes chunks from all
-//! over a slice, so that all regions have work in it.
+//! region, which would take three times the memory of its diagonals. Where rank 0 is to solve alone,
+//! each rank builds a slab of its diagonals, which is a third as much to send.
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::layout::{Layout, Positions};
-use super::map::{Map, Owners};
+use super::map::{Map, Owners, parts};
+use super::pieces::Pieces;
 use super::region::{Arcs, Region};
 use super::slice::{Ends, Slice};
 use crate::comm::{self, Comm};
 use crate::flow::diagonals::{self, Diagonal, Diagonals, Scatter};
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::Tuning;
-use crate::support::sampling;
-
-/// The arcs of one round fit the last cache, and those of one chunk the first.
-const CHUNKS_IN_A_ROUND: usize = 128;
-const CHUNK_ARCS: usize = 2048;
+use crate::support::interrupt;
 
 /// An arc with its ends as positions.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -29,6 +26,22 @@ struct Placed<C> {
     tail: u32,
     head: u32,
     capacity: C,
+}
+
+impl<C> Placed<C> {
+    #[inline(always)]
+    fn of(((tail, head), capacity): ((u32, u32), C)) -> Self {
+        Self {
+            tail,
+            head,
+            capacity,
+        }
+    }
+
+    #[inline(always)]
+    fn parts(self) -> (u32, u32, C) {
+        (self.tail, self.head, self.capacity)
+    }
 }
 
 /// The inside of a region, with its terminal arcs saturated.
@@ -46,72 +59,7 @@ pub(crate) fn scatter<C: Amount>(
     layout: &Layout,
     tuning: &Tuning,
 ) -> Option<(Region<'static, C>, Scattered<C>, u128)> {
-    if !matches!(
-        layout.positions,
-        Positions::Ids | Positions::Computed { extras: None, .. }
-    ) || slice.arc_count() < tuning.one_core.lattices.fewest_arcs as u64
-    {
-        return None;
-    }
-    let (owners, own) = (
-        Owners::new(&layout.ranges),
-        layout.ranges.get(comm.rank()).cloned().unwrap_or(0..0),
-    );
-    let diagonals = sampled(comm, slice, layout, &owners, tuning)?;
-    slice.deal(comm);
-    let ends = slice.ends();
-    let positions = |arcs: Range<usize>| {
-        let (tails, heads) = (ends.tails[arcs.clone()].into(), ends.heads[arcs].into());
-        layout.renumber(
-            comm,
-            Ends {
-                tails,
-                heads,
-                ..ends
-            },
-            &tuning.ranks,
-        )
-    };
-    let Ends { source, sink, .. } = positions(0..0);
-    let mut receiver = Receiver {
-        scatter: Scatter::new(own.len(), &diagonals),
-        own,
-        terminals: [source, sink],
-        supply: Number::ZERO,
-        crossings: Vec::new(),
-    };
-
-    let (count, mut direct) = (ends.tails.len(), 0);
-    let rounds = comm.all_reduce(count.div_ceil(CHUNK_ARCS * CHUNKS_IN_A_ROUND), Ord::max);
-    let (mut parcels, mut inbox) = (vec![Vec::new(); comm.size()], Vec::new());
-    for round in 0..rounds {
-        parcels.iter_mut().for_each(Vec::clear);
-        for first in (round * CHUNK_ARCS..count).step_by(rounds * CHUNK_ARCS) {
-            let arcs = first..count.min(first + CHUNK_ARCS);
-            let (ends, capacities) = (positions(arcs.clone()), &slice.capacities[arcs]);
-            direct += sort(&ends, capacities, (&owners, &layout.ranges), &mut parcels);
-        }
-        let is_for_another = |rank: usize| rank != comm.rank() && !parcels[rank].is_empty();
-        let counts = (0..comm.size())
-            .map(|rank| Vec::from_iter(is_for_another(rank).then(|| parcels[rank].len())));
-        let counts = comm.deliver(&Vec::from_iter(counts));
-        let counts = counts
-            .iter()
-            .map(|(from, it)| (*from, it.items::<usize>()[0]));
-        inbox.resize(counts.clone().map(|it| it.1).sum(), Placed::zeroed());
-        let sends = (0..comm.size()).filter(|&rank| is_for_another(rank));
-        comm.swap(
-            &Vec::from_iter(sends.map(|rank| (rank, &parcels[rank][..]))),
-            comm::split(&mut inbox, counts),
-        );
-        let fits = receiver
-            .take(&parcels[comm.rank()])
-            .and_then(|()| receiver.take(&inbox));
-        if comm.any(fits.is_none()) {
-            return None;
-        }
-    }
-
+    let receiver = receive(comm, slice, layout, false, tuning)?;
     // Both ends of a boundary must list its arcs in the same order.
     let mut crossings = receiver.crossings;
     crossings.sort_unstable();
@@ -122,141 +70,182 @@ pub(crate) fn scatter<C: Amount>(
     };
     let map = Map {
         ranges: layout.ranges.clone(),
-        source,
-        sink,
+        source: receiver.terminals[0],
+        sink: receiver.terminals[1],
         is_chain: layout.is_chain,
     };
     let inside = Scattered {
         graph: receiver.scatter.graph,
         supply: receiver.supply,
     };
-    Some((
-        Region::new(map, comm.rank(), arcs),
-        inside,
-        comm.sum(direct),
-    ))
+    let region = Region::new(map, comm.rank(), arcs);
+    Some((region, inside, comm.sum(receiver.direct)))
 }
 
-/// The diagonals that a sample of all slices suggests for every region. Collective.
+/// The whole network on rank 0, with all the capacity that leaves the sources as its supply. The other
+/// ranks get an empty graph. `None` on every rank unless it is a lattice. Collective.
+pub(crate) fn scatter_on_root<C: Amount>(
+    comm: &Comm,
+    slice: &mut Slice<C>,
+    tuning: &Tuning,
+) -> Option<Scattered<C>> {
+    let layout = Layout::by_ids(parts(slice.nodes, comm.size()));
+    let receiver = receive(comm, slice, &layout, true, tuning)?;
+    Some(Scattered {
+        supply: comm.sum(receiver.supply + C::Excess::saturating_from(receiver.direct)),
+        graph: receiver.scatter.joined(comm, &layout.ranges),
+    })
+}
+
+/// Brings each arc to the regions of its ends or, if they `are_slabs` of one graph, to that of its
+/// lower end. Collective.
+fn receive<C: Amount>(
+    comm: &Comm,
+    slice: &mut Slice<C>,
+    layout: &Layout,
+    are_slabs: bool,
+    tuning: &Tuning,
+) -> Option<Receiver<C>> {
+    let is_computed = matches!(
+        layout.positions,
+        Positions::Ids | Positions::Computed { extras: None, .. }
+    );
+    if !is_computed || slice.arc_count() < tuning.one_core.lattices.fewest_arcs as u64 {
+        return None;
+    }
+    let owners = Owners::new(&layout.ranges);
+    let (diagonals, terminals) =
+        sampled(comm, slice, layout, (!are_slabs).then_some(&owners), tuning);
+    let diagonals = diagonals?;
+    let own = layout.ranges.get(comm.rank()).cloned().unwrap_or(0..0);
+    let end = match diagonals.last() {
+        _ if are_slabs && comm.is_root() => slice.nodes,
+        Some(longest) if are_slabs => slice.nodes.min(own.end + longest.offset),
+        _ => own.end,
+    };
+    let mut receiver = Receiver {
+        scatter: Scatter::new((end - own.start) as usize, &diagonals),
+        own,
+        terminals,
+        are_slabs,
+        supply: Number::ZERO,
+        direct: 0,
+        crossings: Vec::new(),
+    };
+    if slice.unread.is_none() {
+        slice.deal(comm);
+    }
+    let mut pieces = Pieces::of(slice);
+    let (mut parcels, mut inbox) = (vec![Vec::new(); comm.size()], Vec::new());
+    for round in pieces.rounds(comm, layout, tuning) {
+        interrupt::check();
+        parcels.iter_mut().for_each(Vec::clear);
+        let fits = round.into_iter().try_for_each(|piece| {
+            let (ends, capacities) = pieces.read(piece)?;
+            let ends = layout.renumber(comm, ends, &tuning.ranks);
+            let arcs = ends.iter().zip(capacities.iter().copied()).map(Placed::of);
+            receiver.take(arcs, |arc, ends| {
+                let [one, other] = ends.map(|it| owners.of(it).filter(|&it| it != comm.rank()));
+                for rank in [one, other.filter(|_| other != one)].into_iter().flatten() {
+                    parcels[rank].push(arc);
+                }
+            })
+        });
+        exchange(comm, &parcels, &mut inbox);
+        let fits = fits.and_then(|()| receiver.take(inbox.iter().copied(), |_, _| {}));
+        if comm.any(fits.is_none()) {
+            return None;
+        }
+    }
+    Some(receiver)
+}
+
+/// Sends each rank its parcel, and fills `inbox` with those for this one. Collective.
+fn exchange<C: Amount>(comm: &Comm, parcels: &[Vec<Placed<C>>], inbox: &mut Vec<Placed<C>>) {
+    let count = |parcel: &Vec<_>| Vec::from_iter(Some(parcel.len()).filter(|&it| it > 0));
+    let counts = comm.deliver(&Vec::from_iter(parcels.iter().map(count)));
+    let counts = counts
+        .iter()
+        .map(|(from, it)| (*from, it.items::<usize>()[0]));
+    inbox.resize(counts.clone().map(|it| it.1).sum(), Placed::zeroed());
+    let sends = Vec::from_iter(parcels.iter().map(|it| &it[..]).enumerate());
+    comm.swap(&sends, comm::split(inbox, counts));
+}
+
+/// The diagonals that a sample of all slices suggests, and the positions of the terminals. Given
+/// `owners`, only the arcs inside a region count. Collective.
 fn sampled<C: Amount>(
     comm: &Comm,
     slice: &Slice<C>,
     layout: &Layout,
-    owners: &Owners,
+    owners: Option<&Owners>,
     tuning: &Tuning,
-) -> Option<Vec<Diagonal<C>>> {
-    let share = slice.tails.len() as f64 / slice.arc_count() as f64;
-    let sample = sampling::spread(
-        slice.tails.len(),
-        (share * diagonals::SAMPLES as f64).ceil() as usize,
-    );
-    let weight = slice.arc_count() as f64 / comm.sum(sample.len()) as f64;
-    let is_inner =
-        |&arc: &usize| !slice.is_terminal(slice.tails[arc]) && !slice.is_terminal(slice.heads[arc]);
-    let sample = Vec::from_iter(sample.filter(is_inner));
-    let [tails, heads] =
-        [&slice.tails, &slice.heads].map(|ends| sample.iter().map(|&arc| ends[arc]).collect());
-    let (source, sink) = (slice.sources[0], slice.sinks[0]);
-    let ends = layout.renumber(
-        comm,
-        Ends {
-            tails,
-            heads,
-            source,
-            sink,
-        },
-        &tuning.ranks,
-    );
-    let arcs = ends
-        .iter()
-        .zip(&sample)
-        .filter(|((tail, head), _)| owners.of(*tail) == owners.of(*head));
-    let arcs = arcs.map(|((tail, head), &arc)| Placed {
-        tail,
-        head,
-        capacity: slice.capacities[arc],
-    });
-    let all = comm.all_gather_joined(&Vec::from_iter(arcs));
-    let all = all.into_iter().map(
-        |Placed {
-             tail,
-             head,
-             capacity,
-         }| (tail, head, capacity),
-    );
-    diagonals::suggested(slice.nodes as usize, all, weight, &tuning.one_core)
-}
-
-/// Adds each arc to the `parcels` of the regions of its ends. Returns the capacity of those that go
-/// from the source to the sink.
-fn sort<C: Amount>(
-    ends: &Ends,
-    capacities: &[C],
-    (owners, ranges): (&Owners, &[Range<u32>]),
-    parcels: &mut [Vec<Placed<C>>],
-) -> u128 {
-    // Most arcs lie inside the same region as the one before: those from `start` on do.
-    let (mut rank, mut range, mut start, mut direct) = (0, 0..0, 0, 0);
-    let (tails, heads) = (&*ends.tails, &*ends.heads);
-    let placed = |arcs: Range<usize>| {
-        let ends = tails[arcs.clone()].iter().zip(&heads[arcs.clone()]);
-        ends.zip(&capacities[arcs])
-            .map(|((&tail, &head), &capacity)| Placed {
-                tail,
-                head,
-                capacity,
-            })
-    };
-    for (arc, (&tail, &head)) in tails.iter().zip(heads).enumerate() {
-        let near = if ends.is_inner(tail) { tail } else { head };
-        let far = if ends.is_inner(head) { head } else { near };
-        if range.contains(&near) & range.contains(&far) & ends.is_inner(near) {
-            continue;
-        }
-        parcels[rank].extend(placed(start..arc));
-        start = arc + 1;
-        if (tail, head) == (ends.source, ends.sink) {
-            direct += capacities[arc].to_u128();
-        } else if let Some(owner) = owners.of(near).filter(|_| ends.is_inner(near)) {
-            (rank, range, start) = (owner, ranges[owner].clone(), arc);
-            if let Some(other) = owners.of(far).filter(|&other| other != owner) {
-                parcels[other].extend(placed(arc..arc + 1));
-            }
-        }
-    }
-    parcels[rank].extend(placed(start..tails.len()));
-    direct
+) -> (Option<Vec<Diagonal<C>>>, [u32; 2]) {
+    let (ends, capacities, sampled) = slice.inner_sample(comm);
+    let weight = slice.arc_count() as f64 / comm.sum(sampled) as f64;
+    let ends: Ends = layout.renumber(comm, ends, &tuning.ranks);
+    let is_inside = |arc: &Placed<C>| owners.is_none_or(|it| it.of(arc.tail) == it.of(arc.head));
+    let arcs = ends.iter().zip(capacities).map(Placed::of);
+    let all = comm.all_gather_joined(&Vec::from_iter(arcs.filter(is_inside)));
+    let all = all.into_iter().map(Placed::parts);
+    (
+        diagonals::suggested(slice.nodes as usize, all, weight, &tuning.one_core),
+        [ends.source, ends.sink],
+    )
 }
 
 struct Receiver<C: Amount> {
+    /// Of a slab, it also has the nodes above that its arcs reach.
     scatter: Scatter<C>,
     own: Range<u32>,
     terminals: [u32; 2],
+    are_slabs: bool,
     supply: C::Excess,
+    /// The capacity of the arcs from a source to a sink that this rank has read.
+    direct: u128,
     crossings: Vec<(u32, u32, C)>,
 }
 
 impl<C: Amount> Receiver<C> {
-    /// Returns `None` if one of `arcs` fits no diagonal.
-    fn take(&mut self, arcs: &[Placed<C>]) -> Option<()> {
-        let ([source, sink], first, count) =
-            (self.terminals, self.own.start, self.own.len() as u32);
-        let is_own = |end: u32| (end.wrapping_sub(first) < count) & (end != source) & (end != sink);
-        for &Placed {
-            tail,
-            head,
-            capacity,
-        } in arcs
-        {
-            if is_own(tail) & is_own(head) {
+    /// Adds what is this rank's of `arcs`. Those that another needs go to `pass_on`, with the positions
+    /// whose owners do. Returns `None` if one fits no diagonal.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        arcs: impl Iterator<Item = Placed<C>>,
+        mut pass_on: impl FnMut(Placed<C>, [u32; 2]),
+    ) -> Option<()> {
+        let ([source, sink], first) = (self.terminals, self.own.start);
+        let (count, held) = (
+            self.own.len() as u32,
+            self.scatter.graph.node_count() as u32,
+        );
+        let is_inner = |end: u32| (end != source) & (end != sink);
+        let is_own = |end: u32| end.wrapping_sub(first) < count;
+        for arc in arcs {
+            let (tail, head, capacity) = arc.parts();
+            let (low, high) = (tail.min(head), tail.max(head));
+            if !(is_inner(tail) & is_inner(head)) {
+                let (is_supply, capacity) = (tail == source, capacity.widen());
+                let node = if is_supply { head } else { tail };
+                if !(is_inner(node) & (is_supply | (head == sink))) {
+                    self.direct += u128::from(is_supply & (head == sink)) * capacity.to_u128();
+                } else if is_own(node) {
+                    let change = if is_supply { capacity } else { -capacity };
+                    self.scatter.graph.excess_mut()[(node - first) as usize] += change;
+                    self.supply += change.max(Number::ZERO);
+                } else {
+                    pass_on(arc, [node; 2]);
+                }
+            } else if is_own(low) & (high.wrapping_sub(first) < held) {
                 self.scatter.add(tail - first, head - first, capacity)?;
-            } else if tail == source {
-                self.scatter.graph.excess_mut()[(head - first) as usize] += capacity.widen();
-                self.supply += capacity.widen();
-            } else if head == sink {
-                self.scatter.graph.excess_mut()[(tail - first) as usize] -= capacity.widen();
-            } else {
-                self.crossings.push((tail, head, capacity));
+            } else if !self.are_slabs {
+                (self.crossings).extend((is_own(low) | is_own(high)).then(|| arc.parts()));
+                pass_on(arc, [low, high]);
+            } else if !is_own(low) {
+                pass_on(arc, [low; 2]);
+            } else if capacity != C::ZERO {
+                return None;
             }
         }
         Some(())

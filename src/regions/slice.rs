@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::divide::SAMPLED_ARCS;
+use super::unread::Unread;
 use crate::comm::Comm;
 use crate::flow::problem::{Problem, Role, roles};
 use crate::model::amount::Amount;
-use crate::support::memory;
+use crate::support::{memory, sampling};
 
 /// Consecutive arcs. The slices of all ranks, in rank order, are the arcs of a [`Problem`].
 pub(crate) struct Slice<'a, C: Amount> {
@@ -14,6 +16,8 @@ pub(crate) struct Slice<'a, C: Amount> {
     pub tails: Cow<'a, [u32]>,
     pub heads: Cow<'a, [u32]>,
     pub capacities: Cow<'a, [C]>,
+    /// With this, the three lists are empty, and the arcs are still in their file.
+    pub unread: Option<Unread<'a>>,
     /// A flow on each arc for the solvers to go on from, on every rank or on none. It keeps to the
     /// capacities, but need not be conserved.
     pub start: Option<Vec<C>>,
@@ -52,6 +56,51 @@ impl<C: Amount> Slice<'_, C> {
         self.starts[self.starts.len() - 1]
     }
 
+    /// The places of this rank's arcs among all.
+    pub fn share(&self, comm: &Comm) -> Range<usize> {
+        self.starts[comm.rank()] as usize..self.starts[comm.rank() + 1] as usize
+    }
+
+    /// Those of `count` evenly spread places that are this rank's.
+    pub(super) fn sampled_places(&self, comm: &Comm, count: usize) -> Vec<usize> {
+        let (share, all) = (self.share(comm), self.arc_count() as usize);
+        Vec::from_iter(sampling::spread(all, count).filter(|place| share.contains(place)))
+    }
+
+    /// This rank's part of a sample that is the same however the arcs are spread.
+    pub(super) fn sample(&self, comm: &Comm) -> Vec<(u32, u32, C)> {
+        let read = |&(_, [tail, head, capacity]): &(usize, [u32; 3])| {
+            (tail, head, C::saturating_from(capacity.into()))
+        };
+        let listed = |place: usize| {
+            let arc = place - self.share(comm).start;
+            (self.tails[arc], self.heads[arc], self.capacities[arc])
+        };
+        match &self.unread {
+            Some(unread) => unread.sample.iter().map(read).collect(),
+            None => Vec::from_iter(
+                self.sampled_places(comm, SAMPLED_ARCS)
+                    .into_iter()
+                    .map(listed),
+            ),
+        }
+    }
+
+    /// The ends and the capacities of the [sampled](Self::sample) arcs that join inner nodes, and the
+    /// number of all.
+    pub(super) fn inner_sample(&self, comm: &Comm) -> (Ends<'static>, Vec<C>, usize) {
+        let mut arcs = self.sample(comm);
+        let count = arcs.len();
+        arcs.retain(|arc| !(self.is_terminal(arc.0) || self.is_terminal(arc.1)));
+        let ends = Ends {
+            tails: arcs.iter().map(|arc| arc.0).collect(),
+            heads: arcs.iter().map(|arc| arc.1).collect(),
+            source: self.sources[0],
+            sink: self.sinks[0],
+        };
+        (ends, arcs.iter().map(|arc| arc.2).collect(), count)
+    }
+
     /// Whether the other slices are empty.
     pub fn is_on_root(&self) -> bool {
         self.starts[1] == self.arc_count()
@@ -83,10 +132,17 @@ impl<C: Amount> Slice<'_, C> {
 
     /// The first source stands for all, and the first sink.
     pub fn ends(&self) -> Ends<'_> {
+        assert!(self.unread.is_none());
+        let has_many = self.sources.len() + self.sinks.len() > 2 && !self.tails.is_empty();
+        let roles = has_many.then(|| roles(self.nodes as usize, self.sources, self.sinks));
+        let ends = [&self.tails, &self.heads].map(|it| Cow::Borrowed(&it[..]));
+        self.merged(ends, &roles.unwrap_or_default())
+    }
+
+    /// Some tails and heads as [`ends`](Self::ends). Without `roles`, none has to change.
+    pub(super) fn merged<'b>(&self, mut ends: [Cow<'b, [u32]>; 2], roles: &[Role]) -> Ends<'b> {
         let (source, sink) = (self.sources[0], self.sinks[0]);
-        let mut ends = [&self.tails, &self.heads].map(|it| Cow::Borrowed(&it[..]));
-        if self.sources.len() + self.sinks.len() > 2 && !self.tails.is_empty() {
-            let roles = roles(self.nodes as usize, self.sources, self.sinks);
+        if !roles.is_empty() {
             let merged = |&node: &u32| match roles[node as usize] {
                 Role::Inner => node,
                 Role::Source => source,
@@ -125,6 +181,7 @@ impl<C: Amount> Slice<'_, C> {
 
     fn divide_anew(&mut self, comm: &Comm, starts: Vec<u64>) {
         use std::mem::take;
+        assert!(self.unread.is_none());
         let old = &self.starts;
         self.tails = comm.divide_anew(take(&mut self.tails), old, &starts);
         self.heads = comm.divide_anew(take(&mut self.heads), old, &starts);

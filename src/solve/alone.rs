@@ -4,15 +4,15 @@ use super::found::Found;
 use super::plan::Solver;
 use crate::flow::problem::{Answer, Problem};
 use crate::flow::{planar, whole};
-use crate::model::amount::{Amount, Number};
+use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
 use crate::parallel::two_stage;
-use crate::regions::{self, Layout, NodeSet, Slice};
+use crate::regions::{self, NodeSet, Scattered, Slice};
 use crate::run::Run;
 use crate::run::watch::Halt;
 use crate::{Algorithm, Result};
 
-/// The arcs of a lattice go from the slices straight to rank 0's diagonals, unless flows are needed.
+/// The arcs of a lattice go from the slices or their file straight to rank 0's diagonals, unless flows are needed.
 /// Any others are gathered first. Collective.
 pub(super) fn solve<C: Amount>(
     run: &mut Run,
@@ -20,20 +20,16 @@ pub(super) fn solve<C: Amount>(
     solver: Solver,
 ) -> Result<Found<C>> {
     let (comm, options) = (run.comm, run.options);
+    let is_listed_on_root = slice.is_on_root() && slice.unread.is_none();
     if solver == Solver::Engine(Algorithm::Auto)
-        && !(slice.is_on_root() || options.flows || slice.start.is_some())
+        && !(is_listed_on_root || options.flows || slice.start.is_some())
     {
         run.enter(Phase::Gather);
-        let layout = Layout::by_ids(Vec::from_iter(std::iter::once(0..slice.nodes)));
-        if let Some((_, inside, direct)) = regions::scatter(comm, slice, &layout, &options.tuning) {
-            let supply = inside.supply + C::Excess::saturating_from(direct);
+        if let Some(Scattered { graph, supply }) =
+            regions::scatter_on_root(comm, slice, &options.tuning)
+        {
             return answered(run, slice, |run| {
-                Ok(whole::on_diagonals(
-                    run,
-                    &slice.problem(),
-                    inside.graph,
-                    supply,
-                ))
+                Ok(whole::on_diagonals(run, &slice.problem(), graph, supply))
             });
         }
     }
@@ -80,6 +76,7 @@ pub(super) fn on_root<C: Amount>(
     solve: impl FnOnce(&mut Run, &Problem<C>, Option<&[C]>) -> Result<Answer<C>>,
 ) -> Result<Found<C>> {
     let comm = run.comm;
+    slice.fetch(comm)?;
     if !slice.is_on_root() {
         run.enter(Phase::Gather);
     }

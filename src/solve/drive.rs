@@ -49,6 +49,7 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
         }
         Plan::Peel { .. } => {
             drop(surveyor);
+            slice.fetch(run.comm)?;
             run.detail("regions", slice.nodes);
             let mut driver = Driver::new(run, Method::Settle, reason, ranks);
             let attempt = driver.by_peeling(slice)?;
@@ -107,6 +108,7 @@ impl<'a, 'b> Driver<'a, 'b> {
         let (route, region, inside, direct) = match scattered.flatten() {
             Some((region, inside, direct)) => (Route::default(), region, Some(inside), direct),
             None => {
+                slice.fetch(comm)?;
                 let (route, region) = Route::place(comm, slice, &layout, tuning)?;
                 let direct = route.direct(comm, slice);
                 (route, region, None, direct)
@@ -115,7 +117,7 @@ impl<'a, 'b> Driver<'a, 'b> {
         let (budget, prices) = (&self.run.budget, &tuning.stakes.prices);
         budget.charge(region.arcs.len() as u64 * prices.placed_arc);
         if inside.is_some() {
-            budget.charge(slice.tails.len() as u64 * prices.scattered_arc);
+            budget.charge(slice.share(comm).len() as u64 * prices.scattered_arc);
         }
         budget.charge(region.crossings().count() as u64 * prices.boundary_arc);
         budget.review(comm, Evidence::Overhead);

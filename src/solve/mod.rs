@@ -15,6 +15,7 @@ mod legs;
 mod plan;
 mod prepare;
 mod split;
+mod streamed;
 mod survey;
 mod surveyor;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub(crate) use any_span::{in_form, on_any_span};
 pub(crate) use job::{Job, check_pauses, takes_a_start};
 pub(crate) use prepare::{is_too_wide_for_slices, too_wide};
 pub(crate) use split::{restore, split_limited_nodes, through_limits, without_node_limits};
+pub(crate) use streamed::{Stream, may_stream, streamed};
 
 use self::prepare::Width;
 use crate::comm::{self, Comm};
@@ -240,7 +242,7 @@ impl Solved {
             all_arcs: self.arcs,
             flows: self.flows,
             source_side: side.map(|side| own_ids.filter(|&node| side.contains(node)).collect()),
-            cut_arcs: side.map(|side| leaving(&part.tails, &part.heads, |it| side.contains(it))),
+            cut_arcs: side.map(|side| side.leaving(&part.tails, &part.heads)),
         }
     }
 }
@@ -340,6 +342,7 @@ fn slice_of<'a, C: Amount>(comm: &Comm, part: &'a mut Cow<Network>, width: Width
         tails,
         heads,
         capacities: width.narrow(capacities),
+        unread: None,
         start: None,
         sources: &part.sources,
         sinks: &part.sinks,

@@ -1,6 +1,6 @@
 //! Measures what the plan asks for, and divides the network as the plan says.
 
-use super::plan::{self, Choice, Division, Teamwork};
+use super::plan::{self, Choice, Division, Method, Teamwork};
 use super::survey::{Boundary, Measure, Sampled, Survey};
 use crate::Result;
 use crate::flow::planar;
@@ -61,12 +61,22 @@ impl Surveyor {
     ) -> Result<Option<Layout>> {
         let (comm, regions) = (run.comm, team.regions);
         let pieces = regions * team.method.pieces(&run.options.tuning.ranks);
+        let needs_no_list = (team.method, team.division) == (Method::Settle, Division::Blocks);
+        if !needs_no_list {
+            slice.fetch(comm)?;
+        }
         Ok(Some(match team.division {
             Division::SlabsByIds => self.take_levels_by_ids(run, slice).slabs(regions, true),
             Division::SlabsBySearch { spares_terminals } => {
                 (self.take_levels_by_search(run, slice)?).slabs(regions, spares_terminals)
             }
-            Division::Blocks => (self.take_blocks(run, slice, pieces)).layout(comm, slice, regions),
+            Division::Blocks => {
+                let blocks = self.take_blocks(run, slice, pieces);
+                if blocks.has_extras {
+                    slice.fetch(comm)?;
+                }
+                blocks.layout(comm, slice, regions)
+            }
             Division::Cells => {
                 // All ranks search faster than one, unless cells are long. A budget stops that.
                 if run.may_change_course() {
@@ -87,20 +97,31 @@ impl Surveyor {
         slice: &mut Slice<C>,
         measure: Measure,
     ) -> Result<()> {
-        let comm = run.comm;
+        let (comm, tuning) = (run.comm, &run.options.tuning.one_core);
+        match measure {
+            Measure::Sample | Measure::Blocks(_) => {}
+            Measure::Planarity
+                if (slice.unread.is_some() || !slice.is_on_root())
+                    && self.sample(run, slice).rules_out_a_plane(
+                        slice.nodes,
+                        slice.arc_count(),
+                        tuning,
+                    ) =>
+            {
+                self.survey.may_be_planar = Some(false);
+                return Ok(());
+            }
+            _ => slice.fetch(comm)?,
+        }
         match measure {
             Measure::Sample => {
                 let sample = self.sample(run, slice);
                 self.survey.sampled = Some(Sampled {
                     terminal_share: sample.terminal_share,
                     longest_arc: sample.longest(),
-                    terminal_gap: sample.terminal_gap().unwrap_or(slice.nodes),
+                    terminal_gap: sample.terminal_gap(slice.nodes),
                     degree_skew: sample.degree_skew(slice.nodes),
-                    is_a_lattice: sample.is_a_lattice(
-                        slice.nodes,
-                        slice.arc_count(),
-                        &run.options.tuning.one_core,
-                    ),
+                    is_a_lattice: sample.is_a_lattice(slice.nodes, slice.arc_count(), tuning),
                 });
             }
             Measure::Blocks(count) => {
@@ -140,7 +161,6 @@ impl Surveyor {
             }
             Measure::Planarity => {
                 slice.join(comm);
-                let tuning = &run.options.tuning.one_core;
                 let own = comm.is_root() && planar::is_promising(&slice.problem(), tuning);
                 self.survey.may_be_planar = Some(comm.any(own));
             }

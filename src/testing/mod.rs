@@ -1,5 +1,6 @@
 //! What the tests of every solver share: random networks, a plain oracle, and the full check.
 
+use rand::seq::IteratorRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -167,4 +168,37 @@ fn assert_acyclic(network: &Network, carries: impl Fn(usize) -> bool) {
         entering.iter().all(|&count| count == 0),
         "a flow cycle in {network:?}"
     );
+}
+
+/// A box of cells with some `offsets`, as a list whose axes come in any order. Node 0 is the source.
+pub(crate) fn listed_lattice(seed: u64) -> Network {
+    let rng = &mut rng(seed);
+    let cells = rng.random_range(30..120u32);
+    let top = [6, u128::from(u32::MAX), 1 << 60, 1 << 100][rng.random_range(0..4)];
+    let mut arcs = Vec::new();
+    for offset in (1..14u32).sample(rng, 3).into_iter().chain([14]) {
+        let constant = rng
+            .random_bool(0.3)
+            .then(|| [INFINITE, top][rng.random_range(0..2)]);
+        for node in 1..=cells - offset {
+            arcs.push((
+                node + offset,
+                node,
+                constant.unwrap_or(rng.random_range(0..=top)),
+            ));
+            arcs.extend(
+                constant
+                    .is_none()
+                    .then(|| (node, node + offset, rng.random_range(0..=top))),
+            );
+        }
+    }
+    for node in 1..=cells {
+        let (tail, head) =
+            [(0, node), (node, cells + 1), (node, 0), (node, node)][rng.random_range(0..4)];
+        arcs.push((tail, head, rng.random_range(0..=top)));
+    }
+    // A parallel arc or a stray one, now and then.
+    arcs.extend([arcs[0], (1, cells, 3), (0, cells + 1, 2)].get(seed as usize % 6));
+    Network::from_arcs(cells as usize + 2, &arcs, &[0], &[cells + 1])
 }

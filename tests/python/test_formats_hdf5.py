@@ -230,3 +230,59 @@ def test_damage_that_crashes_the_library_is_a_refusal_that_leaves_no_output(load
     done = run(ROOT / "tests/damaged/attribute.h5", "-o", "flow.txt", *load)
     assert done.returncode == 2 and "attribute.h5: " in done.stderr and "damaged" in done.stderr
     assert os.listdir() == ["net.h5"]
+
+
+def write_lattice(kind, side=130, **options):
+    """An image with a data term, with enough arcs to be left in its file."""
+    rng, node = np.random.default_rng(1), np.arange(side * side).reshape(side, side)
+    one = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()])
+    other = np.concatenate([node[:, 1:].ravel(), node[1:].ravel()])
+    is_fed, (source, sink) = rng.random(node.size) < 0.5, (node.size, node.size + 1)
+    tails = np.concatenate([np.where(is_fed, source, node.ravel()), one, other])
+    heads = np.concatenate([np.where(is_fed, node.ravel(), sink), other, one])
+    capacities = rng.integers(0, 100, tails.size)
+    with h5py.File("net.h5", "w") as file:
+        file.attrs.update(version=1, nodes=node.size + 2, first_id=5, decimals=1)
+        file.update(sources=[source], sinks=[sink], other_capacities=[1])
+        for name, data in [("tails", tails), ("heads", heads), ("capacities", capacities)]:
+            file.create_dataset(name, data=data.astype(kind), **options)
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "threads"),
+    [
+        (np.int64, {}, 1),
+        (np.uint16, {}, 2),
+        (np.uint32, {"chunks": (9000,), "fletcher32": True}, 5),
+    ],
+)
+def test_a_lattice_stays_in_its_file_and_has_the_same_cut(kind, options, threads):
+    write_lattice(kind, **options)
+    listed = json.loads(output("net.h5", "--cut", "--json", "--load", "root"))
+    done = run("net.h5", "--cut", "--json", "--threads", str(threads))
+    streamed = json.loads(done.stdout)
+    assert streamed["streamed"] and "streamed" not in listed
+    keys = ["value", "cut", "nodes", "arcs"]
+    assert [streamed[key] for key in keys] == [listed[key] for key in keys]
+    assert done.stderr.count("other_capacities") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "cause"), [("heads", 10**6, "is no node"), ("capacities", -1, "negative")]
+)
+def test_a_fault_in_a_lattice_is_named(name, number, cause):
+    write_lattice(np.int64)
+    with h5py.File("net.h5", "a") as file:
+        del file["other_capacities"]
+        file[name][50_001] = number
+    message = refusal("net.h5")
+    assert f"element 50001 of {name}" in message and cause in message
+
+
+def test_one_long_capacity_in_a_lattice_is_kept():
+    write_lattice(np.int64)
+    before = json.loads(output("net.h5", "--json"))["value"]
+    with h5py.File("net.h5", "a") as file:
+        file["tails"][7], file["heads"][7] = file["sources"][0], file["sinks"][0]
+        file["capacities"][7] = 10 << 40
+    assert abs(json.loads(output("net.h5", "--json"))["value"] - (1 << 40) - before) <= 10

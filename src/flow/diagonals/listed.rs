@@ -4,7 +4,12 @@
 //! that fits none, a census of all arcs suggests them again. Parallel arcs are left to the list's own
 //! graph, so each pair stands for at most one arc each way.
 
+use std::ops::Range;
+
+use bytemuck::Pod;
+
 use super::{Diagonal, Diagonals, MOST_DIAGONALS};
+use crate::comm::{self, Comm};
 use crate::flow::problem::{Problem, Role};
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::OneCore;
@@ -12,8 +17,6 @@ use crate::support::{interrupt, memory, sampling};
 
 /// An offset that one arc in a thousand has is seldom missed.
 pub(crate) const SAMPLES: usize = 8192;
-/// Arcs between two looks at whether the user has interrupted.
-const BATCH: usize = 1 << 16;
 
 /// The diagonal of each offset, in a table with so many places that offsets seldom share one.
 struct Offsets {
@@ -129,6 +132,28 @@ impl<C: Amount> Scatter<C> {
         Some(())
     }
 
+    /// Joins slabs into rank 0's graph, which has room for all nodes. Each rank's graph starts with the
+    /// nodes of its one of `slabs`, and has the same diagonals. The others get an empty one. Collective.
+    pub fn joined(mut self, comm: &Comm, slabs: &[Range<u32>]) -> Diagonals<C> {
+        fn join<T: Pod>(comm: &Comm, items: &mut [T], slabs: &[Range<u32>], stride: usize) {
+            let lengths = slabs.iter().map(|it| it.len() * stride).enumerate();
+            match comm.rank() {
+                0 => comm.swap(&[], comm::split(items, lengths).split_off(1)),
+                rank => comm.swap(&[(0, &items[..slabs[rank].len() * stride])], Vec::new()),
+            }
+        }
+        // No pair may lead past the last node of the whole graph.
+        let (graph, last) = (&mut self.graph, &slabs[slabs.len() - 1]);
+        let most = (last.end - slabs[comm.rank()].start) as usize;
+        assert!(graph.node_count() <= most && (!comm.is_root() || graph.node_count() == most));
+        join(comm, &mut graph.slots, slabs, graph.stride);
+        join(comm, &mut graph.excess, slabs, 1);
+        match comm.is_root() {
+            true => self.graph,
+            false => Diagonals::new(0, &[]),
+        }
+    }
+
     /// Puts `flow` on an arc that was added, and moves as much excess with it.
     #[inline(always)]
     fn send(&mut self, tail: u32, head: u32, flow: C) {
@@ -175,9 +200,9 @@ impl<C: Amount> Diagonals<C> {
         let sample = sampling::spread(count, SAMPLES);
         let weight = count as f64 / sample.len() as f64;
         let diagonals = suggested(nodes, sample.map(inner), weight, tuning)?;
-        let (mut scatter, supply) = scattered(problem, &diagonals).or_else(|| {
+        let (mut scatter, supply) = scattered(problem, &diagonals, tuning).or_else(|| {
             let counted = suggested(nodes, (0..count).map(inner), 1.0, tuning);
-            scattered(problem, &counted.filter(|it| *it != diagonals)?)
+            scattered(problem, &counted.filter(|it| *it != diagonals)?, tuning)
         })?;
         for (index, &flow) in start.unwrap_or_default().iter().enumerate() {
             let (tail, head, capacity) = inner(index);
@@ -204,11 +229,22 @@ impl<C: Amount> Diagonals<C> {
 fn scattered<C: Amount>(
     problem: &Problem<C>,
     diagonals: &[Diagonal<C>],
+    tuning: &OneCore,
 ) -> Option<(Scatter<C>, C::Excess)> {
     let mut scatter = Scatter::new(problem.nodes, diagonals);
     let (roles, mut supply) = (problem.roles(), C::Excess::ZERO);
-    let ends = problem.tails.chunks(BATCH).zip(problem.heads.chunks(BATCH));
-    for ((tails, heads), capacities) in ends.zip(problem.capacities.chunks(BATCH)) {
+    // A list that goes through the nodes once for each diagonal is taken in the order of its nodes, so
+    // that each of them comes into the cache once.
+    let length = tuning.lattices.arcs_in_a_piece;
+    let ends = problem
+        .tails
+        .chunks(length)
+        .zip(problem.heads.chunks(length));
+    let mut pieces = Vec::from_iter(ends.zip(problem.capacities.chunks(length)));
+    let is_inner = |&node: &u32| roles[node as usize] == Role::Inner;
+    pieces
+        .sort_by_cached_key(|((tails, heads), _)| [tails[0], heads[0]].into_iter().find(is_inner));
+    for ((tails, heads), capacities) in pieces {
         interrupt::check();
         for ((&tail, &head), &capacity) in tails.iter().zip(heads).zip(capacities) {
             match (roles[tail as usize], roles[head as usize]) {

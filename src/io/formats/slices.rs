@@ -13,8 +13,8 @@ use super::counted::Declared;
 use super::dimacs::{self, Parser, Problem};
 use super::source::{Source, unreadable};
 use super::text::Lines;
-use super::{Format, Parsed, ReadOptions, detect, hdf5};
-use crate::model::network::{MAX_NODES_OR_ARCS, too_many};
+use super::{Format, Parsed, ReadOptions, Weights, detect, hdf5};
+use crate::model::network::{MAX_NODES_OR_ARCS, StoredArcs, too_many};
 use crate::{Error, Network, Result};
 
 /// A file whose arcs can be read in parts.
@@ -37,6 +37,15 @@ struct DimacsBody {
     /// The bytes after the problem line.
     bytes: Range<u64>,
     lines_before: u64,
+}
+
+/// A network whose arcs are left in their file.
+pub(crate) struct OpenArcs {
+    /// Its nodes, terminals and decimal places.
+    pub outline: Network,
+    pub arcs: Box<dyn StoredArcs>,
+    /// What reading it in any other way would have said.
+    pub warnings: Vec<String>,
 }
 
 /// Consecutive arcs of a file.
@@ -95,6 +104,20 @@ impl Sliceable {
                 options: options.clone(),
                 text,
             }))
+    }
+
+    /// The arcs where they lie, if they can be read in any order and no option changes them. Text
+    /// cannot: its lines would have to be parsed again for a cut.
+    pub fn open_arcs(&self) -> Option<OpenArcs> {
+        let options = &self.options;
+        let is_changed = options.undirected
+            || options.round.is_some()
+            || options.multiply_by.is_some()
+            || !options.uses(Weights::Capacities);
+        if is_changed || self.text.is_some() {
+            return None;
+        }
+        hdf5::open_arcs(Source::open(&self.path).ok()?, options)
     }
 
     /// Reads part `part` of `parts`, with unit capacities, rounding and undirected edges applied.

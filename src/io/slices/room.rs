@@ -7,8 +7,10 @@ use rustc_hash::FxBuildHasher;
 use crate::comm::Comm;
 use crate::support::system::{boot_id, limits};
 
-/// No solver does with fewer bytes for each arc and node: the arc list, and half a residual pair.
+/// With a list, no solver does with fewer bytes for each arc and node: that, and half a residual pair.
 const LEAST_BYTES: [u64; 2] = [28, 16];
+/// The same for a lattice whose arcs stay in their file.
+const DIAGONAL_BYTES: [u64; 2] = [4, 20];
 /// What a solve for the value takes at most with 32-bit capacities.
 const LIKELY_BYTES: [u64; 2] = [64, 64];
 
@@ -21,12 +23,20 @@ pub(crate) struct Need {
 
 impl Need {
     pub fn of(nodes: u64, arcs: u64) -> Self {
+        Self::at_least(LEAST_BYTES, nodes, arcs)
+    }
+
+    pub fn on_diagonals(nodes: u64, arcs: u64) -> Self {
+        Self::at_least(DIAGONAL_BYTES, nodes, arcs)
+    }
+
+    fn at_least(least: [u64; 2], nodes: u64, arcs: u64) -> Self {
         let used_nodes = nodes.min(arcs.saturating_mul(2));
         let bytes = |[per_arc, per_node]: [u64; 2]| {
             (arcs.saturating_mul(per_arc)).saturating_add(used_nodes.saturating_mul(per_node))
         };
         Self {
-            least_bytes: bytes(LEAST_BYTES),
+            least_bytes: bytes(least),
             likely_bytes: bytes(LIKELY_BYTES),
         }
     }

@@ -10,6 +10,7 @@ mod ids;
 mod numbering;
 mod paths;
 mod reach;
+mod stored;
 mod two_way;
 mod wide;
 
@@ -21,6 +22,7 @@ pub(crate) use ids::{Aliases, IdIndex, NodeIds, float_number, whole_number};
 pub(crate) use numbering::Numbering;
 pub(crate) use paths::{FlowPath, for_each_path};
 pub(crate) use reach::{Incidence, why_no_flow};
+pub(crate) use stored::StoredArcs;
 pub(crate) use two_way::TwoWay;
 pub(crate) use wide::Wide;
 

@@ -58,6 +58,7 @@ pub(crate) struct Scattering {
     pub least_share_of_places: f64,
     pub least_breadth: u32,
     pub fewest_steps: u64,
+    pub arcs_in_a_piece: usize,
 }
 
 /// When and how both directions are tried on windows of a graph.
@@ -122,6 +123,8 @@ impl Default for OneCore {
                 // Where the shortest offset crosses all ids in fewer steps, arcs join two far sides, as
                 // in a matching, and pseudoflow may be the wrong engine.
                 fewest_steps: 16,
+                // They and their nodes fit the second-level cache.
+                arcs_in_a_piece: 1 << 13,
             },
             // After a few seconds someone watches the bounds. This costs about 3% where it applies.
             delivery: Delivery {
@@ -201,6 +204,7 @@ impl OneCore {
                 least_share_of_places: 0.1,
                 least_breadth: 3,
                 fewest_steps: 2,
+                arcs_in_a_piece: 7,
             },
             broad_rim: 2,
             delivery: Self::default().delivery_for_a_gap,

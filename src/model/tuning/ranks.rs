@@ -128,6 +128,8 @@ pub(crate) struct Ranks {
     /// The levels that a global relabel searches between two messages, until it has learnt better.
     pub first_band_levels: u32,
 
+    /// So many pieces of a lattice are scattered between two exchanges, and fit the last cache.
+    pub pieces_in_a_round: usize,
     /// Large enough that asking for each piece of a long list costs nothing, and a few megabytes.
     pub items_in_a_message: usize,
 }
@@ -191,6 +193,7 @@ impl Default for Ranks {
                 relabel_every: 1.0,
             },
             first_band_levels: 6,
+            pieces_in_a_round: 64,
             items_in_a_message: 1 << 17,
         }
     }
@@ -232,6 +235,7 @@ impl Ranks {
                 ..real.tile_pace
             },
             first_band_levels: 2,
+            pieces_in_a_round: 3,
             items_in_a_message: 5,
             ..real
         }

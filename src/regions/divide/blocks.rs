@@ -27,7 +27,7 @@ pub(crate) struct Blocks {
     /// Whether the ids are only cut into ranges.
     is_by_ranges: bool,
     /// Whether some inner nodes lie outside the lattice.
-    has_extras: bool,
+    pub has_extras: bool,
     /// The share of the inner arcs that join two boxes.
     pub crossing_share: f64,
     /// The capacity of those arcs, over that of the terminal arcs.

@@ -19,5 +19,6 @@ pub(crate) use blocks::Blocks;
 pub(crate) use distance::short_distance;
 pub(crate) use levels::Levels;
 pub(crate) use metis::by_metis;
+pub(super) use sample::SAMPLED_ARCS;
 pub(crate) use sample::{Sample, crossing_share};
 pub(crate) use search::cells;

@@ -8,12 +8,11 @@ use crate::flow::diagonals;
 use crate::model::amount::Amount;
 use crate::model::tuning::{OneCore, Ranks};
 use crate::regions::map::Owners;
-use crate::regions::slice::Ends;
 use crate::regions::{Layout, Slice};
 use crate::support::sampling;
 
 /// Enough to tell a boundary of one arc in a hundred from one of two.
-pub(super) const SAMPLED_ARCS: usize = 8192;
+pub(in crate::regions) const SAMPLED_ARCS: usize = diagonals::SAMPLES;
 
 /// An arc between inner nodes, with direction ignored.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -45,9 +44,8 @@ impl Sample {
     pub fn of<C: Amount>(comm: &Comm, slice: &Slice<C>) -> Self {
         let count = sampling::spread(slice.arc_count() as usize, SAMPLED_ARCS).len();
         let (mut edges, mut stubs) = (Vec::new(), Vec::new());
-        for arc in own_arcs(comm, slice, SAMPLED_ARCS) {
-            let (tail, head) = (slice.tails[arc], slice.heads[arc]);
-            let capacity = slice.capacities[arc].to_u128() as f32;
+        for (tail, head, capacity) in slice.sample(comm) {
+            let capacity = capacity.to_u128() as f32;
             let stub = |node, is_from_a_source| Stub {
                 node,
                 is_from_a_source,
@@ -88,16 +86,39 @@ impl Sample {
         meetings * f64::from(nodes) / pairs
     }
 
-    /// The ids between the nodes with arcs from a source and those with arcs to a sink, if there
-    /// are both.
-    pub fn terminal_gap(&self) -> Option<u32> {
+    /// The most ids that can lie between the nodes with arcs from a source and those with arcs to a
+    /// sink, of so many `nodes`.
+    pub fn terminal_gap(&self, nodes: u32) -> u32 {
         let [drained, fed] = [0, 1].map(|kind| {
             let stubs = self.stubs.iter().filter(|it| it.is_from_a_source == kind);
             let nodes = stubs.map(|it| it.node);
             nodes.clone().min().zip(nodes.max())
         });
-        let (drained, fed) = (drained?, fed?);
-        Some(drained.0.max(fed.0).saturating_sub(drained.1.min(fed.1)))
+        match (drained, fed) {
+            (Some(one), Some(other)) => one.0.max(other.0).saturating_sub(one.1.min(other.1)),
+            (Some((first, last)), None) | (None, Some((first, last))) => first.max(nodes - last),
+            (None, None) => nodes,
+        }
+    }
+
+    /// Whether each of its arcs has the capacity 1.
+    pub fn is_all_ones(&self) -> bool {
+        let capacities = self.edges.iter().map(|it| it.capacity);
+        (capacities.chain(self.stubs.iter().map(|it| it.capacity))).all(|it| it == 1.0)
+    }
+
+    /// Whether it shows a network of so many `nodes` and `arcs` to be none for the planar solver: it
+    /// has far too many terminal arcs, or common distances of three sizes, as a volume has.
+    pub fn rules_out_a_plane(&self, nodes: u32, arcs: u64, tuning: &OneCore) -> bool {
+        /// A distance is common if one edge in this many has it.
+        const RARITY: usize = 16;
+        let most_on_a_rim = f64::from(nodes) / tuning.shortest_planar_flow as f64;
+        let mut distances = Vec::from_iter(self.edges.iter().map(|it| it.high - it.low));
+        distances.sort_unstable();
+        let groups = distances.chunk_by(u32::eq);
+        let common = Vec::from_iter(groups.filter(|it| it.len() * RARITY >= distances.len()));
+        let leaps = common.windows(2).filter(|it| it[1][0] / 4 >= it[0][0]);
+        self.terminal_share * arcs as f64 > 3.0 * most_on_a_rim || leaps.count() >= 2
     }
 
     /// Whether a network of so many `nodes` and `arcs` would be stored by diagonals.
@@ -127,28 +148,17 @@ pub(crate) fn crossing_share<C: Amount>(
     layout: &Layout,
     tuning: &Ranks,
 ) -> f64 {
-    let arcs = own_arcs(comm, slice, SAMPLED_ARCS);
-    let ends = arcs.iter().map(|&arc| (slice.tails[arc], slice.heads[arc]));
-    let inner = ends.filter(|it| !(slice.is_terminal(it.0) || slice.is_terminal(it.1)));
-    let (tails, heads): (Vec<u32>, Vec<u32>) = inner.unzip();
-    let ends = Ends {
-        tails: tails.into(),
-        heads: heads.into(),
-        source: slice.sources[0],
-        sink: slice.sinks[0],
-    };
+    let (ends, _, sampled) = slice.inner_sample(comm);
     let (ends, owners) = (
         layout.renumber(comm, ends, tuning),
         Owners::new(&layout.ranges),
     );
     let crossing = ends.iter().filter(|it| owners.of(it.0) != owners.of(it.1));
-    comm.sum(crossing.count()) as f64 / comm.sum(arcs.len()).max(1) as f64
+    comm.sum(crossing.count()) as f64 / comm.sum(sampled).max(1) as f64
 }
 
 /// Those of `count` evenly spread arcs that lie in this rank's slice.
 pub(super) fn own_arcs<C: Amount>(comm: &Comm, slice: &Slice<C>, count: usize) -> Vec<usize> {
-    let first = slice.starts[comm.rank()] as usize;
-    let all = sampling::spread(slice.arc_count() as usize, count);
-    let own = all.map(|arc| arc.wrapping_sub(first));
-    own.filter(|&arc| arc < slice.tails.len()).collect()
+    let (places, first) = (slice.sampled_places(comm, count), slice.share(comm).start);
+    places.into_iter().map(|place| place - first).collect()
 }

@@ -5,6 +5,7 @@ mod long;
 mod plans;
 mod settling;
 mod slices;
+mod streams;
 
 use rand::RngExt;
 

@@ -12,7 +12,7 @@ use crate::testing::{oracle, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution, Statistics, comm};
 
 #[derive(Default)]
-struct Collected {
+pub(super) struct Collected {
     flows: Amounts,
     source_side: Vec<u32>,
     cut: Vec<(u32, u32, u128)>,
@@ -72,7 +72,17 @@ pub(super) fn check(
         (value, collected, run.statistics)
     });
     let (value, collected, statistics) = results.unwrap().swap_remove(0);
-    let expected = oracle(network);
+    check_answer(network, options, value, collected);
+    statistics
+}
+
+pub(super) fn check_answer(
+    network: &Network,
+    options: &Options,
+    value: u128,
+    collected: Collected,
+) {
+    let (arcs, nodes, expected) = (arcs_of(network), network.node_count(), oracle(network));
     assert_eq!(value, expected.value, "{options:?} on {network:?}");
     if let Some(side) = options.cut.filter(|_| value != INFINITE) {
         let side = expected.source_side(side);
@@ -92,7 +102,6 @@ pub(super) fn check(
         };
         crate::verify::verify(network, &solution).unwrap();
     }
-    statistics
 }
 
 pub(super) fn options(algorithm: Algorithm, seed: u64) -> Options {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::counted::Declared;
+use super::slices::OpenArcs;
 use super::source::Source;
 use super::{OutputFile, Parsed, ReadOptions};
 use crate::model::grid::{Block, Lattice};
@@ -30,6 +31,10 @@ pub(super) fn read_slice(
     _: impl Fn(u64) -> Range<u64>,
 ) -> Result<(Parsed, u64)> {
     Err(source.error(CAUSE))
+}
+
+pub(super) fn open_arcs(_: Source, _: &ReadOptions) -> Option<OpenArcs> {
+    None
 }
 
 pub(super) fn write_network(_: &Network, _: OutputFile, _: &[String]) -> Result<()> {

@@ -8,9 +8,9 @@ use hdf5::types::{
 };
 use hdf5::{Container, Dataset, H5Type, Hyperslab, SliceOrIndex};
 
-use super::chunks;
 use super::file::OpenFile;
 use super::layout::FIXED_TEXT_BYTES;
+use super::plain::Plain;
 use crate::io::formats::text::{decode, quoted};
 use crate::model::amount::{Amounts, INFINITE};
 use crate::model::decimal::Decimal;
@@ -132,7 +132,7 @@ pub(crate) struct List<'a> {
     pub length: usize,
     /// The elements in each chunk, if it has chunks.
     chunk: Option<usize>,
-    /// Whether the addresses of its chunks are offsets in the file that we opened.
+    /// Whether the addresses of its numbers are offsets in the file that we opened.
     has_plain_addresses: bool,
 }
 
@@ -310,9 +310,15 @@ impl<'a> List<'a> {
             .map_err(|why| self.bad_element(place, &float.to_string(), why))
     }
 
+    /// Where the numbers of `range` lie, if they can be read past the library.
+    pub(super) fn plain(&self, range: Range<usize>) -> Option<Plain> {
+        (self.has_plain_addresses).then(|| Plain::of(&self.dataset, range))?
+    }
+
     fn read_directly(&self, range: Range<usize>) -> Option<(Vec<u32>, u32)> {
-        self.has_plain_addresses
-            .then(|| chunks::read(&self.file.raw, &self.dataset, range))?
+        let (plain, mut numbers) = (self.plain(range.clone())?, memory::zeroed(range.len()));
+        let largest = plain.read(&self.file.raw, range.start, &mut numbers)?;
+        Some((numbers, largest))
     }
 
     /// The nodes of `range`, each below `nodes`.

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use super::grid::{GridFile, is_grid};
+use super::plain::PlainArcs;
 use super::reader::Reader;
 use super::writer::{Appender, Column, Writer, set};
 use crate::io::formats::counted::{Declared, assign_ids};
+use crate::io::formats::slices::OpenArcs;
 use crate::io::formats::source::Source;
 use crate::io::formats::text::quoted;
 use crate::io::formats::{OutputFile, Parsed, ReadOptions, Weights};
@@ -68,7 +70,9 @@ impl Header {
         }
         // Of several slices, just one has the first arc.
         if range.contains(&0) {
-            warn_of_unread(file, arcs)?;
+            warnings(file, arcs)?
+                .iter()
+                .for_each(|it| log::warn!("{it}"));
         }
         let ends = |name| file.required(name, Some(arcs))?.nodes(range.clone(), nodes);
         let terminals = |name| {
@@ -99,8 +103,8 @@ impl Header {
     }
 }
 
-/// Warns of the datasets and attributes that may bear on the answer, and are not read.
-fn warn_of_unread(file: &Reader, arcs: usize) -> Result<()> {
+/// The warnings about datasets and attributes that may bear on the answer, and are not read.
+fn warnings(file: &Reader, arcs: usize) -> Result<Vec<String>> {
     let (open, name) = (&file.file, &file.file.name);
     let members = open.checked(open.root.member_names())?;
     let has = |name: &str| members.iter().any(|it| it == name);
@@ -115,24 +119,25 @@ fn warn_of_unread(file: &Reader, arcs: usize) -> Result<()> {
     };
     let unread = members.iter().filter(|it| !is_read(it) && may_matter(it));
     let unread = Vec::from_iter(unread.take(MOST_NAMES_SHOWN).map(|it| quoted(it))).join(", ");
+    let mut warnings = Vec::new();
     if !unread.is_empty() && has("capacities") {
-        log::warn!("{name}: no use is made of the dataset {unread}");
+        warnings.push(format!("{name}: no use is made of the dataset {unread}"));
     } else if !unread.is_empty() {
-        log::warn!(
+        warnings.push(format!(
             "{name}: there is no dataset capacities, so every capacity is 1 and no use is made of {unread}"
-        );
+        ));
     }
     let attributes = open.checked(open.root.attr_names())?;
     if let Some(attribute) = attributes
         .iter()
         .find(|it| it.to_lowercase().contains("direct"))
     {
-        log::warn!(
+        warnings.push(format!(
             "{name}: the attribute {} is not read; each arc runs one way, unless you give --undirected",
             quoted(attribute)
-        );
+        ));
     }
-    Ok(())
+    Ok(warnings)
 }
 
 pub(in crate::io::formats) fn read_network(
@@ -220,6 +225,33 @@ pub(in crate::io::formats) fn read_slice(
         header.read_arcs(&file, start as usize..end as usize, options)?,
         header.first_id,
     ))
+}
+
+/// The arcs where they lie, if they can be read past the library. The file passed [`probe`].
+pub(in crate::io::formats) fn open_arcs(source: Source, options: &ReadOptions) -> Option<OpenArcs> {
+    let file = Reader::open(source).ok()?;
+    let header = Header::read(&file).ok()?;
+    let Declared { nodes, arcs } = header.declared;
+    let column = |name| file.required(name, Some(arcs)).ok()?.plain(0..arcs);
+    let columns = [column("tails")?, column("heads")?, column("capacities")?];
+    let outline = Network {
+        ids: NodeIds::Range {
+            first: header.first_id,
+            count: nodes,
+        },
+        decimals: header.decimals,
+        ..header.read_arcs(&file, 0..0, options).ok()?.network
+    };
+    Some(OpenArcs {
+        outline,
+        warnings: warnings(&file, arcs).ok()?,
+        arcs: Box::new(PlainArcs {
+            file: file.file.raw.try_clone().ok()?,
+            columns,
+            nodes,
+            count: arcs,
+        }),
+    })
 }
 
 pub(in crate::io::formats) fn write_network(

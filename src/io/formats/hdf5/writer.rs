@@ -6,8 +6,8 @@ use hdf5::types::{FixedUnicode, TypeDescriptor, VarLenUnicode};
 use hdf5::{Dataset, Group, H5Type};
 use serde_json::Value;
 
-use super::chunks::MAX_CHUNKS;
 use super::layout::{FIXED_TEXT_BYTES, VERSION};
+use super::plain::MAX_CHUNKS;
 use crate::io::formats::OutputFile;
 use crate::model::amount::INFINITE;
 use crate::model::decimal::Decimal;
