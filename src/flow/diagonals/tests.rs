@@ -7,7 +7,7 @@ use super::{Diagonal, Diagonals, solver};
 use crate::comm::{Comm, run_threads};
 use crate::flow::kept::TO_THE_END;
 use crate::generate::generate;
-use crate::model::amount::{Amount, INFINITE, Number};
+use crate::model::amount::{Amount, Number};
 use crate::model::tuning::{Engine, OneCore, Tuning};
 use crate::regions::parts;
 use crate::run::Run;
