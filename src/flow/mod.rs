@@ -1,5 +1,6 @@
 //! Flows on one core: the residual graph and the engines. No I/O, and no messages.
 
+pub(crate) mod closed;
 pub(crate) mod diagonals;
 pub(crate) mod kept;
 mod meter;

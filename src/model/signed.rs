@@ -77,12 +77,10 @@ impl Signed {
         narrow.chain(self.wide.iter().copied())
     }
 
-    /// The greatest size of a number, and the sum of the sizes, which saturates.
-    pub fn largest_and_bulk(&self) -> (u128, u128) {
+    /// The sum of the sizes, which saturates.
+    pub fn bulk(&self) -> u128 {
         let sizes = self.iter().map(i128::unsigned_abs);
-        sizes.fold((0, 0), |(largest, bulk), size| {
-            (size.max(largest), size.saturating_add(bulk))
-        })
+        sizes.fold(0, u128::saturating_add)
     }
 
     /// A list of `count` zeros, but for these numbers at their `places`.

@@ -4,9 +4,10 @@
 //! values, so it is a parameter.
 
 use super::driver::{Driver, Goal};
+use super::padded::Padded;
 use super::piece::{Link, Node, Piece};
+use super::rings;
 use super::stops::Stops;
-use super::sweep::Sweep;
 use crate::comm::Comm;
 use crate::model::amount::INFINITE;
 use crate::model::needs::{Needs, Pattern};
@@ -73,64 +74,47 @@ pub(crate) fn check_factors(factors: &[Ratio]) -> Result<()> {
 /// it, or [`NEVER`]. Rank 0 gets the list. Collective.
 pub(crate) fn choose(comm: &Comm, problem: Option<&Closure>, tuning: &OneCore) -> Result<Vec<i32>> {
     let factors = comm.broadcast(problem.map_or(&[][..], |it| &it.factors));
-    let sizes = problem.map_or((0, 0), |it| it.values.largest_and_bulk());
-    let sizes = comm.broadcast(&[sizes.0, sizes.1]);
-    let sizes = (sizes[0], sizes[1]);
-    let stops = comm.agree(check_factors(&factors).and_then(|()| Stops::new(&factors, sizes)))?;
+    let values = problem.map(|it| &it.values);
+    let bulk = comm.broadcast(&[values.map_or(0, Signed::bulk)])[0];
+    let stops = comm.agree(check_factors(&factors).and_then(|()| Stops::new(&factors, bulk)))?;
     let mut driver = Driver::new(Goal::Among(&stops), tuning);
-    let copy = (stops.never() > 1).then(|| share(comm, problem)).flatten();
-    let patterned = match problem.map(|it| (&it.values, &it.needs)) {
-        Some((values, Needs::Pattern(pattern))) => Some((values, pattern)),
-        Some(_) => None,
-        None => copy.as_ref().map(|(values, pattern)| (values, pattern)),
-    };
-    let is_swept = patterned.map_or(!comm.is_root(), |(values, pattern)| {
-        Sweep::new(comm, values, pattern, &stops).is_some_and(|it| it.run(sizes, &mut driver))
-    });
-    if comm.any(!is_swept) {
-        driver = Driver::new(Goal::Among(&stops), tuning);
-        let whole = problem.map(|it| as_piece(it, &stops));
-        driver.pieces.extend(comm.agree(whole.transpose())?);
-    }
+    let padded = shared_pattern(comm, problem).and_then(|it| Padded::new(&it));
+    match &padded {
+        Some(it) if stops.is_narrow => rings::resolve::<i64>(comm, values, it, &stops, &mut driver),
+        Some(it) => rings::resolve::<i128>(comm, values, it, &stops, &mut driver),
+        None => (comm.agree(problem.map(|it| as_piece(it, &stops)).transpose()))
+            .map(|whole| driver.pieces.extend(whole)),
+    }?;
     let joins = driver.finish(comm)?;
-    let mut first = memory::filled(problem.map_or(0, |it| it.values.len()), NEVER);
-    for (factor, items) in joins.groups() {
-        (items.iter()).for_each(|&item| first[item as usize] = factor.above as i32);
+    let mut first = memory::filled(values.map_or(0, Signed::len), NEVER);
+    let item = |node: u32| padded.as_ref().map_or(node as usize, |it| it.item(node));
+    for (factor, nodes) in joins.groups() {
+        (nodes.iter()).for_each(|&node| first[item(node)] = factor.above as i32);
     }
     Ok(first)
 }
 
-/// On the other ranks, a copy of rank 0's values and pattern, if it has one.
-fn share(comm: &Comm, problem: Option<&Closure>) -> Option<(Signed, Pattern)> {
+/// A copy of rank 0's pattern, if it has one. Collective.
+fn shared_pattern(comm: &Comm, problem: Option<&Closure>) -> Option<Pattern> {
     let (shape, offsets) = match problem.map(|it| &it.needs) {
-        _ if comm.size() == 1 => return None,
         Some(Needs::Pattern(it)) => (it.shape.clone(), it.offsets.concat()),
         _ => Default::default(),
     };
     let (shape, offsets) = (comm.broadcast(&shape), comm.broadcast(&offsets));
-    if shape.is_empty() {
-        return None;
-    }
-    let none = Signed::default();
-    let values = problem.map_or(&none, |it| &it.values);
-    let values = Signed {
-        narrow: comm.broadcast(&values.narrow),
-        wide: comm.broadcast(&values.wide),
-        decimals: 0,
-    };
-    let offsets = offsets.chunks(shape.len()).map(Vec::from).collect();
-    (!comm.is_root()).then(|| (values, Pattern::new(shape, offsets)))
+    let axes = Some(shape.len()).filter(|&it| it > 0)?;
+    let offsets = offsets.chunks(axes).map(Vec::from).collect();
+    Some(Pattern::new(shape, offsets))
 }
 
-pub(super) fn node_of(values: &Signed, item: u32) -> Node {
-    let value = values.get(item as usize);
-    Node::new(item, value.min(0), value.max(0))
+pub(super) fn node_of(id: u32, value: i128) -> Node {
+    Node::new(id, value.min(0), value.max(0))
 }
 
 fn as_piece(Closure { values, needs, .. }: &Closure, stops: &Stops) -> Result<Piece> {
     let mut piece = Piece::new(INFINITE);
     piece.header.stops = [0, stops.never()];
-    piece.nodes = memory::collect((0..values.len() as u32).map(|item| node_of(values, item)));
+    let node = |item: usize| node_of(item as u32, values.get(item));
+    piece.nodes = memory::collect((0..values.len()).map(node));
     piece.links = memory::with_capacity(needs.count()?);
     let flow = 0.0;
     needs.for_each(|tail, head| piece.links.push(Link { tail, head, flow }));

@@ -18,9 +18,6 @@ use crate::model::ratio::Ratio;
 use crate::model::tuning::OneCore;
 use crate::support::interrupt;
 
-/// While ranks share the work, a piece is large if a rank's share holds fewer than this many such.
-const PIECES_FOR_A_SHARE: u64 = 4;
-
 #[derive(Clone, Copy)]
 pub(super) enum Goal<'a> {
     /// The exact point for every node.
@@ -86,15 +83,11 @@ impl<'a> Driver<'a> {
         if comm.size() == 1 {
             return self.finish_alone();
         }
-        loop {
-            let large = share::even_out(comm, &mut self.pieces) / PIECES_FOR_A_SHARE;
-            let is_large = |piece: &Piece| piece.nodes.len() > 1 && piece.size() > large;
-            let large = Vec::from_iter(self.pieces.extract_if(.., |piece| is_large(piece)));
-            if !comm.any(!large.is_empty()) {
-                break;
-            }
-            comm.agree(large.into_iter().try_for_each(|piece| self.divide(piece)))?;
-        }
+        let mut pieces = std::mem::take(&mut self.pieces);
+        share::divide_the_large(comm, &mut pieces, |piece, pieces| {
+            self.divide(piece).map(|()| pieces.append(&mut self.pieces))
+        })?;
+        self.pieces = pieces;
         let own = comm.agree(self.finish_alone())?;
         Ok(Joins {
             groups: comm.gather_joined(&own.groups),

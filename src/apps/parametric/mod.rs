@@ -15,11 +15,12 @@ pub(crate) mod closure;
 pub(crate) mod densest;
 mod driver;
 pub(crate) mod network;
+mod padded;
 mod piece;
+mod rings;
 mod share;
 pub(crate) mod slope;
 mod stops;
-mod sweep;
 #[cfg(test)]
 mod tests;
 #[cfg(any(python, test))]

@@ -82,7 +82,7 @@ pub(crate) fn curve(
 fn ends(network: &Network, slopes: &Signed, tuning: &OneCore) -> Result<(Vec<bool>, Vec<Piece>)> {
     refuse_node_limits(network, "a parametric cut")?;
     let finite = network.capacities.iter().filter(|&it| it != INFINITE);
-    if finite.fold(slopes.largest_and_bulk().1, u128::saturating_add) >= LIMIT {
+    if finite.fold(slopes.bulk(), u128::saturating_add) >= LIMIT {
         return Err(too_long());
     }
     let roles = roles(network)?;

@@ -98,11 +98,6 @@ impl Piece {
         }
     }
 
-    /// A measure of the work that it holds.
-    pub fn size(&self) -> u64 {
-        (self.nodes.len() + self.links.len()) as u64
-    }
-
     /// The sums of the bases and of the slopes.
     pub fn line(&self) -> (i128, i128) {
         let add = |(base, slope), node: &Node| (base + node.base, slope + node.slope);

@@ -8,8 +8,8 @@ use super::{LIMIT, too_long};
 use crate::Result;
 use crate::model::ratio::{Ratio, gcd};
 
-/// An infinite arc may be lowered to this many times the largest value. A cut then seldom holds one.
-pub(super) const VALUES_TO_AN_ARC: u128 = 64;
+/// A sum below this fits 64 bits with its sign, and with room to add two.
+const NARROW: u128 = 1 << 62;
 /// A coarser grid would leave too many items between its points, and a finer one gains nothing.
 const COARSEST_GRID: u128 = 1_000;
 const FINEST_GRID: u128 = 1_000_000_000;
@@ -26,15 +26,14 @@ pub(super) struct Stops {
     stops: Vec<Stop>,
     factors: u32,
     /// The denominator of the short stops.
-    pub grid: i128,
-    /// No value is multiplied by more than this at a short stop.
-    pub multiplier: u128,
+    grid: i128,
+    /// Whether 64 bits hold every sum of the values at a short stop.
+    pub is_narrow: bool,
 }
 
 impl Stops {
-    /// `factors` ascend, and there is one at least. The sizes of the values have this `largest` and
-    /// this sum.
-    pub fn new(factors: &[Ratio], (largest, bulk): (u128, u128)) -> Result<Self> {
+    /// `factors` ascend, and there is one at least. The sizes of the values sum to `bulk`.
+    pub fn new(factors: &[Ratio], bulk: u128) -> Result<Self> {
         let last = factors[factors.len() - 1];
         let ceiling = (last.above as u128).div_ceil(last.below as u128).max(1);
         let most = LIMIT / 2 / bulk.max(1) / ceiling;
@@ -46,9 +45,8 @@ impl Stops {
             room if coarsest <= room => Some(10u128.pow(room.min(FINEST_GRID).ilog10())),
             _ => None,
         };
-        let room = |arc: u128| arc / VALUES_TO_AN_ARC / largest.max(1) / ceiling;
-        let grid = grid_within(room(u32::MAX.into()), COARSEST_GRID)
-            .or_else(|| grid_within(room(u64::MAX.into()), COARSEST_GRID))
+        let narrow = NARROW / bulk.max(1) / ceiling;
+        let grid = grid_within(narrow, COARSEST_GRID)
             .or_else(|| grid_within(FINEST_GRID, 1))
             .ok_or_else(too_long)? as i128;
         let mut points = factors.to_vec();
@@ -68,7 +66,7 @@ impl Stops {
             stops: points.into_iter().map(stop).collect(),
             factors: factors.len() as u32,
             grid,
-            multiplier: grid as u128 * ceiling,
+            is_narrow: grid as u128 <= narrow,
         })
     }
 
@@ -83,6 +81,13 @@ impl Stops {
     /// Whether `stop` lies on the grid. The last one does.
     pub fn is_short(&self, stop: u32) -> bool {
         self.grid % self.at(stop).below == 0
+    }
+
+    /// At most `count` short stops, which lie evenly among them and end with the last.
+    pub fn spread(&self, count: usize) -> Vec<u32> {
+        let short = Vec::from_iter((0..self.never()).filter(|&it| self.is_short(it)));
+        let count = count.min(short.len()).min(self.factors as usize);
+        Vec::from_iter((1..=count).map(|it| short[it * short.len() / count - 1]))
     }
 
     /// The index of the first factor that chooses what has joined at `stop`.

@@ -88,7 +88,7 @@ impl<'a> State<'a> {
         let capacities = image
             .weight
             .saturating_mul((2 * count * axes.len()) as u128);
-        if capacities.saturating_add(image.levels.largest_and_bulk().1) >= LIMIT {
+        if capacities.saturating_add(image.levels.bulk()) >= LIMIT {
             return Err(too_long());
         }
         let (weight, least) = (image.weight.max(1) as f64, image.levels.iter().min());
