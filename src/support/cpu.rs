@@ -20,6 +20,23 @@ pub(crate) fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// As [`with_wide_vectors`], for loops that gain from 512 bits.
+#[cfg(any(python, test))]
+#[inline(always)]
+pub(crate) fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
+    // Processors without VBMI2 are the older ones, which slow down for such vectors.
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vbmi2") {
+        #[target_feature(enable = "avx512f")]
+        fn widest<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor has just been seen to support AVX-512.
+        return unsafe { widest(work) };
+    }
+    with_wide_vectors(work)
+}
+
 /// No other thread has had the core within so short a time, so it was all this thread's.
 const UNINTERRUPTED: Duration = Duration::from_micros(20);
 

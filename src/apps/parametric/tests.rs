@@ -130,6 +130,48 @@ fn many_factors_on_a_pattern_choose_what_each_chooses_alone_on_a_list() {
 }
 
 #[test]
+fn patterns_of_any_direction_choose_what_their_lists_do() {
+    for seed in 0..60 {
+        let rng = &mut rng(seed);
+        // Needs that lead up, down, or both ways and within a layer.
+        let rises = [1..3, -2..0, -1..2][seed as usize % 3].clone();
+        let offset = |_| {
+            let shifts = [rises.clone(), -2..3, -2..3].map(|it| rng.random_range::<i32, _>(it));
+            Vec::from(shifts.map(|it| it as isize))
+        };
+        let pattern = Needs::Pattern(Pattern::new(vec![6, 5, 7], (0..4).map(offset).collect()));
+        let unit = [1, 1 << 55][rng.random_range(0..2)];
+        let values = (0..210).map(|_| rng.random_range(-5..4) * unit);
+        let mut problem = Closure {
+            values: Signed::of_integers(values.collect()),
+            factors: (0..40).map(|it| Ratio::new(it, 8)).collect(),
+            needs: Needs::Listed(listed(&pattern)),
+        };
+        let right = first_factors(&problem, 0);
+        problem.needs = pattern;
+        assert_eq!(first_factors(&problem, seed), right, "{seed}");
+    }
+}
+
+#[test]
+fn a_chain_that_the_forest_gives_up_is_listed() {
+    // Each cell needs the next. The first pays for all from the factor 3 on, and the last for itself.
+    let mut values = vec![-1; 1500];
+    (values[0], values[1499]) = (600, 1);
+    let problem = Closure {
+        values: Signed::of_integers(values),
+        needs: Needs::Pattern(Pattern::new(vec![1500], vec![vec![1]])),
+        factors: (0..6).map(Ratio::whole).collect(),
+    };
+    for seed in 0..10 {
+        assert_eq!(
+            first_factors(&problem, seed),
+            [&[3; 1499][..], &[1]].concat()
+        );
+    }
+}
+
+#[test]
 fn a_need_holds_more_flow_than_32_bits() {
     // Each cell needs the next, so the need in the middle carries all the gains.
     let values = (0..401).map(|cell| if cell < 200 { 1 << 25 } else { -1 << 25 });
@@ -341,12 +383,12 @@ fn total_variation_is_exact_whatever_the_guess() {
             weight,
         };
         assert_eq!(
-            smoothed(&image, seed as usize % 7, seed),
+            smoothed(&image, (seed as usize % 7).pow(2), seed),
             smoothed_by_trying(&image),
             "{seed}"
         );
     }
-    // These are long enough for several slabs, and the last two for a start from their halves.
+    // These have rows along each axis, and the last two are long enough for a start from their halves.
     for (shape, seed) in [&[20, 24][..], &[9, 8, 11], &[1201], &[65, 67]]
         .into_iter()
         .zip(0..)
@@ -358,9 +400,9 @@ fn total_variation_is_exact_whatever_the_guess() {
             levels: Signed::of_integers(levels.collect()),
             weight: 2 + 2 * u128::from(seed),
         };
-        assert_eq!(
-            smoothed(&image, 3 + 10 * seed as usize, seed),
-            smoothed(&image, 0, 0)
-        );
+        let right = smoothed(&image, 0, 0);
+        for steps in [3 + 10 * seed as usize, 100] {
+            assert_eq!(smoothed(&image, steps, seed), right);
+        }
     }
 }

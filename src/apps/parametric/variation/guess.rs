@@ -1,63 +1,196 @@
-//! An approximate flow for total variation, by accelerated projected gradients on the dual problem
-//! (Beck and Teboulle, 2009). The exact answer does not depend on it.
+//! An approximate flow for total variation, by successive over-relaxation of the dual problem. The
+//! exact answer does not depend on it.
 //!
-//! A step on one slab of the array needs only the step before on the next slab. So several steps
-//! go down the array together, a slab apart, and work in the cache.
+//! A step sends over each edge in turn nearly twice what would level its ends. Flow then travels as a
+//! wave, two cells in a step, which is several times as far as by accelerated gradients.
+//!
+//! Rows run along the longest axis, and are *folded*: the even cells come first, and then the odd ones.
+//! So each loop has edges that share no cell, and runs on vectors. A step on one row needs only the
+//! step before on the rows next to it, so several steps go down the array together, in the cache.
 
 use std::ops::Range;
 
-use crate::support::cpu::with_wide_vectors;
+use crate::support::cpu::with_widest_vectors;
 use crate::support::{interrupt, memory};
 
-/// A slab has at least this many cells, so that its loops are long.
-const FEWEST_CELLS: usize = 512;
-/// Steps that go together. Their slabs of a photograph fit the second-level cache.
-const STEPS_IN_A_WAVE: usize = 16;
-
+/// Steps that go together. Their rows of a photograph fit the first-level cache.
+const STEPS_IN_A_WAVE: usize = 6;
+/// Step `k` sends `1 - DAMPING / (k + 2 * DAMPING)` of a difference: small regions settle first.
+const DAMPING: f32 = 4.0;
 /// Flow crosses a shorter axis soon enough without a start from half the lengths.
 const SHORTEST_HALVED_AXIS: usize = 64;
+/// The floats in the widest vector, and in a line of the cache.
+const LANES: usize = 16;
+/// Every so many steps, the flows that one wave changes by more than `SETTLED` are counted.
+const STEPS_FOR_A_COUNT: usize = 4 * STEPS_IN_A_WAVE;
+const SETTLED: f32 = 1e-4;
 
-struct Descent<'a> {
-    levels: &'a [f32],
-    axes: &'a [(usize, usize)],
-    flows: Vec<Vec<f32>>,
-    /// The flows with their momentum, and the levels that result from those.
-    ahead: Vec<Vec<f32>>,
-    smooth: Vec<f32>,
-}
-
-/// For each axis, the flow from each cell to the next along it, from -1 to 1. `levels` are in units
-/// of the weight. Each axis is given by its stride and its length, and the strides ascend.
+/// For each axis, the flow from each cell to the next along it, from -1 to 1, and 0 without a next.
+/// `levels` are in units of the weight. Each axis is given by its stride and its length, and the
+/// strides ascend.
+///
+/// Where flows still change, cuts will have to finish the work. So it takes only the share of `steps`
+/// that those flows have among all.
 pub(super) fn flows(levels: &[f32], axes: &[(usize, usize)], steps: usize) -> Vec<Vec<f32>> {
     let zeros = || Vec::from_iter(axes.iter().map(|_| memory::zeroed::<f32>(levels.len())));
-    let flows = from_half(levels, axes, steps).unwrap_or_else(zeros);
-    let mut descent = Descent {
-        levels,
-        axes,
-        ahead: flows.clone(),
-        flows,
-        smooth: memory::zeroed(levels.len()),
+    let mut flows = from_half(levels, axes, steps).unwrap_or_else(zeros);
+    let Some(&along) = axes.iter().rev().max_by_key(|axis| axis.1) else {
+        return flows;
     };
-    descent.follow(0..levels.len());
-    let Some(&(longest, _)) = axes.last() else {
-        return descent.flows;
-    };
-    let size = FEWEST_CELLS.next_multiple_of(longest);
-    let slabs = levels.len().div_ceil(size);
+    let (cells, mut smooth) = (levels.len(), levels.to_vec());
+    for (flows, &(stride, _)) in flows.iter().zip(axes) {
+        deliver(&mut smooth, flows, stride);
+    }
+    let mut room = memory::zeroed::<f32>((1 + axes.len()) * cells + LANES);
+    let start = (room.as_ptr() as usize / size_of::<f32>()).wrapping_neg() % LANES;
+    let mut folded = Vec::from_iter(room[start..].chunks_mut(cells).take(1 + axes.len()));
+    for (array, folded) in [&smooth].into_iter().chain(&flows).zip(&mut folded) {
+        for_each_place(cells, along, |cell, it| folded[it] = array[cell]);
+    }
+    // Each axis with its stride in rows, which is 0 for their own.
+    let axes = Vec::from_iter(axes.iter().map(|&(stride, length)| match stride {
+        _ if stride == along.0 => (0, length),
+        _ if stride < along.0 => (stride, length),
+        _ => (stride / along.1, length),
+    }));
+    let (own, mut before) = (1 + axes.iter().take_while(|it| it.0 > 0).count(), smooth);
     for first in (0..steps).step_by(STEPS_IN_A_WAVE) {
-        for front in 0..slabs + STEPS_IN_A_WAVE {
-            interrupt::check();
-            let wave = (first..steps).zip((0..=front).rev()).take(STEPS_IN_A_WAVE);
-            for (step, slab) in wave.filter(|it| it.1 < slabs) {
-                let cells = slab * size..levels.len().min((slab + 1) * size);
-                with_wide_vectors(
-                    #[inline(always)]
-                    || descent.step(cells, step as f32 / (step + 2) as f32),
-                );
+        let end = steps.min(first + STEPS_IN_A_WAVE);
+        let counts = end.is_multiple_of(STEPS_FOR_A_COUNT);
+        if counts {
+            before.copy_from_slice(folded[own]);
+        }
+        with_widest_vectors(
+            #[inline(always)]
+            || wave(&mut folded, &axes, along.1, first..end),
+        );
+        let changes = before.iter().zip(&*folded[own]).map(|it| it.0 - it.1);
+        if counts && changes.filter(|it| it.abs() > SETTLED).count() * steps < end * cells {
+            break;
+        }
+    }
+    for (array, folded) in flows.iter_mut().zip(&folded[1..]) {
+        for_each_place(cells, along, |cell, it| array[cell] = folded[it]);
+    }
+    flows
+}
+
+/// Takes `steps` on the `folded` levels and flows, whose rows have this `length`.
+#[inline(always)]
+fn wave(folded: &mut [&mut [f32]], axes: &[(usize, usize)], length: usize, steps: Range<usize>) {
+    let (smooth, flows) = folded.split_first_mut().expect("the levels come first");
+    let (rows, lag) = (
+        smooth.len() / length,
+        axes.iter().fold(0, |lag, it| it.0.max(lag)),
+    );
+    for front in 0..rows + lag * STEPS_IN_A_WAVE {
+        interrupt::check();
+        for step in steps.clone() {
+            let row = front.wrapping_sub((step - steps.start) * lag);
+            if row < rows {
+                let rate = 1.0 - DAMPING / (step as f32 + 2.0 * DAMPING);
+                relax_row(smooth, flows, axes, [row, length], rate);
             }
         }
     }
-    descent.flows
+}
+
+/// Moves the `flows` of the axis with this `stride` between the `levels`.
+pub(super) fn deliver<F>(levels: &mut [F], flows: &[f32], stride: usize)
+where
+    F: From<f32> + std::ops::AddAssign,
+{
+    (levels.iter_mut().zip(flows)).for_each(|(level, &flow)| *level += F::from(-flow));
+    (levels[stride..].iter_mut().zip(flows)).for_each(|(level, &flow)| *level += F::from(flow));
+}
+
+/// Visits each cell with its place in the folded rows along one axis.
+#[inline(always)]
+fn for_each_place(
+    cells: usize,
+    (stride, length): (usize, usize),
+    mut visit: impl FnMut(usize, usize),
+) {
+    for row in 0..cells / length {
+        let (first, start) = (row / stride * stride * length + row % stride, row * length);
+        for (odd, start) in [(0, start), (1, start + length.div_ceil(2))] {
+            for place in 0..(length + 1 - odd) / 2 {
+                visit(first + (2 * place + odd) * stride, start + place);
+            }
+        }
+    }
+}
+
+/// One step on the edges of a `row` of this `length`, and on those to the next row along each axis.
+#[inline(always)]
+fn relax_row(
+    smooth: &mut [f32],
+    flows: &mut [&mut [f32]],
+    axes: &[(usize, usize)],
+    [row, length]: [usize; 2],
+    rate: f32,
+) {
+    let (own, later) = smooth[row * length..].split_at_mut(length);
+    for (flows, &(stride, count)) in flows.iter_mut().zip(axes) {
+        let flows = &mut flows[row * length..][..length];
+        if stride == 0 {
+            let (even, odd) = own.split_at_mut(length.div_ceil(2));
+            let (from_even, from_odd) = flows.split_at_mut(even.len());
+            relax([even, odd, from_even], rate);
+            relax([odd, &mut even[1..], from_odd], rate);
+        } else if row / stride % count + 1 < count {
+            relax([own, &mut later[(stride - 1) * length..], flows], rate);
+        }
+    }
+}
+
+/// Sends `rate` times the difference between each tail and its head, as far as its flow has room.
+#[inline(always)]
+fn relax([tails, heads, flows]: [&mut [f32]; 3], rate: f32) {
+    let count = tails.len().min(heads.len()).min(flows.len());
+    let (tails, heads, flows) = (
+        &mut tails[..count],
+        &mut heads[..count],
+        &mut flows[..count],
+    );
+    let Some(last) = count.checked_sub(LANES) else {
+        return (0..count).for_each(|it| relax_at([tails, heads, flows], it, [rate]));
+    };
+    for start in (0..=last).step_by(LANES) {
+        relax_at([tails, heads, flows], start, [rate; LANES]);
+    }
+    // The last vector overlaps the one before, where it sends nothing.
+    if let rest @ 1.. = (count % LANES) as u32 {
+        let rate = |lane| {
+            if lane as u32 + rest < LANES as u32 {
+                0.0
+            } else {
+                rate
+            }
+        };
+        relax_at::<LANES>([tails, heads, flows], last, std::array::from_fn(rate));
+    }
+}
+
+#[inline(always)]
+fn relax_at<const N: usize>(lists: [&mut [f32]; 3], start: usize, rates: [f32; N]) {
+    let [tails, heads, flows] = lists;
+    let tails = &mut tails[start..start + N];
+    let heads = &mut heads[start..start + N];
+    let flows = &mut flows[start..start + N];
+    // Copies cannot overlap, which lets the compiler use vectors.
+    let (mut one, mut other, mut next) = ([0.0; N], [0.0; N], [0.0; N]);
+    for lane in 0..N {
+        // Unlike `clamp`, this takes two instructions, and leaves no NaN.
+        let wanted = flows[lane] + rates[lane] * (tails[lane] - heads[lane]);
+        let wanted = if wanted < 1.0 { wanted } else { 1.0 };
+        next[lane] = if wanted > -1.0 { wanted } else { -1.0 };
+        let sent = next[lane] - flows[lane];
+        (one[lane], other[lane]) = (tails[lane] - sent, heads[lane] + sent);
+    }
+    tails.copy_from_slice(&one);
+    heads.copy_from_slice(&other);
+    flows.copy_from_slice(&next);
 }
 
 /// A start from the array of half the lengths, where flow crosses a wide region in half the steps.
@@ -104,46 +237,4 @@ fn from_half(levels: &[f32], axes: &[(usize, usize)], steps: usize) -> Option<Ve
         fine
     });
     Some(refined.collect())
-}
-
-impl Descent<'_> {
-    #[inline(always)]
-    fn step(&mut self, cells: Range<usize>, momentum: f32) {
-        let (rate, smooth) = (0.25 / self.axes.len() as f32, &self.smooth);
-        let axes = self.flows.iter_mut().zip(&mut self.ahead).zip(self.axes);
-        for ((flows, ahead), &(stride, length)) in axes {
-            // The last cells of each stretch have no edge along this axis.
-            let mut start = cells.start;
-            while start < cells.end {
-                let next = (start + 1).next_multiple_of(stride * length);
-                let tails = start..(next - stride).clamp(start, cells.end);
-                let heads = smooth.get(start + stride..).unwrap_or_default();
-                let (ends, own) = (smooth[start..].iter().zip(heads), &mut flows[tails.clone()]);
-                for ((flow, ahead), (tail, head)) in own.iter_mut().zip(&mut ahead[tails]).zip(ends)
-                {
-                    let next = (*ahead + rate * (tail - head)).clamp(-1.0, 1.0);
-                    (*ahead, *flow) = (next + momentum * (next - *flow), next);
-                }
-                start = next;
-            }
-        }
-        self.follow(cells);
-    }
-
-    /// Sets the levels that result from the flows ahead.
-    #[inline(always)]
-    fn follow(&mut self, cells: Range<usize>) {
-        let smooth = &mut self.smooth;
-        smooth[cells.clone()].copy_from_slice(&self.levels[cells.clone()]);
-        for (ahead, &(stride, _)) in self.ahead.iter().zip(self.axes) {
-            let start = stride.clamp(cells.start, cells.end);
-            (cells.start..start).for_each(|cell| smooth[cell] -= ahead[cell]);
-            let ends = ahead[start.saturating_sub(stride)..]
-                .iter()
-                .zip(&ahead[start..]);
-            for (level, (inward, outward)) in smooth[start..cells.end].iter_mut().zip(ends) {
-                *level += inward - outward;
-            }
-        }
-    }
 }

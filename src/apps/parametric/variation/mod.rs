@@ -3,10 +3,13 @@
 //!
 //! The cells above any level are a minimum cut, so the driver could start from the whole array. It
 //! is several times faster to [`guess`] which edges carry all they can, and so to start from the
-//! small pieces between those. The guess is right if no full edge then runs uphill. Where one does,
+//! small pieces between those. Most are [`flat`], and need no cut.
+//!
+//! The guess is right if no full edge then runs uphill. Where one does,
 //! it is freed, and the flat regions at its ends are solved again as one. Each such round improves
 //! the dual, so the rounds end, and the last proves the answer.
 
+mod flat;
 mod guess;
 
 use super::driver::{Driver, Goal, Joins};
@@ -19,11 +22,14 @@ use crate::model::signed::Signed;
 use crate::model::tuning::OneCore;
 use crate::support::memory;
 
-/// Steps of the guess. On photographs, fewer leave more to the cuts than they save.
+/// The most steps of the guess. On photographs, fewer leave more to the cuts than they save.
 #[cfg(python)]
-pub(crate) const GUESSING_STEPS: usize = 176;
+pub(crate) const GUESSING_STEPS: usize = 1500;
 /// After so many rounds a free edge stays free, so that pieces only grow and few rounds remain.
 const ROUNDS_THAT_FILL: usize = 16;
+
+/// A guessed flow this near to 1 is taken to fill its edge, as in a tie it does.
+const NEARLY_FULL: f32 = 0.9999;
 
 /// What an edge is taken to carry: all it can towards the later cell (1) or the earlier (-1).
 type Way = i8;
@@ -44,13 +50,16 @@ pub(crate) fn smooth(
     guessing_steps: usize,
     tuning: &OneCore,
 ) -> Result<Vec<f64>> {
-    let mut state = comm.agree(image.map(|it| State::new(it, guessing_steps)).transpose())?;
-    let mut doubtful = Vec::from_iter(0..image.map_or(0, |it| it.levels.len() as u32));
+    let mut state = comm.agree(image.map(State::new).transpose())?;
+    let mut flat = Joins::default();
+    let guessed = state.as_mut().map(|it| it.guess(guessing_steps, &mut flat));
+    let mut doubtful = guessed.unwrap_or_default();
     for round in 0.. {
-        if !comm.any(!doubtful.is_empty()) {
+        if round > 0 && !comm.any(!doubtful.is_empty()) {
             break;
         }
         let mut driver = Driver::new(Goal::Every, tuning);
+        driver.joins = std::mem::take(&mut flat);
         if let Some(state) = &mut state {
             state.gather(&doubtful, &mut driver, comm.size() == 1)?;
         }
@@ -64,7 +73,9 @@ pub(crate) fn smooth(
 
 struct State<'a> {
     image: &'a Image,
-    /// For each axis that has edges: its stride, and the way and the guessed flow of the edge from
+    /// The stride and the length of each axis that has edges.
+    axes: Vec<(usize, usize)>,
+    /// For each of those: its stride, and the way and the guessed flow of the edge from
     /// each cell to the next.
     strides: Vec<usize>,
     ways: Vec<Vec<Way>>,
@@ -79,7 +90,7 @@ struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    fn new(image: &'a Image, guessing_steps: usize) -> Result<Self> {
+    fn new(image: &'a Image) -> Result<Self> {
         let (count, mut axes, mut stride) = (image.levels.len(), Vec::new(), 1);
         for &length in image.shape.iter().rev() {
             axes.extend((length > 1 && count > 0 && image.weight > 0).then_some((stride, length)));
@@ -91,28 +102,40 @@ impl<'a> State<'a> {
         if capacities.saturating_add(image.levels.bulk()) >= LIMIT {
             return Err(too_long());
         }
-        let (weight, least) = (image.weight.max(1) as f64, image.levels.iter().min());
-        // Near 0, the guess would meet subnormal floats, which are slow.
-        let relative = |level: i128| ((level - least.unwrap_or(0)) as f64 / weight) as f32 + 1.0;
-        let levels = Vec::from_iter(image.levels.iter().map(relative));
-        let flows = guess::flows(&levels, &axes, guessing_steps);
-        let ways = flows.iter().zip(&axes).map(|(flows, &(stride, length))| {
-            let mut ways = Vec::from_iter(flows.iter().map(|&flow| flow as Way));
-            (ways.chunks_mut(stride * length))
-                .for_each(|it| it[stride * (length - 1)..].fill(MISSING));
-            ways
-        });
         Ok(Self {
             image,
             strides: axes.iter().map(|axis| axis.0).collect(),
-            ways: ways.collect(),
-            flows,
+            axes,
+            ways: Vec::new(),
+            flows: Vec::new(),
             smooth: memory::zeroed(count),
             regions: Vec::new(),
             region: memory::zeroed(count),
             places: vec![(0, 0); count],
             pieces: 0,
         })
+    }
+
+    /// Guesses the flows in at most so many `steps`, and adds the regions that are then `flat`. Returns a cell
+    /// of each other region.
+    fn guess(&mut self, steps: usize, flat: &mut Joins) -> Vec<u32> {
+        let Image { levels, weight, .. } = self.image;
+        let (weight, least) = (*weight.max(&1) as f64, levels.iter().min().unwrap_or(0));
+        let levels = Vec::from_iter(levels.iter().map(|it| (it - least) as f64 / weight));
+        // Near 0, the guess would meet subnormal floats, which are slow.
+        let raised = Vec::from_iter(levels.iter().map(|&it| it as f32 + 1.0));
+        self.flows = guess::flows(&raised, &self.axes, steps);
+        for (flows, &(stride, length)) in self.flows.iter_mut().zip(&self.axes) {
+            let mut ways = Vec::from_iter(flows.iter_mut().map(|flow| {
+                let way = Way::from(*flow > NEARLY_FULL) - Way::from(*flow < -NEARLY_FULL);
+                *flow = std::hint::select_unpredictable(way == FREE, *flow, way.into());
+                way
+            }));
+            (ways.chunks_mut(stride * length))
+                .for_each(|it| it[stride * (length - 1)..].fill(MISSING));
+            self.ways.push(ways);
+        }
+        self.prove_flat(levels, flat)
     }
 
     /// Gives `driver` the pieces that free edges join to the `doubtful` cells. If it `is_alone`, it
@@ -200,27 +223,33 @@ impl<'a> State<'a> {
         }
         let downhill = |tail: usize, head: usize| {
             let exact = |cell: usize| self.regions[self.region[cell] as usize];
-            match self.smooth[tail].total_cmp(&self.smooth[head]) as Way {
-                FREE if self.region[tail] != self.region[head] => {
-                    exact(head).cmp(&exact(tail)) as Way
-                }
-                way => way,
+            let way = self.smooth[tail].total_cmp(&self.smooth[head]) as Way;
+            match (way == FREE) & (self.region[tail] != self.region[head]) {
+                true => exact(head).cmp(&exact(tail)) as Way,
+                false => way,
             }
         };
         let mut uphill = Vec::new();
-        for cell in joins.groups().flat_map(|it| it.1).map(|&it| it as usize) {
-            for (axis, (ways, &stride)) in self.ways.iter_mut().zip(&self.strides).enumerate() {
-                for edge in [cell, cell.wrapping_sub(stride)] {
-                    match ways.get_mut(edge) {
-                        None | Some(&mut MISSING) => {}
-                        Some(way @ &mut FREE) if fills => *way = downhill(edge, edge + stride),
-                        Some(&mut FREE) => {}
-                        Some(way) if *way == -downhill(edge, edge + stride) => {
-                            uphill.push((axis, edge))
-                        }
-                        Some(_) => {}
-                    }
+        let is_all = joins.groups().map(|it| it.1.len()).sum::<usize>() == self.smooth.len();
+        for (axis, (ways, &stride)) in self.ways.iter_mut().zip(&self.strides).enumerate() {
+            let mut check = |edge: usize| {
+                let Some(way) = ways.get_mut(edge).filter(|it| **it != MISSING) else {
+                    return;
+                };
+                let right = downhill(edge, edge + stride);
+                if *way * right < 0 {
+                    uphill.push((axis, edge));
+                } else if fills {
+                    *way |= right;
                 }
+            };
+            if is_all {
+                (0..self.smooth.len()).for_each(check);
+                continue;
+            }
+            for cell in joins.groups().flat_map(|it| it.1).map(|&it| it as usize) {
+                check(cell);
+                check(cell.wrapping_sub(stride));
             }
         }
         (uphill.iter()).for_each(|&(axis, edge)| self.ways[axis][edge] = FREE);
