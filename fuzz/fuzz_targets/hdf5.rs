@@ -1,4 +1,4 @@
-//! HDF5 networks.
+//! HDF5 networks and grid files.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,6 +1,7 @@
 //! What the fuzz targets and the tests of mutated files call. Any bytes must give a sound result
 //! or an error that blames the input.
 
+use super::items::{self, Wishes};
 use super::source::Source;
 use super::{Capacity, DecimalMark, Format, NodeNames, ReadOptions, read_source, solution};
 use crate::io::geo;
@@ -60,8 +61,7 @@ pub fn fuzz_nodes(bytes: &[u8]) {
 
 /// Reads `bytes` as the positions of nodes, and as an area among them.
 pub fn fuzz_places(bytes: &[u8]) {
-    let file = tempfile::NamedTempFile::with_suffix(".geojson").expect("a temporary file");
-    std::fs::write(&file, bytes).expect("room for a temporary file");
+    let file = saved(bytes, ".geojson");
     let mut network = Network::from_arcs(3, &[(0, 1, 5), (1, 2, 4)], &[0], &[2]);
     network.coordinates = Some(vec![[0.0, 0.0], [1.5, 1.5], [25.0, 60.0]]);
     or_blamed(geo::read_positions(
@@ -72,6 +72,42 @@ pub fn fuzz_places(bytes: &[u8]) {
     ));
     or_blamed(geo::select(&file.path().to_string_lossy(), &network));
     assert_sound(&network);
+}
+
+/// Reads `bytes` as the values of items, as the needs of some, as a block model, and as slopes.
+pub fn fuzz_items(bytes: &[u8]) {
+    let (file, options) = (saved(bytes, ""), &ReadOptions::default());
+    let wishes = Wishes {
+        options,
+        value: None,
+        keeps_rows: bytes.len().is_multiple_of(2),
+    };
+    let values = saved(b"NBLOCKS: 3\n0 -1\n1 2.5\n2 4\n", ".upit");
+    let needs = saved(b"item,needs\n", ".csv");
+    for files in [[file.path(), needs.path()], [values.path(), file.path()]] {
+        if let Some((items, pairs)) = or_blamed(items::read_listed(files, wishes)) {
+            let count = items.values.len();
+            assert!(pairs.iter().flatten().all(|&it| (it as usize) < count));
+        }
+    }
+    for shape in [None, Some([3, 1, 2])] {
+        let read = or_blamed(items::read_blocks(file.path(), shape, None, wishes));
+        if let Some((items, blocks)) = read {
+            let (count, cells) = (items.values.len(), blocks.shape.iter().product::<usize>());
+            assert_eq!(blocks.cells.as_ref().map_or(cells, Vec::len), count);
+            assert!((blocks.cells.iter().flatten()).all(|&it| (it as usize) < cells));
+        }
+    }
+    let network = Network::from_arcs(3, &[(0, 1, 5), (1, 2, 4)], &[0], &[2]);
+    if let Some(slopes) = or_blamed(items::read_slopes(file.path(), &network, options)) {
+        assert!(slopes.len() == 3 && slopes.iter().all(|it| it >= 0));
+    }
+}
+
+fn saved(bytes: &[u8], suffix: &str) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::with_suffix(suffix).expect("a temporary file");
+    std::fs::write(&file, bytes).expect("room for a temporary file");
+    file
 }
 
 fn source(bytes: &[u8]) -> Result<Source> {

@@ -61,7 +61,7 @@ use crate::{Error, Network, Quantity, Result, Solution};
 /// This module's part of the public interface.
 pub(crate) mod api {
     #[cfg(fuzzing)]
-    pub use super::fuzzing::{fuzz_network, fuzz_nodes, fuzz_places, fuzz_solution};
+    pub use super::fuzzing::{fuzz_items, fuzz_network, fuzz_nodes, fuzz_places, fuzz_solution};
     pub use super::{Capacity, Format, ReadOptions};
 }
 

@@ -228,6 +228,9 @@ fn mutated_files_never_panic() {
             fuzzing::fuzz_solution(&bytes);
             fuzzing::fuzz_nodes(&bytes);
             fuzzing::fuzz_places(&bytes);
+            if path.parent().unwrap().ends_with("seeds") {
+                fuzzing::fuzz_items(&bytes);
+            }
         }
     }
 }
