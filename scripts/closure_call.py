@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +23,9 @@ Array = NDArray[Any]
 Measured = dict[str, Any]
 
 DEGREES, BENCHES, PITS = 45, 8, 50
-WEIGHT = 0.1
+FORMS = ["floats", "8-bit"]
+# As shares of the range from black to white.
+WEIGHTS = [0.05, 0.1, 0.2]
 
 
 def timed(call: Callable[[], T]) -> tuple[T, float]:
@@ -95,17 +98,31 @@ def densest(ends: Array, _: float) -> Measured:
     return took(seconds, one_solve=one, density=str(found.density), nodes=len(found.nodes))
 
 
-def variation(image: Array, _: float) -> Measured:
+def denoising(images: Array, denoise: Callable[[Array, float], object]) -> Measured:
+    """The seconds for each of `images`, which run from 0 to 1, in each form and with each weight."""
+    denoise(images[0, :4, :4], WEIGHTS[0])
+    times = {}
+    for number, image in enumerate(images):
+        forms = image, np.rint(255 * image.clip(0, 1)).astype(np.uint8)
+        for form, given in zip(FORMS, forms, strict=True):
+            for place, weight in enumerate(WEIGHTS):
+                times[f"{number} {form} {place}"] = timed(partial(denoise, given, weight))[1]
+    return took(sum(times.values()), times=times)
+
+
+def variation(images: Array, _: float) -> Measured:
     import tsdpa
 
-    return took(timed(lambda: tsdpa.total_variation(image, WEIGHT))[1])
+    def denoise(image: Array, weight: float) -> Array:
+        return tsdpa.total_variation(image, weight * (255 if image.dtype == np.uint8 else 1))
+
+    return denoising(images, denoise)
 
 
-def chambolle(image: Array, _: float) -> Measured:
+def chambolle(images: Array, _: float) -> Measured:
     from skimage.restoration import denoise_tv_chambolle
 
-    denoise: Any = denoise_tv_chambolle
-    return took(timed(lambda: denoise(image, weight=WEIGHT))[1])
+    return denoising(images, denoise_tv_chambolle)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """Pits beside MineFlow, the densest subgraph, and total variation beside scikit-image."""
 
 import hashlib
+import itertools
 import json
-import math
 import re
 import sys
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from closure_call import FORMS, WEIGHTS
 from harness import Cell, Figure, Job, Lab, Report, RunError, Sample, process
 from harness.process import ROOT
 
@@ -22,8 +23,10 @@ LEADS = {"bauxite": 2, "fine mine": 3}
 FACTORS = "0.001:1:0.001"
 SPEEDUPS = {2: 1.3, 16: 3}
 TURNS = 3
-# MineFlow's nested pits are given up after this share of the budget.
-PEER_SHARE = 0.35
+# MineFlow's nested pits are given up after this share of the time that is left.
+PEER_SHARE = 0.7
+PHOTOGRAPHS = ["camera", "camera, noisy", "astronaut", "astronaut, noisy"]
+NOISE = 0.1
 SECONDS_FOR_A_PROCESS = 1200
 
 Array = NDArray[Any]
@@ -60,15 +63,15 @@ def mine(lab: Lab, folder: Path, name: str) -> Path:
 def calling(lab: Lab, call: str, array: Path, turns: int = TURNS) -> Job:
     package = lab.package()
     build = [hashlib.sha256(it.read_bytes()).hexdigest() for it in package.glob("tsdpa/*.so")]
-    limit = PEER_SHARE * lab.budget.seconds
 
     def once(most: float) -> Sample:
         worker = ROOT / "scripts" / "closure_call.py"
+        limit = PEER_SHARE * most
         outcome = process.run([sys.executable, worker, package, call, array, limit], most)
         return Sample() if outcome.code is None else Sample([json.loads(outcome.output())])
 
     run = lab.on_budget(once, array, SECONDS_FOR_A_PROCESS)
-    key: list[process.Word] = [call, array.name, limit, *build]
+    key: list[process.Word] = [call, array.name, *build]
     return Job(
         f"{call} {array.name}", key, run, lambda _: None, lab.settings.fixed_repeats or turns
     )
@@ -171,25 +174,35 @@ def densest(lab: Lab, report: Report, folder: Path) -> None:
 def variation(lab: Lab, report: Report) -> None:
     def make() -> Array:
         if lab.quick:
-            return np.eye(8)
-        from skimage import data
+            return np.array([np.eye(8)] * len(PHOTOGRAPHS))
+        import skimage
 
-        camera: Any = data.camera
-        return np.asarray(camera() / 255)
+        library: Any = skimage
+        clean = [library.data.camera() / 255, library.color.rgb2gray(library.data.astronaut())]
+        noise = np.random.default_rng(1).normal(0, NOISE, clean[0].shape)
+        return np.array([image for it in clean for image in (it, it + noise)])
 
-    image = saved(lab, "camera", make)
-    ours, theirs = lab.compare(
-        {it: calling(lab, it, image) for it in ("variation", "chambolle")}
-    ).values()
-    lead = theirs.over(ours) if ours.runs and theirs.runs else Figure(math.nan)
+    images = saved(lab, "photographs", make)
+    jobs = {it: calling(lab, it, images) for it in ("variation", "chambolle")}
+    ours, theirs = lab.compare(jobs).values()
+    rows: list[list[Cell]] = []
+    leads: list[Figure] = []
+    for (number, name), form in itertools.product(enumerate(PHOTOGRAPHS), FORMS):
+        keys = [f"times.{number} {form} {it}" for it in range(len(WEIGHTS))]
+        own = [theirs.median(key) / ours.median(key) for key in keys]
+        rows.append([name, form, ours.median(keys[1]), theirs.median(keys[1]), *own])
+        leads += own
     report.text(
-        "Seconds for scikit-image's photograph `camera`, 512 by 512 floats from 0 to 1, with the "
-        "weight 0.1. `denoise_tv_chambolle` approximates the isotropic variation, and stops at its "
-        "default tolerance."
+        f"Seconds for scikit-image's photographs of 512 by 512 greys, with the weight {WEIGHTS[1]} "
+        f"of the range, and the lead at each weight. The noise has the deviation {NOISE}. "
+        "`denoise_tv_chambolle` approximates the isotropic variation, and stops at its default "
+        "tolerance."
     )
-    headers = ["`total_variation`", "`denoise_tv_chambolle`", "lead"]
-    report.table(headers, [[ours.seconds, theirs.seconds, lead]])
-    report.target("exact total variation over scikit-image's approximate", lead, at_least=1)
+    headers = ["photograph", "numbers", "`total_variation`", "`denoise_tv_chambolle`"]
+    report.table([*headers, *(f"lead at {it}" for it in WEIGHTS)], rows)
+    leads.sort(key=lambda it: it.value)
+    for case, lead in (("median", leads[len(leads) // 2]), ("worst", leads[0])):
+        report.target(f"total variation over scikit-image's, the {case} case", lead, at_least=1)
 
 
 def run(lab: Lab, report: Report) -> None:
@@ -199,8 +212,8 @@ def run(lab: Lab, report: Report) -> None:
     report.heading("The densest subgraph")
     if folder := raw(lab, report, GRAPH):
         densest(lab, report, folder)
-    report.heading("Pits")
     if folder := raw(lab, report, MINE):
         mines = {name: mine(lab, folder, name) for name in list(LEADS)[: 1 if lab.quick else 2]}
-        pits(lab, report, mines)
         ranks(lab, report, list(mines.values())[-1])
+        report.heading("Pits")
+        pits(lab, report, mines)
