@@ -99,7 +99,7 @@ def densest(ends: Array, _: float) -> Measured:
 
 
 def denoising(images: Array, denoise: Callable[[Array, float], object]) -> Measured:
-    """The seconds for each of `images`, which run from 0 to 1, in each form and with each weight."""
+    """The seconds for `images`, which run from 0 to 1, in each form and with each weight."""
     denoise(images[0, :4, :4], WEIGHTS[0])
     times = {}
     for number, image in enumerate(images):

@@ -39,9 +39,6 @@ pub(crate) trait Kept<C: Amount>: Send {
     /// one kind to the other costs a search, and a mix of both drains the graph in between.
     fn change_excess(&mut self, changes: &[(u32, C::Excess)]);
 
-    /// Whether it moves the deficits, so that losses are the cheap kind of change.
-    fn is_mirrored(&self) -> bool;
-
     /// The excess of `node`, which is negative for a deficit.
     fn excess(&self, node: u32) -> C::Excess;
 

@@ -243,10 +243,6 @@ impl<C: Amount> Kept<C> for Solver<C> {
         }
     }
 
-    fn is_mirrored(&self) -> bool {
-        self.graph.is_mirrored
-    }
-
     fn excess(&self, node: u32) -> C::Excess {
         let excess = self.graph.excess[node as usize];
         if self.graph.is_mirrored {

@@ -312,10 +312,6 @@ impl<C: Amount> Kept<C> for Solver<C> {
         }
     }
 
-    fn is_mirrored(&self) -> bool {
-        self.is_mirrored
-    }
-
     fn excess(&self, node: u32) -> C::Excess {
         let excess = self.residual.excess[node as usize];
         if self.is_mirrored { -excess } else { excess }
