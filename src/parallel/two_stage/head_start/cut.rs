@@ -2,7 +2,7 @@
 
 use super::through_flow::ThroughFlow;
 use crate::CutSide;
-use crate::comm::Comm;
+use crate::comm::{Comm, Neighbours};
 use crate::model::amount::{Amount, Number};
 use crate::regions::source_side_with;
 
@@ -13,6 +13,8 @@ pub(super) fn source_side<C: Amount>(
     slab: Option<ThroughFlow<C>>,
     side: CutSide,
 ) -> Vec<bool> {
+    let borders = slab.iter().flat_map(|it| &it.region.borders);
+    let neighbours = Neighbours::new(comm, borders.map(|border| border.rank).collect());
     let Some(mut slab) = slab else {
         while comm.any(false) {}
         return Vec::new();
@@ -47,18 +49,13 @@ pub(super) fn source_side<C: Amount>(
         Vec::from_iter((0..flows.len() as u32).filter(is_open))
     });
     let mut ways_out = Vec::from_iter(ways_out);
-    let neighbours = Vec::from_iter(region.borders.iter().map(|border| border.rank));
     let end_of = |border: usize, index: u32| region.borders[border].crossings[index as usize].node;
-    source_side_with(comm, (&slab.graph, nodes), side, true, |is_reached, _| {
-        let taken = ways_out.iter_mut().enumerate().map(|(border, ways)| {
+    let post = |is_reached: &[bool], _: &[u32], letters: &mut [Vec<u32>]| {
+        for (border, ways) in ways_out.iter_mut().enumerate() {
             let is_taken = |index: &mut u32| is_reached[end_of(border, *index) as usize];
-            Vec::from_iter(ways.extract_if(.., is_taken))
-        });
-        let heard = comm.exchange(&neighbours, &Vec::from_iter(taken));
-        let ends = heard.iter().enumerate().flat_map(|(border, message)| {
-            let indices = message.items().iter();
-            indices.map(move |&index| end_of(border, index))
-        });
-        ends.collect()
-    })
+            letters[border].extend(ways.extract_if(.., is_taken));
+        }
+    };
+    let inside = (&slab.graph, nodes);
+    source_side_with(comm, inside, side, (&neighbours, true), post, end_of)
 }
