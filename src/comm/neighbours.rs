@@ -4,24 +4,25 @@ use std::ops::Deref;
 
 use bytemuck::Pod;
 
+use super::spread::worth_of_a_relay;
 use super::{Comm, Message};
-
-/// A step of a relay takes as long as this many messages that do not wait for one another.
-const MESSAGES_IN_A_STEP: usize = 4;
 
 /// Ascending. Each of them has this rank among its own.
 pub(crate) struct Neighbours {
     ranks: Vec<usize>,
-    /// Whether ranks have so many neighbours that a relay is quicker. The same on every rank.
-    is_relayed: bool,
+    /// So many of the first ranks use a relay. These are all up to the last that has neighbours, if they
+    /// have so many that a relay is quicker, and otherwise none. The same on every rank.
+    relaying: usize,
 }
 
 impl Neighbours {
     /// Collective.
     pub fn new(comm: &Comm, ranks: Vec<usize>) -> Self {
-        let steps = comm.size().next_power_of_two().ilog2() as usize;
+        let own = [ranks.len(), ranks.last().map_or(0, |last| last + 1)];
+        let [pairs, span] = comm.all_reduce(own, |a, b| [a[0] + b[0], a[1].max(b[1])]);
+        let is_relayed = pairs > worth_of_a_relay(span) * span;
         Self {
-            is_relayed: comm.sum(ranks.len()) > MESSAGES_IN_A_STEP * steps * comm.size(),
+            relaying: if is_relayed { span } else { 0 },
             ranks,
         }
     }
@@ -29,11 +30,12 @@ impl Neighbours {
     /// Sends each of `batches` to its neighbour, and returns what each sent back. Collective, though
     /// without a relay only the neighbours are waited for.
     pub fn exchange<T: Pod>(&self, comm: &Comm, batches: &[Vec<T>]) -> Vec<Message> {
-        if !self.is_relayed {
+        if comm.rank() >= self.relaying {
             return comm.exchange(&self.ranks, batches);
         }
         let mut messages = vec![Message::default(); self.ranks.len()];
-        for (from, message) in comm.relay(self.ranks.iter().copied().zip(batches)) {
+        let letters = self.ranks.iter().zip(batches).map(|it| (*it.0, &it.1[..]));
+        for (from, message) in comm.relay(self.relaying, letters) {
             messages[self.index(from)] = message;
         }
         messages

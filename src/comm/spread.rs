@@ -11,6 +11,14 @@ use crate::support::memory;
 /// A longer letter goes straight to its rank. Passing it on would cost more than a message does.
 const RELAYED_BYTES: usize = 2048;
 
+/// A step of a relay takes as long as this many messages that do not wait for one another.
+const MESSAGES_IN_A_STEP: usize = 4;
+
+/// The messages that a rank could send in the time of a relay among so many `ranks`.
+pub(super) fn worth_of_a_relay(ranks: usize) -> usize {
+    MESSAGES_IN_A_STEP * ranks.next_power_of_two().ilog2() as usize
+}
+
 /// Stands before each letter in a relay, and alone if the letter goes straight to its rank.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -38,29 +46,46 @@ fn letters(mut bag: &[u8]) -> impl Iterator<Item = (Envelope, &[u8])> {
 impl Comm<'_> {
     /// Takes `batches[r]` to rank `r`, unless it is empty. Returns what came, by ascending sender.
     pub fn deliver<T: Pod>(&self, batches: &[Vec<T>]) -> Vec<(usize, Message)> {
-        self.relay(batches.iter().enumerate())
+        self.relay(self.size, batches.iter().map(Vec::as_slice).enumerate())
     }
 
-    /// [`deliver`](Self::deliver) for batches that each name their rank.
+    /// [`swap`](Self::swap) for all ranks at once, where each may have something for every other. Among
+    /// many ranks, what is short goes by a relay. Collective.
+    pub fn trade<T: Pod>(&self, sends: &[(usize, &[T])], mut places: Vec<(usize, &mut [T])>) {
+        if self.size <= worth_of_a_relay(self.size).max(1) {
+            return self.swap(sends, places);
+        }
+        let is_short = |items: &[T]| size_of_val(items) <= RELAYED_BYTES;
+        let (short, long): (Vec<_>, Vec<_>) = sends.iter().partition(|it| is_short(it.1));
+        let inbox = self.relay(self.size, short.into_iter());
+        for (from, place) in places.extract_if(.., |it| is_short(it.1)) {
+            let letter = inbox.binary_search_by_key(&from, |it| it.0);
+            place.copy_from_slice(letter.map_or(&[], |index| inbox[index].1.items()));
+        }
+        self.swap(&long, places);
+    }
+
+    /// [`deliver`](Self::deliver) among the first `size` ranks, for batches that each name their rank.
     ///
     /// No rank knows who will write to it. So short letters, and word of long ones, are passed on
     /// in steps of 1, 2, 4, ... ranks (Bruck and others, 1997): a rank talks to log p others.
     pub(super) fn relay<'a, T: Pod>(
         &self,
-        batches: impl Iterator<Item = (usize, &'a Vec<T>)>,
+        size: usize,
+        batches: impl Iterator<Item = (usize, &'a [T])>,
     ) -> Vec<(usize, Message)> {
-        let (rank, size) = (self.rank, self.size);
+        let rank = self.rank;
         let (mut bag, mut long) = (Vec::<u8>::new(), Vec::new());
         for (to, batch) in batches.filter(|it| !it.1.is_empty()) {
             let envelope = Envelope {
                 from: rank as u32,
                 to: to as u32,
-                bytes: size_of_val(&batch[..]) as u64,
+                bytes: size_of_val(batch) as u64,
             };
             bag.extend(bytemuck::bytes_of(&envelope));
             match envelope.is_relayed() {
                 true => bag.extend(bytemuck::cast_slice::<_, u8>(batch)),
-                false => long.push((to, &batch[..])),
+                false => long.push((to, batch)),
             }
         }
         let mut parts = [Vec::new(), Vec::new()];
@@ -107,7 +132,7 @@ impl Comm<'_> {
         });
         let mut replies = Vec::from_iter(questions.iter().map(|it| bytemuck::zeroed_vec(it.len())));
         let places = replies.iter_mut().map(Vec::as_mut_slice).enumerate();
-        self.swap(&Vec::from_iter(sends), places.collect());
+        self.trade(&Vec::from_iter(sends), places.collect());
         replies
     }
 

@@ -55,12 +55,33 @@ fn short_letters_cost_each_rank_a_logarithm_of_messages() {
 }
 
 #[test]
+fn a_trade_among_many_ranks_sends_only_its_long_parcels_straight() {
+    let parcel = |from: usize, to: usize| match (to + 40 - from) % 40 {
+        0 | 7 => vec![[from, to]; 200],
+        distance => vec![[from, to]; distance % 3],
+    };
+    let sent = run_simulated(40, SLOW_LINK, |comm| {
+        let leaving = Vec::from_iter((0..40).map(|to| parcel(comm.rank(), to)));
+        let coming = Vec::from_iter((0..40).map(|from| parcel(from, comm.rank())));
+        let mut arrived = vec![[0; 2]; coming.concat().len()];
+        let sends = Vec::from_iter(leaving.iter().map(Vec::as_slice).enumerate());
+        let counts = coming.iter().map(Vec::len).enumerate();
+        comm.trade(&sends, split(&mut arrived, counts));
+        assert_eq!(arrived, coming.concat());
+        comm.messages_and_bytes()[0]
+    });
+    assert_eq!(sent.unwrap(), [6 + 1; 40]);
+}
+
+#[test]
 fn few_neighbours_are_written_to_and_many_are_reached_by_a_relay() {
+    // The last 30 ranks have no neighbours, and are left in peace.
     for (reach, messages) in [(1, 2), (19, 6)] {
-        let sent = run_simulated(40, SLOW_LINK, |comm| {
+        let sent = run_simulated(70, SLOW_LINK, |comm| {
             let rank = comm.rank();
             let is_near = |other: &usize| {
-                (1..=reach).contains(&((other + 40 - rank) % 40).min((rank + 40 - other) % 40))
+                let distance = rank.abs_diff(*other);
+                rank < 40 && (1..=reach).contains(&distance.min(40 - distance))
             };
             let neighbours = Neighbours::new(comm, (0..40).filter(is_near).collect());
             let letter = |from: usize, to: usize| vec![from; (from + to) % 3];
@@ -71,7 +92,7 @@ fn few_neighbours_are_written_to_and_many_are_reached_by_a_relay() {
             }
             comm.messages_and_bytes()[0] - before
         });
-        assert_eq!(sent.unwrap(), [messages; 40]);
+        assert_eq!(sent.unwrap(), [&[messages; 40][..], &[0; 30]].concat());
     }
 }
 

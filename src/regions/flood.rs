@@ -79,14 +79,21 @@ pub(crate) fn source_side_with<C: Amount>(
     let mut descends = is_forward;
     while comm.any(letters.iter().any(|it| !it.is_empty())) {
         if is_chain {
-            sweep(comm, neighbours, descends, &mut letters, |from, it, letters| {
-                follow(&ends(from, it), letters)
-            });
+            sweep(
+                comm,
+                neighbours,
+                descends,
+                &mut letters,
+                |from, it, letters| follow(&ends(from, it), letters),
+            );
             descends = !descends;
         } else {
             let heard = neighbours.exchange(comm, &letters);
             letters.iter_mut().for_each(Vec::clear);
-            let roots = heard.iter().enumerate().flat_map(|(from, it)| ends(from, it));
+            let roots = heard
+                .iter()
+                .enumerate()
+                .flat_map(|(from, it)| ends(from, it));
             follow(&Vec::from_iter(roots), &mut letters);
         }
     }

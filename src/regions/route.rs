@@ -199,11 +199,11 @@ impl Route {
             (column, &self.sent[comm.rank()][..], self.received.len())
         {
             sends.remove(comm.rank());
-            comm.swap(&sends, Vec::new());
+            comm.trade(&sends, Vec::new());
             return Cow::Borrowed(&all[items(run)]);
         }
         let mut arrived = memory::zeroed(self.region_arcs());
-        comm.swap(
+        comm.trade(
             &sends,
             comm::split(&mut arrived, self.received.iter().copied()),
         );
@@ -222,7 +222,7 @@ impl Route {
         let parcel = |runs: &Vec<_>| rest.split_off(..length(runs)).unwrap_or_default();
         let sends = Vec::from_iter(self.sent.iter().map(parcel).enumerate());
         column.resize(self.region_arcs(), T::zeroed());
-        comm.swap(
+        comm.trade(
             &sends,
             comm::split(&mut column, self.received.iter().copied()),
         );
@@ -241,7 +241,7 @@ impl Route {
         let sends = Vec::from_iter(self.received.iter().map(parcel));
         let counts = self.sent.iter().map(|runs| length(runs));
         let mut packed = memory::zeroed::<C>(counts.clone().sum());
-        comm.swap(&sends, comm::split(&mut packed, counts.enumerate()));
+        comm.trade(&sends, comm::split(&mut packed, counts.enumerate()));
         let (mut returned, mut packed) = (memory::zeroed::<C>(slice.tails.len()), &packed[..]);
         for run in self.sent.iter().flatten() {
             let flows = &mut returned[items(run)];

@@ -169,7 +169,7 @@ fn exchange<C: Amount>(comm: &Comm, parcels: &[Vec<Placed<C>>], inbox: &mut Vec<
         .map(|(from, it)| (*from, it.items::<usize>()[0]));
     inbox.resize(counts.clone().map(|it| it.1).sum(), Placed::zeroed());
     let sends = Vec::from_iter(parcels.iter().map(|it| &it[..]).enumerate());
-    comm.swap(&sends, comm::split(inbox, counts));
+    comm.trade(&sends, comm::split(inbox, counts));
 }
 
 /// The diagonals that a sample of all slices suggests, and the positions of the terminals. Given

@@ -2,6 +2,7 @@ mod any_span;
 mod budgets;
 mod courses;
 mod long;
+mod messages;
 mod plans;
 mod settling;
 mod slices;

@@ -37,15 +37,20 @@ impl SolutionWriter for Collected {
     }
 }
 
+fn arc_of(network: &Network, index: usize) -> (u32, u32, u128) {
+    let capacity = network.capacities.get(index);
+    (network.tails[index], network.heads[index], capacity)
+}
+
 fn arcs_of(network: &Network) -> Vec<(u32, u32, u128)> {
-    let arc = |it| {
-        (
-            network.tails[it],
-            network.heads[it],
-            network.capacities.get(it),
-        )
-    };
-    (0..network.arc_count()).map(arc).collect()
+    Vec::from_iter((0..network.arc_count()).map(|it| arc_of(network, it)))
+}
+
+/// This rank's slice of `network`.
+pub(super) fn share_of(network: &Network, comm: &comm::Comm) -> Network {
+    let [start, end] = [0, 1].map(|it| network.arc_count() * (comm.rank() + it) / comm.size());
+    let own = Vec::from_iter((start..end).map(|it| arc_of(network, it)));
+    Network::from_arcs(network.node_count(), &own, &network.sources, &network.sinks)
 }
 
 /// Solves `network` in slices, and checks the whole answer.
@@ -55,15 +60,8 @@ pub(super) fn check(
     ranks: usize,
     keeps_spread: bool,
 ) -> Statistics {
-    let (arcs, nodes) = (arcs_of(network), network.node_count());
     let results = comm::run_threads(ranks, |comm| {
-        let own = &arcs[arcs.len() * comm.rank() / ranks..arcs.len() * (comm.rank() + 1) / ranks];
-        let mut part = Cow::Owned(Network::from_arcs(
-            nodes,
-            own,
-            &network.sources,
-            &network.sinks,
-        ));
+        let mut part = Cow::Owned(share_of(network, comm));
         let (mut run, mut collected) = (Run::start(comm, options), Collected::default());
         run.keeps_spread = keeps_spread;
         let solved = on_slices(&mut run, &mut part, None).unwrap();
