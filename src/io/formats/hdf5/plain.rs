@@ -5,7 +5,6 @@
 
 use std::fs::File;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use bytemuck::Pod;
 use hdf5::dataset::Layout;
@@ -14,6 +13,7 @@ use hdf5::{Dataset, Datatype};
 
 use super::checksum;
 use crate::model::network::StoredArcs;
+use crate::support::system::files::read_exact_at;
 
 /// The library walks its whole index to find one chunk, so past this many its own reading is faster.
 pub(super) const MAX_CHUNKS: usize = 1024;
@@ -119,7 +119,7 @@ fn reader_of(datatype: &Datatype) -> Option<Reader> {
 }
 
 fn read_as_is(file: &File, address: u64, numbers: &mut [u32]) -> Option<u32> {
-    file.read_exact_at(bytemuck::cast_slice_mut(numbers), address)
+    read_exact_at(file, bytemuck::cast_slice_mut(numbers), address)
         .ok()?;
     Some(checksum::largest(numbers))
 }
@@ -130,7 +130,7 @@ fn read_converted<T: Pod + Into<i128>>(
     numbers: &mut [u32],
 ) -> Option<u32> {
     let mut given = vec![T::zeroed(); numbers.len()];
-    file.read_exact_at(bytemuck::cast_slice_mut(&mut given), address)
+    read_exact_at(file, bytemuck::cast_slice_mut(&mut given), address)
         .ok()?;
     let mut bits = 0;
     for (number, given) in numbers.iter_mut().zip(given) {
@@ -143,9 +143,9 @@ fn read_converted<T: Pod + Into<i128>>(
 /// Fills `numbers` from the chunk at `address`, and returns the largest if the checksum is right.
 fn read_checked(file: &File, address: u64, numbers: &mut [u32]) -> Option<u32> {
     let mut stored = [0; CHECKSUM_BYTES];
-    file.read_exact_at(bytemuck::cast_slice_mut(numbers), address)
+    read_exact_at(file, bytemuck::cast_slice_mut(numbers), address)
         .ok()?;
-    file.read_exact_at(&mut stored, address + size_of_val(numbers) as u64)
+    read_exact_at(file, &mut stored, address + size_of_val(numbers) as u64)
         .ok()?;
     checksum::largest_if_right(numbers, u32::from_le_bytes(stored))
 }
