@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::kept::Priced;
 use super::residual::{NONE, Residual};
 use crate::model::amount::{Amount, Number};
-use crate::support::memory;
+use crate::support::{cpu, memory};
 
 /// The two directions between a node and one of its neighbours.
 #[derive(Clone, Copy, Debug)]
@@ -27,10 +27,13 @@ pub(crate) trait Pairs<C: Amount> {
     /// The sum of the positive excesses or, if the graph `is_mirrored`, of its deficits.
     fn left_over(&self, is_mirrored: bool) -> C::Excess {
         let excesses = self.excesses().iter();
-        match is_mirrored {
-            true => -excesses.map(|&it| it.min(Number::ZERO)).sum::<C::Excess>(),
-            false => excesses.map(|&it| it.max(Number::ZERO)).sum(),
-        }
+        cpu::with_wide_vectors(
+            #[inline(always)]
+            || match is_mirrored {
+                true => -excesses.map(|&it| it.min(Number::ZERO)).sum::<C::Excess>(),
+                false => excesses.map(|&it| it.max(Number::ZERO)).sum(),
+            },
+        )
     }
 }
 

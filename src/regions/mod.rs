@@ -36,4 +36,4 @@ pub(crate) use region::{Border, Crossing, Region, TerminalArc};
 pub(crate) use remnant::Remnant;
 pub(crate) use route::Route;
 pub(crate) use scatter::{Scattered, scatter, scatter_on_root};
-pub(crate) use slice::Slice;
+pub(crate) use slice::{Slice, leaving};

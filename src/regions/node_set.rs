@@ -1,7 +1,6 @@
 //! A set of nodes that every rank knows whole, at one bit for each node.
 
 use crate::comm::Comm;
-use crate::support::cpu;
 
 const BITS: usize = u64::BITS as usize;
 
@@ -114,33 +113,6 @@ impl NodeSet {
     pub fn contains(&self, node: u32) -> bool {
         let word = self.words.get(node as usize / BITS);
         word.is_some_and(|word| word >> (node as usize % BITS) & 1 > 0)
-    }
-
-    /// The arcs that lead from a member to another node. No end lies past the set's.
-    pub fn leaving(&self, tails: &[u32], heads: &[u32]) -> Vec<u32> {
-        /// Few arcs do, so they are looked for in batches that need no branch.
-        const BATCH: usize = 32;
-        let halves: &[u32] = bytemuck::cast_slice(&self.words);
-        let (mut found, last) = (Vec::new(), (halves.len() - 1) as u32);
-        let swap = u32::from(cfg!(target_endian = "big"));
-        cpu::with_wide_vectors(
-            #[inline(always)]
-            || {
-                let bit = |node: u32| halves[(node / 32 ^ swap).min(last) as usize] >> (node % 32);
-                let batches = tails.chunks(BATCH).zip(heads.chunks(BATCH));
-                for (first, (tails, heads)) in (0..).step_by(BATCH).zip(batches) {
-                    let arcs = (0..).zip(tails.iter().zip(heads));
-                    let mut leaving = arcs.fold(0, |bits: u32, (arc, (&tail, &head))| {
-                        bits | (bit(tail) & !bit(head) & 1) << arc
-                    });
-                    while leaving != 0 {
-                        found.push(first + leaving.trailing_zeros());
-                        leaving &= leaving - 1;
-                    }
-                }
-            },
-        );
-        found
     }
 
     /// For each of the first `nodes` nodes, whether it belongs.

@@ -209,7 +209,7 @@ struct Receiver<C: Amount> {
 impl<C: Amount> Receiver<C> {
     /// Adds what is this rank's of `arcs`. Those that another needs go to `pass_on`, with the positions
     /// whose owners do. Returns `None` if one fits no diagonal.
-    #[inline(always)]
+    #[inline(never)]
     fn take(
         &mut self,
         arcs: impl Iterator<Item = Placed<C>>,
@@ -222,6 +222,7 @@ impl<C: Amount> Receiver<C> {
         );
         let is_inner = |end: u32| (end != source) & (end != sink);
         let is_own = |end: u32| end.wrapping_sub(first) < count;
+        let mut adder = self.scatter.adder();
         for arc in arcs {
             let (tail, head, capacity) = arc.parts();
             let (low, high) = (tail.min(head), tail.max(head));
@@ -232,13 +233,13 @@ impl<C: Amount> Receiver<C> {
                     self.direct += u128::from(is_supply & (head == sink)) * capacity.to_u128();
                 } else if is_own(node) {
                     let change = if is_supply { capacity } else { -capacity };
-                    self.scatter.graph.excess_mut()[(node - first) as usize] += change;
+                    adder.excess[(node - first) as usize] += change;
                     self.supply += change.max(Number::ZERO);
                 } else {
                     pass_on(arc, [node; 2]);
                 }
             } else if is_own(low) & (high.wrapping_sub(first) < held) {
-                self.scatter.add(tail - first, head - first, capacity)?;
+                adder.add(tail - first, head - first, capacity)?;
             } else if !self.are_slabs {
                 (self.crossings).extend((is_own(low) | is_own(high)).then(|| arc.parts()));
                 pass_on(arc, [low, high]);

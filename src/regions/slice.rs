@@ -191,3 +191,10 @@ impl<C: Amount> Slice<'_, C> {
         self.starts = starts;
     }
 }
+
+/// The arcs that leave a side.
+pub(crate) fn leaving(tails: &[u32], heads: &[u32], is_inside: impl Fn(u32) -> bool) -> Vec<u32> {
+    let arcs = (0..).zip(tails.iter().zip(heads));
+    let leaving = arcs.filter(|&(_, (&tail, &head))| is_inside(tail) & !is_inside(head));
+    leaving.map(|(arc, _)| arc).collect()
+}

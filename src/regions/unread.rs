@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::divide::SAMPLED_ARCS;
 use super::node_set::NodeSet;
-use super::slice::Slice;
+use super::slice::{Slice, leaving};
 use crate::comm::Comm;
 use crate::model::amount::Amount;
 use crate::model::network::StoredArcs;
@@ -79,7 +79,7 @@ impl<'a> Slice<'a, u32> {
         };
         let mut found: [Vec<u32>; 3] = Default::default();
         let read = in_runs(file, self.share(comm), |run| {
-            for arc in side.leaving(run[0], run[1]) {
+            for arc in leaving(run[0], run[1], |it| side.contains(it)) {
                 (found.iter_mut().zip(run)).for_each(|(found, run)| found.push(run[arc as usize]));
             }
         });

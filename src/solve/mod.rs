@@ -38,7 +38,7 @@ use crate::io::slices::Lists;
 use crate::model::amount::{Amount, Amounts, INFINITE};
 use crate::model::network::NodeIds;
 use crate::model::solution::Cut;
-use crate::regions::{NodeSet, Slice, parts};
+use crate::regions::{NodeSet, Slice, leaving, parts};
 use crate::run::Run;
 use crate::{Algorithm, Attempt, Limits, Network, Options, Result, Solution};
 
@@ -242,7 +242,7 @@ impl Solved {
             all_arcs: self.arcs,
             flows: self.flows,
             source_side: side.map(|side| own_ids.filter(|&node| side.contains(node)).collect()),
-            cut_arcs: side.map(|side| side.leaving(&part.tails, &part.heads)),
+            cut_arcs: side.map(|side| leaving(&part.tails, &part.heads, |it| side.contains(it))),
         }
     }
 }
@@ -368,11 +368,4 @@ pub(crate) fn cut_of(tails: &[u32], heads: &[u32], source_side: Vec<bool>) -> Cu
         source_side,
         nodes: Vec::new(),
     }
-}
-
-/// The arcs that leave a side.
-fn leaving(tails: &[u32], heads: &[u32], is_inside: impl Fn(u32) -> bool) -> Vec<u32> {
-    let arcs = (0..).zip(tails.iter().zip(heads));
-    let leaving = arcs.filter(|&(_, (&tail, &head))| is_inside(tail) & !is_inside(head));
-    leaving.map(|(arc, _)| arc).collect()
 }

@@ -4,9 +4,10 @@
 //! that fits none, a census of all arcs suggests them again. Parallel arcs are left to the list's own
 //! graph, so each pair stands for at most one arc each way.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
 use super::{Diagonal, Diagonals, MOST_DIAGONALS};
 use crate::comm::{self, Comm};
@@ -18,18 +19,25 @@ use crate::support::{interrupt, memory, sampling};
 /// An offset that one arc in a thousand has is seldom missed.
 pub(crate) const SAMPLES: usize = 8192;
 
-/// The diagonal of each offset, in a table with so many places that offsets seldom share one.
+/// A table of offsets has so many places that they seldom share one.
+const PLACES: usize = 16 * MOST_DIAGONALS;
+const SCRAMBLE: u32 = 0x9E37_79B9;
+
+#[inline(always)]
+fn place(offset: u32, scramble: u32) -> usize {
+    (offset.wrapping_mul(scramble) >> (32 - PLACES.ilog2())) as usize
+}
+
+/// The diagonal of each offset.
 struct Offsets {
-    places: Box<[(u32, u32); Self::PLACES]>,
+    places: Box<[(u32, u32); PLACES]>,
     count: usize,
 }
 
 impl Offsets {
-    const PLACES: usize = 16 * MOST_DIAGONALS;
-
     fn of(offsets: impl Iterator<Item = u32>) -> Self {
         let mut table = Self {
-            places: Box::new([(0, 0); Self::PLACES]),
+            places: Box::new([(0, 0); PLACES]),
             count: 0,
         };
         offsets.for_each(|offset| _ = table.insert(offset));
@@ -39,10 +47,9 @@ impl Offsets {
     /// The place of `offset`, or the empty one where it belongs.
     #[inline(always)]
     fn place(&self, offset: u32) -> usize {
-        const SCRAMBLE: u32 = 0x9E37_79B9;
-        let mut place = (offset.wrapping_mul(SCRAMBLE) >> (32 - Self::PLACES.ilog2())) as usize;
+        let mut place = place(offset, SCRAMBLE);
         while ![offset, 0].contains(&self.places[place].0) {
-            place = (place + 1) % Self::PLACES;
+            place = (place + 1) % PLACES;
         }
         place
     }
@@ -98,38 +105,95 @@ pub(crate) fn suggested<C: Amount>(
 /// Diagonals on their way from a list of arcs.
 pub(crate) struct Scatter<C: Amount> {
     pub graph: Diagonals<C>,
-    offsets: Offsets,
+    /// Each offset has its own place here, which one multiplication by `scramble` finds.
+    homes: Box<[Home<C>; PLACES]>,
+    scramble: u32,
 }
 
-impl<C: Amount> Scatter<C> {
-    pub fn new(nodes: usize, diagonals: &[Diagonal<C>]) -> Self {
-        Self {
-            graph: Diagonals::new(nodes, diagonals),
-            offsets: Offsets::of(diagonals.iter().map(|it| it.offset)),
-        }
-    }
+/// Where the arcs of one offset go.
+#[derive(Clone, Copy, Zeroable)]
+struct Home<C> {
+    offset: u32,
+    slot: u32,
+    /// The diagonal's total, or 0 if it has none.
+    total: C,
+}
 
+pub(crate) struct Adder<'a, C: Amount> {
+    nodes: usize,
+    stride: usize,
+    slots: &'a mut [C],
+    pub excess: &'a mut [C::Excess],
+    homes: &'a [Home<C>; PLACES],
+    scramble: u32,
+}
+
+impl<C: Amount> Adder<'_, C> {
     /// Adds an arc between two nodes. Returns `None` if it does not fit: it lies on no diagonal,
     /// breaks a diagonal's total, overflows its pair or is parallel to another arc.
     #[inline(always)]
     pub fn add(&mut self, tail: u32, head: u32, capacity: C) -> Option<()> {
-        if tail == head || capacity == C::ZERO {
+        let (lower, higher) = (tail.min(head), tail.max(head));
+        let home = self.homes[place(higher - lower, self.scramble)];
+        if (tail == head) | (capacity == C::ZERO) {
             return Some(());
         }
-        let (graph, is_upward) = (&mut self.graph, tail < head);
-        assert!((tail.max(head) as usize) < graph.excess.len());
-        let lane = &graph.lanes[2 * self.offsets.get(tail.abs_diff(head))?];
-        let slot = tail.min(head) as usize * graph.stride + lane.slot;
-        let [down, total] = graph.slots[slot..].first_chunk_mut()?;
-        let added_down = if is_upward { C::ZERO } else { capacity };
-        if lane.bias != C::ZERO {
-            let fits = (*down == C::ZERO) & (capacity == lane.top - lane.bias);
-            return fits.then(|| *down = added_down + lane.bias);
+        if (home.offset != higher - lower) | (higher as usize >= self.nodes) {
+            return None;
         }
-        let is_first = (if is_upward { *total - *down } else { *down }) == C::ZERO;
+        let slot = lower as usize * self.stride + home.slot as usize;
+        debug_assert!(slot + 2 <= self.slots.len());
+        // SAFETY: `lower` is a node, the home's slot is one of a node's, and the last slot is a spare.
+        let pair = unsafe { self.slots.get_unchecked_mut(slot..slot + 2) };
+        let [down, total] = pair.first_chunk_mut()?;
+        let added_down = select_unpredictable(tail < head, C::ZERO, capacity);
+        if home.total != C::ZERO {
+            let fits = (*down == C::ZERO) & (capacity == home.total);
+            return fits.then(|| *down = added_down + C::saturating_from(1));
+        }
+        let is_first = select_unpredictable(tail < head, *total, C::ZERO) == *down;
         *total = total.checked_add(capacity).filter(|_| is_first)?;
         *down += added_down;
         Some(())
+    }
+}
+
+impl<C: Amount> Scatter<C> {
+    /// The totals of `diagonals` are not 0.
+    pub fn new(nodes: usize, diagonals: &[Diagonal<C>]) -> Self {
+        let graph = Diagonals::new(nodes, diagonals);
+        let mut homes = bytemuck::zeroed_box::<[Home<C>; PLACES]>();
+        // With the most diagonals, about one number in 50 gives each a place of its own.
+        let mut scrambles = (1u32..).map(|it| it.wrapping_mul(SCRAMBLE) | 1);
+        let scramble = scrambles.find(|&scramble| {
+            homes.fill(Home::zeroed());
+            (graph.lanes.iter().step_by(2)).all(|lane| {
+                let home = Home {
+                    offset: lane.step,
+                    slot: lane.slot as u32,
+                    total: lane.top - lane.bias,
+                };
+                std::mem::replace(&mut homes[place(lane.step, scramble)], home).offset == 0
+            })
+        });
+        Self {
+            graph,
+            homes,
+            scramble: scramble.expect("the offsets differ"),
+        }
+    }
+
+    /// What adds the arcs. It is a record of its own, whose fields the compiler can keep in registers.
+    #[inline(always)]
+    pub fn adder(&mut self) -> Adder<'_, C> {
+        Adder {
+            nodes: self.graph.node_count(),
+            stride: self.graph.stride,
+            slots: &mut self.graph.slots,
+            excess: &mut self.graph.excess,
+            homes: &self.homes,
+            scramble: self.scramble,
+        }
     }
 
     /// Joins slabs into rank 0's graph, which has room for all nodes. Each rank's graph starts with the
@@ -157,14 +221,11 @@ impl<C: Amount> Scatter<C> {
     /// Puts `flow` on an arc that was added, and moves as much excess with it.
     #[inline(always)]
     fn send(&mut self, tail: u32, head: u32, flow: C) {
-        if let Some(diagonal) = self
-            .offsets
-            .get(tail.abs_diff(head))
-            .filter(|_| tail != head && flow != C::ZERO)
-        {
-            let graph = &mut self.graph;
-            let down = &mut graph.slots
-                [tail.min(head) as usize * graph.stride + graph.lanes[2 * diagonal].slot];
+        let (graph, offset) = (&mut self.graph, tail.abs_diff(head));
+        let home = self.homes[place(offset, self.scramble)];
+        if home.offset == offset && tail != head && flow != C::ZERO {
+            let down =
+                &mut graph.slots[tail.min(head) as usize * graph.stride + home.slot as usize];
             *down = if tail < head {
                 *down + flow
             } else {
@@ -246,20 +307,31 @@ fn scattered<C: Amount>(
         .sort_by_cached_key(|((tails, heads), _)| [tails[0], heads[0]].into_iter().find(is_inner));
     for ((tails, heads), capacities) in pieces {
         interrupt::check();
-        for ((&tail, &head), &capacity) in tails.iter().zip(heads).zip(capacities) {
-            match (roles[tail as usize], roles[head as usize]) {
-                (Role::Inner, Role::Inner) => scatter.add(tail, head, capacity)?,
-                (Role::Inner, Role::Sink) => {
-                    scatter.graph.excess[tail as usize] -= capacity.widen()
-                }
-                (Role::Source, Role::Inner) => {
-                    scatter.graph.excess[head as usize] += capacity.widen();
-                    supply += capacity.widen();
-                }
-                (Role::Source, Role::Sink) => supply += capacity.widen(),
-                _ => {}
-            }
-        }
+        supply += add_piece(scatter.adder(), &roles, [tails, heads], capacities)?;
     }
     Some((scatter, supply))
+}
+
+/// Returns the capacity of those of the arcs that leave the sources.
+#[inline(never)]
+fn add_piece<C: Amount>(
+    mut adder: Adder<C>,
+    roles: &[Role],
+    [tails, heads]: [&[u32]; 2],
+    capacities: &[C],
+) -> Option<C::Excess> {
+    let mut supply = C::Excess::ZERO;
+    for ((&tail, &head), &capacity) in tails.iter().zip(heads).zip(capacities) {
+        match (roles[tail as usize], roles[head as usize]) {
+            (Role::Inner, Role::Inner) => adder.add(tail, head, capacity)?,
+            (Role::Inner, Role::Sink) => adder.excess[tail as usize] -= capacity.widen(),
+            (Role::Source, Role::Inner) => {
+                adder.excess[head as usize] += capacity.widen();
+                supply += capacity.widen();
+            }
+            (Role::Source, Role::Sink) => supply += capacity.widen(),
+            _ => {}
+        }
+    }
+    Some(supply)
 }

@@ -54,6 +54,8 @@ struct Lane<C> {
 #[derive(Clone)]
 pub(crate) struct Diagonals<C: Amount> {
     lanes: Vec<Lane<C>>,
+    /// A step into each of the first few runs of nodes where a node has neighbours, but for its own run.
+    rows: Vec<u32>,
     /// The slots of one node.
     stride: usize,
     /// With one to spare, so that the slot after any pair's may be read. The engine trusts that a
@@ -91,6 +93,7 @@ impl<C: Amount> Diagonals<C> {
         }
         Self {
             lanes,
+            rows: rows(diagonals),
             stride,
             slots: memory::zeroed(nodes * stride + 1),
             excess: memory::zeroed(nodes),
@@ -185,6 +188,20 @@ impl<C: Amount> Diagonals<C> {
         self.excess.iter_mut().for_each(|it| *it = -*it);
         self.is_mirrored ^= true;
     }
+}
+
+/// Offsets that differ little lead to the same lines of the cache, so one of them stands for all.
+fn rows<C>(diagonals: &[Diagonal<C>]) -> Vec<u32> {
+    /// The cells of a forest that share a line, or half of them where they are large.
+    const NODES_IN_A_LINE: u32 = 8;
+    /// Asking for more lines than this costs more than it spares.
+    const MOST_ROWS: usize = 8;
+    let mut offsets = Vec::from_iter(diagonals.iter().map(|it| it.offset).chain([0]));
+    offsets.sort_unstable();
+    let runs = offsets.chunk_by(|one, next| next - one < NODES_IN_A_LINE / 2);
+    let middles = runs.skip(1).map(|run| run[run.len() / 2]);
+    let steps = middles.flat_map(|step| [step, step.wrapping_neg()]);
+    steps.take(MOST_ROWS).collect()
 }
 
 impl<C: Amount> Pairs<C> for Diagonals<C> {

@@ -17,6 +17,8 @@ use crate::support::memory;
 
 /// Masks are made for this many nodes at a time, whose slots then stay in the first-level cache.
 const NODES_IN_A_BATCH: usize = 256;
+/// A search asks for the cells around a node this many nodes early.
+const LOOKAHEAD_NODES: u32 = 16;
 
 /// Eight bytes, with up to eight directions.
 #[derive(Clone, Copy)]
@@ -105,6 +107,7 @@ fn open<C: Amount, M: Mask>(
 /// A graph with its forest, borrowed for one run.
 pub(super) struct DiagonalTrees<'a, C: Amount, M: Mask> {
     lanes: Table<&'a [Lane<C>]>,
+    rows: &'a [u32],
     stride: usize,
     slots: &'a mut [C],
     excess: Table<&'a mut [C::Excess]>,
@@ -113,6 +116,8 @@ pub(super) struct DiagonalTrees<'a, C: Amount, M: Mask> {
 }
 
 impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
+    const HAS_MANY_DIRECTIONS: bool = M::BITS > 8;
+
     /// # Safety
     ///
     /// `forest` was last reset for `graph`, whose slots have since changed only through these trees.
@@ -123,6 +128,7 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
         unsafe {
             Self {
                 lanes: Table::new(&graph.lanes),
+                rows: &graph.rows,
                 stride: graph.stride,
                 slots: &mut graph.slots,
                 excess: Table::new(&mut graph.excess),
@@ -135,6 +141,13 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
     #[inline(always)]
     fn head(&self, node: u32, direction: u32) -> u32 {
         node.wrapping_add(self.lanes[direction].step)
+    }
+
+    #[inline(always)]
+    fn prefetch_cells_around(&self, node: u32) {
+        for step in self.rows {
+            self.cells.prefetch(node.wrapping_add(*step));
+        }
     }
 
     /// The slot of a pair that exists, and the room in `direction`.
@@ -193,14 +206,35 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
             widths.push(level.len() as u32);
             for place in level.clone() {
                 let node = self.queued[place];
-                for (lane, direction) in self.lanes.0.iter().zip(0..) {
-                    let tail = node.wrapping_add(lane.step);
-                    if let Some(cell) = self.cells.0.get_mut(tail as usize) {
+                let ahead = self.queued[(place + LOOKAHEAD_NODES).min(end)];
+                self.cells.prefetch(ahead);
+                self.prefetch_cells_around(ahead);
+                let label = widths.len() as u32;
+                let mut visit = |cells: &mut [Cell<M>], tail: u32, direction: u32| {
+                    if let Some(cell) = cells.get_mut(tail as usize) {
                         let is_new = (cell.label == DEAD) & cell.open.has(direction ^ 1);
-                        cell.label = select_unpredictable(is_new, widths.len() as u32, cell.label);
+                        cell.label = select_unpredictable(is_new, label, cell.label);
                         self.queued[end] = tail;
                         end += u32::from(is_new);
                     }
+                };
+                let tails = self.lanes.0.iter().map(|it| node.wrapping_add(it.step));
+                if !Self::HAS_MANY_DIRECTIONS {
+                    (tails.zip(0..)).for_each(|(tail, way)| visit(self.cells.0, tail, way));
+                    continue;
+                }
+                // Few of the neighbours are new, so a pass that stores nothing finds those first.
+                let mut unreached = M::zeroed();
+                for (tail, direction) in tails.zip(0..) {
+                    let cell = self.cells.0.get(tail as usize);
+                    unreached.insert_if(cell.is_some_and(|it| it.label == DEAD), direction);
+                }
+                while let Some(direction) = unreached.pop() {
+                    visit(
+                        self.cells.0,
+                        node.wrapping_add(self.lanes[direction].step),
+                        direction,
+                    );
                 }
             }
             level = level.end..end;
@@ -275,14 +309,30 @@ impl<C: Amount, M: Mask> Trees<C> for DiagonalTrees<'_, C, M> {
     }
 
     #[inline(always)]
+    fn prefetch_neighbours(&self, root: u32) {
+        for step in self.rows {
+            self.prefetch_root(root.wrapping_add(*step));
+        }
+    }
+
+    #[inline(always)]
     fn find_merger(&mut self, node: u32, label: u32, meter: &mut Meter) -> Option<Merger<C>> {
         let (cell, below) = (self.cells[node], label.wrapping_sub(1));
         let (current, directions) = (cell.current.into(), self.lanes.len());
         let mut open = cell.open.onwards(current);
+        // With many directions, the scan is long enough to cover these.
+        if Self::HAS_MANY_DIRECTIONS {
+            memory::prefetch(self.slots, node as usize * self.stride);
+            self.prefetch_cells_around(node);
+        }
         while let Some(direction) = open.pop() {
             let head = self.head(node, direction);
             if self.cells[head].label == below {
                 self.cells[node].current = M::direction(direction);
+                if Self::HAS_MANY_DIRECTIONS {
+                    memory::prefetch(self.slots, head as usize * self.stride);
+                    self.excess.prefetch(head);
+                }
                 meter.charge(1, direction - current);
                 return Some(Merger {
                     arc: direction,

@@ -257,7 +257,11 @@ impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
         let next = *self.trees.queued_after(root);
         self.run.levels[*label].first = next;
         if next != NONE {
-            self.trees.prefetch_root(next);
+            self.trees.prefetch_neighbours(next);
+            match *self.trees.queued_after(next) {
+                NONE => {}
+                later => self.trees.prefetch_root(later),
+            }
         }
         Some(root)
     }

@@ -32,6 +32,8 @@ pub(in crate::flow) trait Trees<C: Amount> {
     fn queued_after(&mut self, root: u32) -> &mut u32;
     /// Asks for what a search from `root` will read first.
     fn prefetch_root(&self, root: u32);
+    /// Asks for what a merger from `root` will read next.
+    fn prefetch_neighbours(&self, root: u32);
 
     /// The next merger arc of `node`, which has `label`.
     fn find_merger(&mut self, node: u32, label: u32, meter: &mut Meter) -> Option<Merger<C>>;

@@ -189,6 +189,26 @@ impl<C: Amount> Trees<C> for ArcTrees<'_, C> {
     }
 
     #[inline(always)]
+    fn prefetch_neighbours(&self, root: u32) {
+        /// Most merger arcs are among the first few.
+        const ARCS: u32 = 4;
+        let Node {
+            current,
+            end,
+            first_child,
+            ..
+        } = self.forest[root];
+        self.forest.prefetch(first_child);
+        self.distances.labels.prefetch(root);
+        for arc in current..end.min(current + ARCS) {
+            let head = self.graph.arcs()[arc].head();
+            self.distances.labels.prefetch(head);
+            self.forest.prefetch(head);
+            self.graph.excess.prefetch(head);
+        }
+    }
+
+    #[inline(always)]
     fn find_merger(&mut self, node: u32, label: u32, meter: &mut Meter) -> Option<Merger<C>> {
         let Node {
             current,

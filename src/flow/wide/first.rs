@@ -213,9 +213,10 @@ fn on_diagonals<C: Amount, W: Weight>(
     let sample = sample.map(|&(tail, head, weight)| (tail, head, scale.inner::<C>(weight)));
     let diagonals = diagonals::suggested(roles.len(), sample, survey.arcs_for_a_sample, tuning)?;
     let mut scatter = Scatter::new(roles.len(), &diagonals);
+    let mut adder = scatter.adder();
     for arc in arcs {
-        let capacity = rounded(roles, arc, scale, scatter.graph.excess_mut());
-        scatter.add(arc.0, arc.1, capacity)?;
+        let capacity = rounded(roles, arc, scale, adder.excess);
+        adder.add(arc.0, arc.1, capacity)?;
     }
     Some(diagonals::solver(scatter.graph, tuning))
 }

@@ -119,8 +119,7 @@ fn reader_of(datatype: &Datatype) -> Option<Reader> {
 }
 
 fn read_as_is(file: &File, address: u64, numbers: &mut [u32]) -> Option<u32> {
-    read_exact_at(file, bytemuck::cast_slice_mut(numbers), address)
-        .ok()?;
+    read_exact_at(file, bytemuck::cast_slice_mut(numbers), address).ok()?;
     Some(checksum::largest(numbers))
 }
 
@@ -130,8 +129,7 @@ fn read_converted<T: Pod + Into<i128>>(
     numbers: &mut [u32],
 ) -> Option<u32> {
     let mut given = vec![T::zeroed(); numbers.len()];
-    read_exact_at(file, bytemuck::cast_slice_mut(&mut given), address)
-        .ok()?;
+    read_exact_at(file, bytemuck::cast_slice_mut(&mut given), address).ok()?;
     let mut bits = 0;
     for (number, given) in numbers.iter_mut().zip(given) {
         let given = given.into() as u64;
@@ -143,10 +141,8 @@ fn read_converted<T: Pod + Into<i128>>(
 /// Fills `numbers` from the chunk at `address`, and returns the largest if the checksum is right.
 fn read_checked(file: &File, address: u64, numbers: &mut [u32]) -> Option<u32> {
     let mut stored = [0; CHECKSUM_BYTES];
-    read_exact_at(file, bytemuck::cast_slice_mut(numbers), address)
-        .ok()?;
-    read_exact_at(file, &mut stored, address + size_of_val(numbers) as u64)
-        .ok()?;
+    read_exact_at(file, bytemuck::cast_slice_mut(numbers), address).ok()?;
+    read_exact_at(file, &mut stored, address + size_of_val(numbers) as u64).ok()?;
     checksum::largest_if_right(numbers, u32::from_le_bytes(stored))
 }
 
