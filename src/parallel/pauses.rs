@@ -14,6 +14,7 @@ use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
 use crate::run::pace::Pace;
 use crate::run::watch::Halt;
+use crate::support::memory;
 
 /// What a rank's graph says of the value while it is being drained.
 #[derive(Clone, Copy)]
@@ -89,7 +90,7 @@ fn report<C: Amount>(run: &Run, solver: &mut Own<C>, meaning: Meaning<C>) {
             is_mirrored,
         } => {
             let mut excess = match solver {
-                Ok(it) => Vec::from_iter((0..it.node_count() as u32).map(|node| it.excess(node))),
+                Ok(it) => memory::collect((0..it.node_count() as u32).map(|node| it.excess(node))),
                 Err(graph) => graph.map_or(Vec::new(), |it| it.excess.clone()),
             };
             changes

@@ -89,10 +89,14 @@ impl Grid {
     /// Appends the position of each of `nodes`. That of one outside the lattice means nothing.
     pub fn extend_with_positions(&self, nodes: &[u32], positions: &mut Vec<u32>) {
         let last = (self.ids.len() as u32).saturating_sub(1);
+        let has_long_runs = self.axes[self.axes.len() - 1].side.value as usize >= 4 * LANES;
         for chunk in nodes.chunks(LANES) {
             with_wide_vectors(
                 #[inline(always)]
                 || {
+                    if has_long_runs && self.extend_by_two_runs(chunk, positions).is_some() {
+                        return;
+                    }
                     let mut points = [0; LANES];
                     for (point, node) in points.iter_mut().zip(chunk) {
                         *point = node.wrapping_sub(self.ids.start).min(last);
@@ -103,6 +107,40 @@ impl Grid {
                 },
             );
         }
+    }
+
+    /// The quick way for `nodes` that lie in two runs, as the ends of consecutive arcs mostly do.
+    #[inline(always)]
+    fn extend_by_two_runs(&self, nodes: &[u32], positions: &mut Vec<u32>) -> Option<()> {
+        let has = |ids: &Range<u32>, node: u32| node.wrapping_sub(ids.start) < ids.end - ids.start;
+        let mut runs = [(0..0, 0), (0..0, 0)];
+        for index in 0.. {
+            let is_left = |&node: &u32| {
+                has(&self.ids, node) & !has(&runs[0].0, node) & !has(&runs[1].0, node)
+            };
+            if !nodes.iter().fold(false, |any, node| any | is_left(node)) {
+                break;
+            }
+            let run = self.run_of(nodes.iter().copied().find(is_left)?);
+            *runs.get_mut(index)? = run;
+        }
+        let [(ids, shift), (_, other)] = runs;
+        let shift = |node: u32| if has(&ids, node) { shift } else { other };
+        positions.extend(nodes.iter().map(|&node| node.wrapping_add(shift(node))));
+        Some(())
+    }
+
+    /// The ids around `node` whose positions follow one another, and what to add to them for those.
+    fn run_of(&self, node: u32) -> (Range<u32>, u32) {
+        let (last, slower) = self.axes.split_last().expect("a grid has an axis");
+        let point = node - self.ids.start;
+        let digit = (slower.iter()).fold(point, |rest, axis| axis.stride.split(rest).1);
+        let period = slower.last().map_or(u32::MAX, |axis| axis.stride.value);
+        let before = last.side.split(digit).1;
+        let after = (last.side.value - before).min(period - digit);
+        let [[index], [place]] = self.locate([point]);
+        let shift = (self.starts[index as usize] + place).wrapping_sub(node);
+        (node - before..node + after, shift)
     }
 
     /// The box of each of `points`, which count from the first id, and its place in the box.
@@ -139,7 +177,26 @@ pub(super) struct Cut {
 
 #[cfg(test)]
 mod tests {
-    use super::Divisor;
+    use super::{Cut, Divisor, Grid};
+
+    #[test]
+    fn nodes_in_long_runs_have_the_positions_that_they_have_singly() {
+        let cuts = [(40_000, 2), (5001, 3)].map(|(period, boxes)| Cut { period, boxes });
+        let mut grid = Grid::new(3..40_003, &cuts);
+        grid.starts = [3, 0, 5, 1, 4, 2]
+            .map(|it| it * grid.box_size() as u32)
+            .into();
+        for offset in [0, 1, 700, 5001] {
+            let nodes = Vec::from_iter((3..35_000).flat_map(|node| [node, node + offset]));
+            let mut positions = Vec::new();
+            grid.extend_with_positions(&nodes, &mut positions);
+            let singly = nodes.iter().map(|node| {
+                let [[index], [place]] = grid.locate([node - 3]);
+                grid.starts[index as usize] + place
+            });
+            assert_eq!(positions, Vec::from_iter(singly));
+        }
+    }
 
     #[test]
     fn a_divisor_is_exact_up_to_the_greatest_node() {

@@ -24,7 +24,7 @@ pub(super) fn solve<C: Amount>(
     if solver == Solver::Engine(Algorithm::Auto)
         && !(is_listed_on_root || options.flows || slice.start.is_some())
     {
-        run.enter(Phase::Gather);
+        run.enter(Phase::Distribute);
         if let Some(Scattered { graph, supply }) =
             regions::scatter_on_root(comm, slice, &options.tuning)
         {

@@ -12,6 +12,7 @@
 mod listed;
 mod mask;
 mod reach;
+mod saving;
 mod solver;
 #[cfg(test)]
 mod tests;

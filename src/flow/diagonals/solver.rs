@@ -261,7 +261,7 @@ impl<C: Amount> Kept<C> for Solver<C> {
     }
 
     fn saving(&mut self, source_side: &[bool]) -> C::Excess {
-        pairs::saving(&self.graph, source_side, self.graph.is_mirrored)
+        self.graph.saving(source_side)
     }
 
     fn reach(&mut self, side: CutSide, floor: C::Excess) -> Vec<bool> {
