@@ -170,6 +170,23 @@ fn a_mine_is_the_same_in_every_form() {
 }
 
 #[test]
+fn doubtful_rows_and_missing_lines_get_a_warning() {
+    let files = &Scratch::new();
+    files.write("values", "item,value\n#1,9\n# 2,70\nroad,-4\n");
+    files.write("needs", "item,needs\n\"#1\",road\n");
+    files.write("f.upit", "NBLOCKS: 3\n0 6\n1 -1\n2 -1\n");
+    files.write("f.prec", "0 1 1\n");
+    for (input, warning) in [
+        ("/values --needs /needs", "\"#1\" counts as an item"),
+        ("/f.upit --needs /f.prec", "no line for 2 of the 3 blocks"),
+    ] {
+        let outcome = run(files, &format!("closure {input}"));
+        assert_eq!(outcome.value(), "5");
+        assert!(outcome.stderr.contains(warning), "{outcome:?}");
+    }
+}
+
+#[test]
 fn bad_input_is_named() {
     let files = &Scratch::new();
     for (content, command, message) in [
@@ -226,6 +243,16 @@ fn bad_input_is_named() {
             "node,slope\n9,1\n",
             "parametric +net.max --slopes /f",
             "line 2",
+        ),
+        (
+            "node,slope\n#REF!,1\n3,1\n",
+            "parametric +net.max --slopes /f",
+            "no node \"#REF!\"",
+        ),
+        (
+            "x,y,z,value\n0,0,0,1\n#REF!,0,0,2\n",
+            "closure /f --slope 45",
+            "line 3: the x \"#REF!\"",
         ),
         ("from,to,capacity\na,b,inf\n", "densest /f", "infinite"),
     ] {

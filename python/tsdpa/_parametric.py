@@ -118,7 +118,8 @@ def total_variation(
         round: Round the image to so many decimal places first.
     """
     array = array_of(image, "the image")
-    fraction(weight, "the weight")
+    if common_denominator([fraction(weight, "the weight")]) > 1:
+        raise InputError(f"no decimal number is the weight {weight}; give it as a float")
     part, amount = (signed_part(it)[0] for it in (array, objects([weight])))
     chosen = options("auto", threads, False, None)
     with blaming(array, lambda place: f"the image at {cell(array, place)}"):

@@ -116,6 +116,7 @@ def test_empty_problems_have_empty_answers():
         (lambda: tsdpa.slope(0.1), "steeper"),
         (lambda: tsdpa.parametric_cut([(0, 1, 1)], 0, 1, {1: -1}), "slope of node 1"),
         (lambda: tsdpa.total_variation([1, 2], float("inf")), "the weight"),
+        (lambda: tsdpa.total_variation([1, 2], Fraction(1, 3)), "give it as a float"),
         (lambda: tsdpa.total_variation([1, None], 1), "the image at [1]"),
     ],
 )

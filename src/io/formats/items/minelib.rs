@@ -81,6 +81,7 @@ pub(super) fn read_values(mut lines: Lines, round: Option<u32>) -> Result<Items>
 
 pub(super) fn read_needs(mut lines: Lines, items: &Items) -> Result<Vec<[u32; 2]>> {
     let (find, mut pairs) = (items.finder(), Vec::new());
+    let mut has_line = vec![false; items.values.len()];
     while let Some(line) = lines.next()? {
         let text = line.text();
         let mut words = text
@@ -92,6 +93,7 @@ pub(super) fn read_needs(mut lines: Lines, items: &Items) -> Result<Vec<[u32; 2]
         let Some(item) = words.next().map(find).transpose()? else {
             continue;
         };
+        has_line[item as usize] = true;
         let count = words.next().unwrap_or_default().as_bytes();
         let (count, before) = (line.whole(count, "number of needs")?, pairs.len());
         for word in words {
@@ -103,5 +105,11 @@ pub(super) fn read_needs(mut lines: Lines, items: &Items) -> Result<Vec<[u32; 2]
         }
     }
     lines.warn_if_cut_short();
+    if let left_out @ 1.. = has_line.iter().filter(|it| !**it).count() {
+        let (file, all) = (lines.name(), has_line.len());
+        log::warn!(
+            "{file} has no line for {left_out} of the {all} blocks, which then need nothing"
+        );
+    }
     Ok(pairs)
 }

@@ -122,6 +122,11 @@ impl Items {
     }
 }
 
+/// A required column. If it is the first, a row that starts with `#12` or `#REF!` is no comment.
+fn unmissable<'a>(names: &'a [&'a str]) -> Column<'a> {
+    Column::required(names).even_if_marked()
+}
+
 /// Opens a table with `others` and then the values as its columns.
 fn open_values(lines: Lines, others: &[&[&str]], wishes: Wishes) -> Result<(Table, Items)> {
     let (file, named) = (lines.name().to_owned(), wishes.value.map(|it| [it]));
@@ -129,7 +134,7 @@ fn open_values(lines: Lines, others: &[&[&str]], wishes: Wishes) -> Result<(Tabl
         .iter()
         .copied()
         .chain([named.as_ref().map_or(VALUE, |it| it)]);
-    let columns = Vec::from_iter(names.clone().map(Column::required));
+    let columns = Vec::from_iter(names.clone().map(unmissable));
     let table = Table::new(lines, &columns, wishes.options)?;
     let names = Vec::from_iter(names.map(|it| it[0]));
     if !table.is_by_name() && (table.width() > names.len() || named.is_some()) {
@@ -173,6 +178,7 @@ pub(crate) fn read_listed(
 fn read_values(lines: Lines, wishes: Wishes) -> Result<Items> {
     let (mut table, mut items) = open_values(lines, &[ITEM], wishes)?;
     let (mut names, mut lines) = (Vec::<String>::new(), FxHashMap::default());
+    let mut has_marked_name = false;
     while let Some(row) = table.next_row()? {
         let name = row.filled(0)?;
         if let Some(line) = lines.insert(name.to_owned(), row.line()) {
@@ -180,6 +186,11 @@ fn read_values(lines: Lines, wishes: Wishes) -> Result<Items> {
         }
         if TOTALS.iter().any(|it| it.eq_ignore_ascii_case(name)) {
             let doubt = "counts as an item; remove its row if it sums the others";
+            log::warn!("{}", row.bad_cell(0, doubt));
+        }
+        if name.starts_with(['#', '%']) && !std::mem::replace(&mut has_marked_name, true) {
+            let doubt = "counts as an item, and must be in quotes where it starts a row of the \
+                         needs; a blank after its first character makes the row a comment";
             log::warn!("{}", row.bad_cell(0, doubt));
         }
         names.push(name.into());
@@ -213,7 +224,7 @@ fn read_needs(lines: Lines, items: &Items, options: &ReadOptions) -> Result<Vec<
 
 /// The slope of each node of `network`, from a table of some of them.
 pub(crate) fn read_slopes(path: &Path, network: &Network, options: &ReadOptions) -> Result<Signed> {
-    let columns = [table::NODE, &["slope", "slopes", "rate"]].map(Column::required);
+    let columns = [table::NODE, &["slope", "slopes", "rate"]].map(unmissable);
     let mut table = Table::open_with(path, &columns, options)?;
     let refuse = |cause| Err(Error::input(super::name_of(path), None, cause));
     if !table.is_by_name() && table.width() > 2 {
