@@ -107,6 +107,7 @@ struct State {
     grid: Grid<'static>,
     /// The last cut, unless weights have changed since.
     mask: Option<Arc<Vec<bool>>>,
+    was_cut: bool,
 }
 
 #[pyclass(name = "Grid", module = "tsdpa._native", frozen)]
@@ -132,7 +133,11 @@ impl PyGrid {
             Ok(Grid::of(lattice))
         })?;
         Ok(Self {
-            state: Arc::new(Mutex::new(State { grid, mask: None })),
+            state: Arc::new(Mutex::new(State {
+                grid,
+                mask: None,
+                was_cut: false,
+            })),
             options: options.0.clone(),
             size: arrays.size(),
         })
@@ -182,6 +187,10 @@ impl PyGrid {
             };
             let fresh = || cut(&mut state.grid, comm, &options).map(Arc::new);
             let mask = mask.map_or_else(fresh, Ok)?;
+            // Only once, since a new data term would undo it each time.
+            if !std::mem::replace(&mut state.was_cut, true) {
+                state.grid.prepare_changes();
+            }
             state.mask = Some(mask.clone());
             answer(&state.grid, mask)
         })

@@ -3,6 +3,7 @@
 import decimal
 import math
 import operator
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -138,7 +139,8 @@ def as_array(values: Any) -> Array:
     """`values` as an array, in which an entry that a mask hides is None."""
     if type(values) is np.ndarray:
         return values
-    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+    # NumPy loads its masked arrays when they are first named, which takes longer than a small cut.
+    if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         return np.where(
             values.mask, np.array(None), objects(values.data.flat).reshape(values.shape)
         )

@@ -151,6 +151,14 @@ impl<'a> Grid<'a> {
         cost(&Comm::alone(), &self.lattice, &[whole], mask).map(GridCost)
     }
 
+    /// After a cut, does now what the first [`set_terminals`](Self::set_terminals) would have to do, so
+    /// that it is as quick as the later ones. This takes about a fifth of the time of the cut.
+    pub fn prepare_changes(&mut self) {
+        let mut solvers = std::mem::take(&mut self.solvers);
+        (solvers.iter_mut()).for_each(|it| it.prepare_changes(&self.lattice));
+        self.solvers = solvers;
+    }
+
     /// Gives new weights to the `cells` with these numbers: one for each, or one for all. Of a cell
     /// that is named twice, the last counts. If this fails, nothing has changed.
     ///

@@ -11,6 +11,7 @@
 
 mod listed;
 mod mask;
+mod proof;
 mod reach;
 mod saving;
 mod solver;
@@ -19,6 +20,7 @@ mod tests;
 mod trees;
 
 pub(crate) use listed::{SAMPLES, Scatter, suggested};
+pub(crate) use proof::Reviewer;
 pub(crate) use solver::{OnDiagonals, solver};
 
 use super::pairs::{Pair, Pairs};

@@ -3,8 +3,13 @@
 //! Pseudoflow runs on the diagonals themselves. When the watchdog calls for another engine, the nodes
 //! that are still undecided are copied to a list of arcs, whose solver goes on.
 
+mod repair;
+
+use self::repair::Sides;
 use super::Diagonals;
 use super::mask::Mask;
+use super::proof::Reviewer;
+use super::trees::side::OneSide;
 use super::trees::{DiagonalTrees, Forest};
 use crate::CutSide;
 use crate::flow::kept::{self, Kept, Priced, TO_THE_END};
@@ -20,20 +25,31 @@ use crate::model::tuning::{Engine, OneCore};
 pub(crate) trait OnDiagonals<C: Amount>: Kept<C> {
     /// The graph, whose [`rooms`](Diagonals::rooms) are those of the flow so far.
     fn graph(&self) -> &Diagonals<C>;
+
+    /// The source side of a minimum cut of the drained graph. From now on it is kept for
+    /// [repairs](repair), until one is given up or [`Kept::change_excess`] is called.
+    fn kept_cut(&mut self) -> &[bool];
+
+    /// Adds to the excess of some nodes, drains the graph, and returns the nodes that the kept cut
+    /// has moved. `None` if that was given up: the changes are made, but a drain must follow.
+    fn repair(&mut self, changes: &[(u32, C::Excess)]) -> Option<Vec<u32>>;
+
+    /// [Reviews](super::proof) the kept cut from `nodes` on, unless that meets more than `most`.
+    fn review(
+        &mut self,
+        nodes_and_most: (&[u32], usize),
+        floor: C::Excess,
+        reviewer: &mut dyn Reviewer,
+    ) -> bool;
 }
 
 /// Chooses a direction and the labels to start from.
 pub(crate) fn solver<C: Amount>(graph: Diagonals<C>, tuning: &OneCore) -> Box<dyn OnDiagonals<C>> {
-    let forest: Box<dyn AnyForest<C>> = match graph.lanes.len() as u32 {
-        0..=8 => Box::new(Forest::<u8>::new(graph.node_count())),
-        9..=32 => Box::new(Forest::<u32>::new(graph.node_count())),
-        33..=64 => Box::new(Forest::<u64>::new(graph.node_count())),
-        _ => Box::new(Forest::<[u64; 4]>::new(graph.node_count())),
-    };
     let mut solver = Solver {
         watchdog: Watchdog::new(Meter::pass(graph.node_count(), graph.arc_count()), tuning),
+        forest: forest(&graph),
         graph,
-        forest,
+        sides: None,
         tuning: tuning.clone(),
         running: None,
         is_drained: false,
@@ -52,9 +68,18 @@ pub(crate) fn solver<C: Amount>(graph: Diagonals<C>, tuning: &OneCore) -> Box<dy
     Box::new(solver)
 }
 
+fn forest<C: Amount>(graph: &Diagonals<C>) -> Box<dyn AnyForest<C>> {
+    match graph.lanes.len() as u32 {
+        0..=8 => Box::new(Forest::<u8>::new(graph.node_count())),
+        9..=32 => Box::new(Forest::<u32>::new(graph.node_count())),
+        33..=64 => Box::new(Forest::<u64>::new(graph.node_count())),
+        _ => Box::new(Forest::<[u64; 4]>::new(graph.node_count())),
+    }
+}
+
 /// A forest with sets of any size. `drain` and `add_excess` follow a `start` on the same graph,
 /// which nothing else has changed since.
-trait AnyForest<C: Amount>: Send {
+trait AnyForest<C: Amount>: OneSide<C> + Send {
     /// Starts the watchdog's engine. If it is `doubting`, it may take flat labels for exact ones.
     fn start(
         &mut self,
@@ -121,6 +146,8 @@ struct Solver<C: Amount> {
     watchdog: Watchdog,
     running: Option<Running<C>>,
     is_drained: bool,
+    /// While a cut is kept, the graph is drained, and `forest` covers only one side of it.
+    sides: Option<Sides<C>>,
 }
 
 enum Running<C: Amount> {
@@ -205,6 +232,27 @@ impl<C: Amount> OnDiagonals<C> for Solver<C> {
     fn graph(&self) -> &Diagonals<C> {
         &self.graph
     }
+
+    fn kept_cut(&mut self) -> &[bool] {
+        let sides = self.sides.take().unwrap_or_else(|| self.split());
+        &self.sides.insert(sides).cut
+    }
+
+    fn repair(&mut self, changes: &[(u32, C::Excess)]) -> Option<Vec<u32>> {
+        let mut sides = self.sides.take().unwrap_or_else(|| self.split());
+        let moved = self.mend(&mut sides, changes)?;
+        self.sides = Some(sides);
+        Some(moved)
+    }
+
+    fn review(
+        &mut self,
+        nodes_and_most: (&[u32], usize),
+        floor: C::Excess,
+        reviewer: &mut dyn Reviewer,
+    ) -> bool {
+        self.review_from(nodes_and_most, floor, reviewer).is_some()
+    }
 }
 
 impl<C: Amount> Kept<C> for Solver<C> {
@@ -229,6 +277,9 @@ impl<C: Amount> Kept<C> for Solver<C> {
     }
 
     fn change_excess(&mut self, changes: &[(u32, C::Excess)]) {
+        if self.sides.take().is_some() {
+            self.running = None;
+        }
         let lists = kept::by_direction::<C>(changes, self.graph.is_mirrored);
         for (turn, (is_mirrored, mut gains)) in lists.enumerate() {
             if turn > 0 {

@@ -3,6 +3,8 @@
 //! A node's parent is a direction, and its children and its arcs with room are sets of directions. So
 //! a search reads one small record for a node, and no residual until it has found a merger arc.
 
+pub(super) mod side;
+
 use std::hint::select_unpredictable;
 
 use bytemuck::Zeroable;

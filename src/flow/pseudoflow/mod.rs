@@ -155,6 +155,25 @@ impl Pseudoflow {
         });
     }
 
+    /// Forgets how the trees of a graph of so many `nodes` have climbed, before a drain of new excess.
+    pub fn begin_again(&mut self, nodes: usize) {
+        (self.relabels, self.mergers, self.spells) = (0, 0, Spells::NONE);
+        self.period = nodes as u64 / CHECKS_PER_SWEEP;
+    }
+
+    /// Notes that a node which is in no queue has a new label. Either may be [`DEAD`].
+    #[inline(always)]
+    pub fn recount(&mut self, old: u32, new: u32) {
+        let levels = &mut self.levels.0;
+        if old != DEAD {
+            levels[old as usize].count -= 1;
+        }
+        if new != DEAD {
+            levels.resize(levels.len().max(new as usize + 1), Level::with(0));
+            levels[new as usize].count += 1;
+        }
+    }
+
     /// Runs `step` with everything in one record, whose fields the compiler can keep in registers.
     #[inline(always)]
     fn on<'a, C: Amount, T: Trees<C>, R>(

@@ -309,9 +309,9 @@ impl<'a> Weights<'a> {
     }
 
     /// Gives the cells of `block` that have these `numbers` the `values`, or all the one value.
-    /// Returns whether the array has kept its type, and so the other cells their estimates.
+    /// Returns whether the other cells have kept their estimates, and the errors of those.
     pub fn assign(&mut self, block: &Block, numbers: &[usize], values: &Cells) -> bool {
-        let kind = std::mem::discriminant(&self.cells);
+        let precision = (self.error(), self.has_exact_integers());
         if self.cells.len() != block.cell_count() || self.strides != block.strides() {
             *self = self.copied(block);
         }
@@ -336,6 +336,6 @@ impl<'a> Weights<'a> {
             };
         }
         copy!(U8 I8 U16 I16 U32 I32 U64 I64 F32 F64 Exact);
-        std::mem::discriminant(&self.cells) == kind
+        (self.error(), self.has_exact_integers()) == precision
     }
 }

@@ -11,12 +11,13 @@
 
 use super::layout::Layout;
 use super::runs::Reader;
+use super::stroke::{Gaps, most_to_follow};
 use super::survey::Spread;
 use crate::CutSide;
 use crate::flow::diagonals::{self, OnDiagonals};
 use crate::flow::kept::TO_THE_END;
 use crate::model::amount::{Amount, Number};
-use crate::model::grid::Lattice;
+use crate::model::grid::{Block, LONGEST_RUN, Lattice};
 use crate::model::statistics::Work;
 use crate::model::tuning::{Engine, Tuning};
 use crate::regions::Side;
@@ -26,7 +27,10 @@ use crate::verify::grid::Witness;
 /// A [`BlockSolver`] of any width.
 pub(super) trait Decider: Send {
     /// For each cell, the side that one drain proves it to have in the minimum cut nearest `side`.
-    fn decide(&mut self, lattice: &Lattice, side: CutSide) -> Vec<Side>;
+    /// `last` is that cut before the latest changes, if this block is the whole grid.
+    fn decide(&mut self, lattice: &Lattice, side: CutSide, last: Option<Vec<Side>>) -> Vec<Side>;
+    /// Does now what the first small change would need. This block is the whole grid.
+    fn prepare_changes(&mut self, lattice: &Lattice);
     /// Adds what a second drain proves, if the block has links and that takes at most `steps`.
     fn decide_more(&mut self, lattice: &Lattice, side: CutSide, steps: u64, sides: &mut [Side]);
     /// The steps so far, and at least those of a pass.
@@ -47,6 +51,9 @@ struct BlockSolver<C: Amount> {
     solver: Box<dyn OnDiagonals<C>>,
     /// The terminal units of the cells that are about to change.
     before: Vec<C::Excess>,
+    /// If they are kept, the solver is drained, and has not heard of the changes in `waiting`.
+    gaps: Option<Gaps>,
+    waiting: Vec<(u32, C::Excess)>,
 }
 
 pub(super) fn decider(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Box<dyn Decider> {
@@ -56,19 +63,38 @@ pub(super) fn decider(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Box
     }
 }
 
+/// Puts the cells outside the mask on the sink side.
+pub(super) fn leave_out(lattice: &Lattice, block: &Block, sides: &mut [Side]) {
+    let Some(mask) = &lattice.mask else {
+        return;
+    };
+    let mut marks = [0.0; LONGEST_RUN];
+    block.for_each_run(|point, length| {
+        mask.read(point, &mut marks[..length]);
+        for (side, &mark) in sides[block.number(point)..]
+            .iter_mut()
+            .zip(&marks[..length])
+        {
+            *side = if mark == 0.0 { Side::Sink } else { *side };
+        }
+    });
+}
+
 impl<C: Amount> BlockSolver<C> {
     fn new(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Self {
         Self {
             solver: diagonals::solver(layout.diagonals(lattice), &tuning.one_core),
             layout,
             before: Vec::new(),
+            gaps: None,
+            waiting: Vec::new(),
         }
     }
 
     /// Marks in `sides` the cells that the drained graph proves to be on each of the `wanted` ones.
     fn prove(&mut self, lattice: &Lattice, nearest: CutSide, wanted: &[Side], sides: &mut [Side]) {
         let cut = self.solver.source_side(nearest);
-        let gap = self.layout.gap(lattice, &cut);
+        let gap = Layout::total(&self.layout.gaps(lattice, &cut));
         for &side in wanted {
             let is_source = side == Side::Source;
             let terminal = if is_source {
@@ -83,6 +109,7 @@ impl<C: Amount> BlockSolver<C> {
                 *place = if it == mark { side } else { *place };
             }
         }
+        leave_out(lattice, &self.layout.block, sides);
     }
 
     /// Makes the links bring where they took, or take where they brought.
@@ -97,8 +124,39 @@ impl<C: Amount> BlockSolver<C> {
         let changes = after
             .zip(std::mem::take(&mut self.before))
             .map(|(after, before)| after - before);
-        self.solver
-            .change_excess(&Vec::from_iter(cells.iter().copied().zip(changes)));
+        self.waiting.extend(cells.iter().copied().zip(changes));
+        if self.gaps.is_none() || self.waiting.len() > most_to_follow(self.solver.node_count()) {
+            let changes = self.take_changes();
+            self.solver.change_excess(&changes);
+            self.gaps = None;
+        }
+    }
+
+    /// Those that wait, with one for each cell.
+    fn take_changes(&mut self) -> Vec<(u32, C::Excess)> {
+        let mut changes = std::mem::take(&mut self.waiting);
+        changes.sort_by_key(|it| it.0);
+        changes.dedup_by(|later, first| {
+            let is_twin = later.0 == first.0;
+            first.1 += if is_twin { later.1 } else { Number::ZERO };
+            is_twin
+        });
+        changes
+    }
+
+    /// Drains the changes that wait, and says what is proved now, if the `last` cut spares the passes.
+    fn repair(
+        &mut self,
+        lattice: &Lattice,
+        side: CutSide,
+        last: Option<Vec<Side>>,
+    ) -> Option<Vec<Side>> {
+        let (mut gaps, changes) = (self.gaps.take()?, self.take_changes());
+        let (grid, solver) = ((lattice, &self.layout), &mut *self.solver);
+        gaps.repair(grid, solver, &changes).then_some(())?;
+        let (gaps, mut sides) = (self.gaps.insert(gaps), last?);
+        let cells = Vec::from_iter(changes.iter().map(|it| it.0));
+        (gaps.review(grid, solver, &cells, (side, &mut sides))).then_some(sides)
     }
 
     /// The side that is sure with the links as they are.
@@ -112,7 +170,10 @@ impl<C: Amount> BlockSolver<C> {
 }
 
 impl<C: Amount> Decider for BlockSolver<C> {
-    fn decide(&mut self, lattice: &Lattice, side: CutSide) -> Vec<Side> {
+    fn decide(&mut self, lattice: &Lattice, side: CutSide, last: Option<Vec<Side>>) -> Vec<Side> {
+        if let Some(sides) = self.repair(lattice, side, last) {
+            return sides;
+        }
         self.solver.drain(TO_THE_END);
         let mut sides = memory::filled(self.solver.node_count(), Side::Open);
         match self.layout.border().is_empty() {
@@ -120,6 +181,13 @@ impl<C: Amount> Decider for BlockSolver<C> {
             false => self.prove(lattice, side, &[self.sure_side()], &mut sides),
         }
         sides
+    }
+
+    fn prepare_changes(&mut self, lattice: &Lattice) {
+        if self.gaps.is_none() {
+            self.solver.drain(TO_THE_END);
+            self.gaps = Some(Gaps::of(lattice, &self.layout, &mut *self.solver));
+        }
     }
 
     fn decide_more(&mut self, lattice: &Lattice, side: CutSide, steps: u64, sides: &mut [Side]) {

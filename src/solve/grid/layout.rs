@@ -1,6 +1,8 @@
 //! A block of a grid in whole units: its diagonals, its excesses, and what a cut of them leaves out.
 
-use super::runs::{Reader, sum, whole};
+mod gap;
+
+use super::runs::{Reader, whole};
 use super::survey::{Spread, Survey};
 use super::units::Units;
 use crate::flow::diagonals::{Diagonal, Diagonals, MOST_DIAGONALS};
@@ -29,7 +31,7 @@ struct Link {
 pub(super) struct Layout {
     /// That of each diagonal.
     offsets: Vec<u32>,
-    block: Block,
+    pub block: Block,
     strands: Vec<Strand>,
     /// In the order of their cells.
     links: Vec<Link>,
@@ -154,7 +156,7 @@ impl Layout {
         self.offsets.iter().position(|&it| it as usize == distance)
     }
 
-    /// Whether no cut has a [gap](Self::gap), and there are no links.
+    /// Whether no cut has a [gap](gap), and there are no links.
     pub fn is_lossless(&self) -> bool {
         let mut arcs = self.strands.iter().map(|it| &it.weights);
         self.units.is_plain && self.links.is_empty() && arcs.all(|it| self.units.keeps(it))
@@ -292,66 +294,5 @@ impl Layout {
             )
         });
         graph
-    }
-
-    /// At least the units by which `cut` costs more than in the rounded network.
-    pub fn gap(&self, lattice: &Lattice, cut: &[bool]) -> f64 {
-        let units = self.units;
-        let lossy = Vec::from_iter(self.strands.iter().filter(|it| !units.keeps(&it.weights)));
-        // A cell whose terminal was lowered is on that terminal's side, where it costs nothing.
-        if units.is_plain && lossy.is_empty() {
-            return 0.0;
-        }
-        let (mut reader, mut gap) = (Reader::new(lattice), 0.0);
-        self.block.for_each_run(|point, length| {
-            with_wide_vectors(
-                #[inline(always)]
-                || {
-                    let first = self.block.number(point);
-                    if !units.is_plain {
-                        let [lows, highs] = self.surpluses(&mut reader, point, length);
-                        for ((low, &high), &is_inside) in
-                            lows.iter_mut().zip(&*highs).zip(&cut[first..])
-                        {
-                            let (least, most) = if is_inside {
-                                (-high, -*low)
-                            } else {
-                                (*low, high)
-                            };
-                            *low = units.lost_of_terminal(least, most);
-                        }
-                        gap += sum(lows);
-                    }
-                    for strand in &lossy {
-                        let Some(part) = strand.sheaf.tails.part_of_run(point, length) else {
-                            continue;
-                        };
-                        let ends = |distance| {
-                            &cut[(first + part.start).wrapping_add_signed(distance)..][..part.len()]
-                        };
-                        let is_cut = |(&tail, &head): (&bool, &bool)| {
-                            (tail != head) & (tail | !lattice.is_directed)
-                        };
-                        let crossing = ends(0).iter().zip(ends(strand.distance)).map(is_cut);
-                        if crossing.clone().fold(false, |any, it| any | it)
-                            && let Some((_, run)) =
-                                reader.arcs((&strand.sheaf, &strand.sheaf.tails), point, length)
-                        {
-                            let error = units.error(&lattice.neighbours[strand.sheaf.offset].1);
-                            for (weight, is_cut) in run.iter_mut().zip(crossing) {
-                                *weight = if is_cut {
-                                    units.lost_of_arc(*weight, error)
-                                } else {
-                                    0.0
-                                };
-                            }
-                            gap += sum(run);
-                        }
-                    }
-                },
-            )
-        });
-        // The sum was rounded too.
-        gap * (1.0 + 1e-6)
     }
 }

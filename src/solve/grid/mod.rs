@@ -10,6 +10,7 @@ mod halo;
 mod kernel;
 mod layout;
 mod runs;
+mod stroke;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,8 @@ pub(crate) struct GridSolver {
     decider: Option<Option<Box<dyn Decider>>>,
     /// The work that earlier cuts have reported.
     reported: Work,
+    /// The last cut of a single block, while the decider knows of all changes since.
+    last: Option<(CutSide, Vec<Side>)>,
 }
 
 impl GridSolver {
@@ -82,6 +85,7 @@ impl GridSolver {
             may_give_up: false,
             decider: None,
             reported: Work::default(),
+            last: None,
         }
     }
 
@@ -101,18 +105,20 @@ impl GridSolver {
             Phase::Stage2
         });
         let own = self.blocks.get(self.rank);
+        let last = self.last.take().filter(|it| it.0 == side).map(|it| it.1);
         let mut sides = match self.decider.as_mut().and_then(Option::as_mut) {
-            Some(decider) => decider.decide(lattice, side),
-            None => memory::filled(own.map_or(0, Block::cell_count), Side::Open),
+            Some(decider) => decider.decide(lattice, side, last),
+            None => own.map_or(Vec::new(), |block| {
+                let mut sides = memory::filled(block.cell_count(), Side::Open);
+                block::leave_out(lattice, block, &mut sides);
+                sides
+            }),
         };
         let decider = self.decider.as_mut().and_then(Option::as_mut);
         let effort = comm.sum(decider.as_ref().map_or(0, |it| it.effort()));
         if let Some(decider) = decider {
             let allowed = run.options.tuning.ranks.second_drain(effort);
             decider.decide_more(lattice, side, allowed, &mut sides);
-        }
-        if let Some((block, mask)) = own.zip(lattice.mask.as_ref()) {
-            leave_out(block, mask, &mut sides);
         }
         self.report(run);
         let open = open_cells(&sides);
@@ -136,7 +142,16 @@ impl GridSolver {
             run.enter(Phase::Stage2);
             kernel::solve(run, lattice, &self.blocks, (&open, &mut sides), side)?;
         }
-        Ok(sides.into_iter().map(|it| it == Side::Source).collect())
+        let marks = memory::collect(sides.iter().map(|&it| it == Side::Source));
+        self.last = (!is_shared).then_some((side, sides));
+        Ok(marks)
+    }
+
+    /// After a cut of `lattice`, does now what the first small change would need.
+    pub fn prepare_changes(&mut self, lattice: &Lattice) {
+        if let (Some(Some(decider)), Some(_)) = (&mut self.decider, &self.last) {
+            decider.prepare_changes(lattice);
+        }
     }
 
     /// Builds the solver, and says whether this rank's next cut needs more of `lattice` than its
@@ -245,34 +260,24 @@ impl GridSolver {
         for (solver, own) in solvers.iter_mut().zip(&mut changed) {
             own.sort_unstable();
             own.dedup();
+            match own.len() <= stroke::most_to_follow(whole.cell_count()) {
+                true => solver.prepare_changes(lattice),
+                false => solver.last = None,
+            }
             if let Some(Some(decider)) = &mut solver.decider {
                 decider.before_change(lattice, own);
             }
         }
-        let has_its_types =
+        let keeps_estimates =
             lattice.source.assign(&whole, cells, source) & lattice.sink.assign(&whole, cells, sink);
         for (solver, own) in solvers.iter_mut().zip(&changed) {
             (solver.decider).take_if(|it| {
                 it.as_mut()
-                    .is_some_and(|it| !(has_its_types && it.after_change(lattice, own)))
+                    .is_some_and(|it| !(keeps_estimates && it.after_change(lattice, own)))
             });
         }
         Ok(())
     }
-}
-
-/// Puts the cells outside `mask` on the sink side.
-fn leave_out(block: &Block, mask: &Weights, sides: &mut [Side]) {
-    let mut marks = [0.0; crate::model::grid::LONGEST_RUN];
-    block.for_each_run(|point, length| {
-        mask.read(point, &mut marks[..length]);
-        for (side, &mark) in sides[block.number(point)..]
-            .iter_mut()
-            .zip(&marks[..length])
-        {
-            *side = if mark == 0.0 { Side::Sink } else { *side };
-        }
-    });
 }
 
 fn open_cells(sides: &[Side]) -> Vec<u32> {

@@ -1,3 +1,5 @@
+mod strokes;
+
 use std::borrow::Cow;
 use std::sync::Mutex;
 
