@@ -10,13 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import Cell, Figure, Job, Lab, Report, RunError, Sample, geometric_mean, process
+from harness import WHOLE, Cell, Figure, Job, Lab, Report, RunError, Sample, geometric_mean, process
 from harness.process import ROOT
 
 ORDER = 6
 
 SCAN = "ch2.nii.gz"
 DEBIAN_SCANS = Path("/usr/share/mricron/templates")
+FINE_SCAN = "ch2better.nii.gz"
+MANY_RANKS = 64
+# A simulated run takes as long as all its ranks together.
+TURNS_ON_RANKS = 2
 WITH_THREADS_TARGET = "scan-6-data"
 CALLS = ["floats", "pymaxflow", "integers", "threads", "stroke"]
 SECONDS_FOR_A_CALL = 20
@@ -29,13 +33,17 @@ TOLERANCE = 1e-9
 Results = Mapping[str, Mapping[str, Sample]]
 
 
+def folders_with(lab: Lab, name: str) -> list[Path]:
+    return [it for it in (lab.settings.networks, DEBIAN_SCANS) if it and (it / name).exists()]
+
+
 def problems(lab: Lab, report: Report) -> dict[str, Path]:
     """Writes the arrays of each problem to a file, unless this recipe has done so before."""
     # Its libraries take seconds to load, and only this suite needs them.
     from workloads import grids, real
 
     builders = {"thumbnail": grids.thumbnail} if lab.quick else dict(grids.PHOTOGRAPHS)
-    folders = [it for it in (lab.settings.networks, DEBIAN_SCANS) if it and (it / SCAN).exists()]
+    folders = folders_with(lab, SCAN)
     if not folders:
         report.text(f"The scans are skipped: they need `{SCAN}` in `NETWORKS`, or `mricron-data`.")
     elif not lab.quick:
@@ -138,6 +146,32 @@ def variants(lab: Lab, report: Report, results: Results) -> None:
         report.target(what, gains[WITH_THREADS_TARGET], at_least=1.5)
 
 
+def on_ranks(lab: Lab, report: Report) -> None:
+    from workloads import fine_scan
+
+    report.heading("A grid file on many ranks")
+    folders = folders_with(lab, FINE_SCAN)
+    if not folders:
+        report.text(f"It is skipped: it needs `{FINE_SCAN}` in `NETWORKS`, or `mricron-data`.")
+        return
+    every, ranks = (8, 2) if lab.quick else (1, MANY_RANKS)
+    path = lab.file(f"fine-scan-{every}.h5")
+    if not path.exists():
+        fine_scan.convert(folders[0] / FINE_SCAN, path, zoom=1, every=every)
+    # The cut is found for the value too, and a list of its cells would take long to write.
+    both = {
+        it: lab.solving(path, ranks=it, mode="simulate" if it > 1 else "auto") for it in (1, ranks)
+    }
+    samples = lab.compare(both, TURNS_ON_RANKS)
+    alone, together = (it.median(*WHOLE) for it in samples.values())
+    report.text(
+        "Seconds to read the fine scan from a grid file, and to find its cut and its value."
+    )
+    headers = ["nodes", "one core", f"{ranks} ranks", "speedup"]
+    report.table(headers, [[samples[1].first("nodes"), alone, together, alone / together]])
+    report.target(f"{ranks} ranks, projected, a grid file", alone / together, at_least=16)
+
+
 def run(lab: Lab, report: Report) -> None:
     refusals: set[str] = set()
     paths = problems(lab, report)
@@ -146,3 +180,4 @@ def run(lab: Lab, report: Report) -> None:
     variants(lab, report, results)
     if refusals:
         report.table(["why tsdpa gave no result"], [[it] for it in sorted(refusals)])
+    on_ranks(lab, report)

@@ -46,6 +46,13 @@ def write(scan: Array, zoom: int, path: Path) -> None:
                 dataset[zoom * first : zoom * first + len(own)] = own
 
 
+def convert(source: Path, path: Path, zoom: int, every: int) -> None:
+    scan = np.asarray(nibabel.Nifti1Image.from_filename(source).dataobj).T
+    partial = path.with_suffix(".partial")
+    write(scan[(slice(None, None, every),) * 3], zoom, partial)
+    partial.replace(path)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("scan", type=Path)
@@ -55,10 +62,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if min(arguments.zoom, arguments.every) < 1:
         parser.error("--zoom and --every must be 1 or more")
-    scan = np.asarray(nibabel.Nifti1Image.from_filename(arguments.scan).dataobj).T
-    partial = arguments.file.with_suffix(".partial")
-    write(scan[(slice(None, None, arguments.every),) * 3], arguments.zoom, partial)
-    partial.replace(arguments.file)
+    convert(arguments.scan, arguments.file, arguments.zoom, arguments.every)
 
 
 if __name__ == "__main__":

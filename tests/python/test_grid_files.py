@@ -130,6 +130,20 @@ def test_ranks_read_blocks_and_write_one_mask():
     assert not Path("other.h5").exists()
 
 
+def test_blocks_that_prove_nothing_go_to_one_core_unless_they_must_stay_spread():
+    weak = np.random.default_rng(0).integers(0, 2, (2, 200, 201), np.int16)
+    weak[0, :, :100] += 1
+    weak[1, :, 100:] += 1
+    arrays = {"source_weights": weak[0], "sink_weights": weak[1], "offsets": [[0, 1], [1, 0]]}
+    write(arrays | {"weights/0": 400, "weights/1": 300})
+    value, mask, _ = solved("--cut")
+    for load, regions in [([], 1), (["--load", "distributed"], 2)]:
+        found, marks, statistics = solved("--cut", *load, ranks=2)
+        assert (found, statistics["regions"]) == (value, regions) and np.array_equal(marks, mask)
+        with h5py.File("cut.h5") as file:
+            assert ("one core took over" in file.attrs["reason"]) == (regions == 1)
+
+
 def test_idle_ranks_and_empty_grids():
     value, mask = random_grid(1, (6, 5), "f8")
     found = solved("--cut=sink", ranks=2)

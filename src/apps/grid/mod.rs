@@ -152,7 +152,7 @@ impl<'a> Grid<'a> {
     }
 
     /// After a cut, does now what the first [`set_terminals`](Self::set_terminals) would have to do, so
-    /// that it is as quick as the later ones. This takes about a fifth of the time of the cut.
+    /// that it is as quick as the later ones. This takes a tenth to a half of the time of the cut.
     pub fn prepare_changes(&mut self) {
         let mut solvers = std::mem::take(&mut self.solvers);
         (solvers.iter_mut()).for_each(|it| it.prepare_changes(&self.lattice));

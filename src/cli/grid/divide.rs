@@ -27,6 +27,10 @@ pub(super) struct Division {
     pub reason: Option<String>,
     /// Whether the arrays take so much of the memory that reading them twice is the lesser cost.
     pub is_tight: bool,
+    /// If the blocks are for speed alone, what they were chosen from. They may then be moved, or given
+    /// up. Otherwise no rank may hold the whole grid.
+    pub optional: Option<Sample>,
+    pub root_bytes: u64,
 }
 
 impl Division {
@@ -69,13 +73,14 @@ impl Division {
         let obstacle =
             obstacle.or((load == Some(Load::Root)).then(|| "rank 0 reads it all".into()));
         let whole = || vec![Block::of_shape(&shape)];
+        let mut optional = None;
         let (blocks, reason) = match (file, obstacle) {
             _ if comm.size() == 1 => (whole(), None),
             (Some(file), None) => {
                 let sample = sample(comm, file)?;
                 match sample.useful_ranks(cells, comm.size(), &options.tuning.ranks) {
                     _ if is_asked || must_share => (sample.blocks(&shape, comm.size()), None),
-                    Ok(count) => (sample.blocks(&shape, count), None),
+                    Ok(count) => (optional.insert(sample).blocks(&shape, count), None),
                     Err(why) => (whole(), Some(format!("one core is faster, as {why}"))),
                 }
             }
@@ -85,6 +90,8 @@ impl Division {
         Ok(Self {
             blocks,
             reason,
+            optional,
+            root_bytes: room.root_bytes,
             is_tight: arrays > room.root_bytes / 100,
         })
     }
@@ -97,7 +104,7 @@ fn array_bytes(file: &GridFile) -> u64 {
 /// What boxes all over the grid show. The ranks share them out. Collective.
 pub(super) fn sample(comm: &Comm, file: &GridFile) -> Result<Sample> {
     let (whole, axes) = (file.outline().whole(), file.outline().shape.len());
-    let (mut figures, mut corner) = (Vec::new(), vec![0; axes]);
+    let (mut samples, mut corner) = (Vec::new(), vec![0; axes]);
     let corners = sampling::spread(whole.cell_count(), BOXES);
     let mut own = corners.skip(comm.rank()).step_by(comm.size());
     comm.agree(own.try_for_each(|cell| {
@@ -109,19 +116,8 @@ pub(super) fn sample(comm: &Comm, file: &GridFile) -> Result<Sample> {
             .map(|(axis, &it)| it..it + side(axis));
         let block = Block(ranges.collect()).within(&whole);
         let lattice = file.read(&block, &block)?;
-        if lattice.is_inside_mask(&corner) {
-            let sample = Sample::of(&lattice, &block);
-            figures.push(sample.terminal_share);
-            figures.extend(sample.axis_weights);
-        }
+        samples.push(Sample::of(&lattice, &block));
         Ok(())
     }))?;
-    let figures = comm.all_gather_joined(&figures);
-    let boxes = figures.chunks(axes + 1);
-    let mean =
-        |place: usize| boxes.clone().map(|it| it[place]).sum::<f64>() / boxes.len().max(1) as f64;
-    Ok(Sample {
-        terminal_share: mean(0),
-        axis_weights: (1..=axes).map(mean).collect(),
-    })
+    Ok(Sample::joined(comm, axes, &samples))
 }

@@ -12,7 +12,7 @@ use crate::model::grid::{Block, Lattice};
 use crate::model::network::NodeIds;
 use crate::model::sum::Sum;
 use crate::run::{Run, progress};
-use crate::solve::grid::{GridSolver, cost};
+use crate::solve::grid::{GridSolver, balanced, cost};
 use crate::{Algorithm, CutSide, Options, Result, Statistics};
 
 /// One rank's part of the answer.
@@ -95,16 +95,23 @@ fn solve(
     options: &Options,
     start: f64,
 ) -> Result<Solved> {
-    let (blocks, side) = (division.blocks, options.cut.unwrap_or(CutSide::Source));
-    let read = || match file.zip(blocks.get(comm.rank())) {
-        Some((file, block)) => file.read(block, &file.outline().surroundings(block)),
-        None if blocks.len() == 1 => Ok(Lattice::of_zeros(blocks[0].shape())),
-        None => Ok(file
-            .expect("all ranks see a file that is shared out")
-            .outline()
-            .clone()),
+    let (mut blocks, side) = (division.blocks, options.cut.unwrap_or(CutSide::Source));
+    let read = |blocks: &[Block]| {
+        comm.agree(match file.zip(blocks.get(comm.rank())) {
+            Some((file, block)) => file.read(block, &file.outline().surroundings(block)),
+            None if blocks.len() == 1 => Ok(Lattice::of_zeros(blocks[0].shape())),
+            None => Ok(file
+                .expect("all ranks see a file that is shared out")
+                .outline()
+                .clone()),
+        })
     };
-    let mut lattice = comm.agree(read())?;
+    let mut lattice = read(&blocks)?;
+    let sample = division.optional.as_ref();
+    if let Some(better) = sample.and_then(|it| balanced(comm, &lattice, it, &blocks)) {
+        lattice.drop_weights();
+        (lattice, blocks) = (read(&better)?, better);
+    }
     let read_seconds = comm.now() - start;
 
     let (marks, value, mut statistics) = if is_named {
@@ -113,17 +120,25 @@ fn solve(
         (found.mask, value, found.statistics)
     } else {
         let mut run = Run::start(comm, options);
-        let mut solver = GridSolver::in_blocks(&run, blocks.clone());
-        let lets_go =
-            division.is_tight && !comm.any(solver.reads_weights_again(&mut run, &lattice)?);
-        if lets_go {
-            log::debug!("the weights are freed during the solve, and read again for the value");
-            lattice.drop_weights();
-        }
-        let marks = solver.cut(&mut run, &lattice, side)?;
+        run.keeps_spread = blocks.len() > 1 && sample.is_none();
+        let mut solver =
+            GridSolver::in_blocks(&run, blocks).within(sample.is_some(), division.root_bytes);
+        let (marks, lets_go) = loop {
+            let lets_go =
+                division.is_tight && !comm.any(solver.reads_weights_again(&mut run, &lattice)?);
+            if lets_go {
+                log::debug!("the weights are freed during the solve, and read again for the value");
+                lattice.drop_weights();
+            }
+            match solver.try_cut(&mut run, &lattice, side)? {
+                Some(marks) => break (marks, lets_go),
+                None => lattice = read(solver.blocks())?,
+            }
+        };
+        blocks = solver.blocks().to_vec();
         drop(solver);
         if lets_go {
-            lattice = comm.agree(read())?;
+            lattice = read(&blocks)?;
         }
         let value = cost(comm, &lattice, &blocks, &marks)?;
         let mut statistics = run.finish();

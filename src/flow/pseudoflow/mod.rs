@@ -47,6 +47,8 @@ pub(super) struct Pseudoflow {
     mergers: u64,
     /// The relabels between two such looks.
     period: u64,
+    /// Whether each look measures the labels again.
+    is_eager: bool,
     /// Room for the nodes of one tree.
     tree: Vec<u32>,
 }
@@ -113,6 +115,7 @@ impl Pseudoflow {
             relabels: 0,
             mergers: 0,
             period,
+            is_eager: false,
             tree: Vec::new(),
         }
     }
@@ -158,7 +161,8 @@ impl Pseudoflow {
     /// Forgets how the trees of a graph of so many `nodes` have climbed, before a drain of new excess.
     pub fn begin_again(&mut self, nodes: usize) {
         (self.relabels, self.mergers, self.spells) = (0, 0, Spells::NONE);
-        self.period = nodes as u64 / CHECKS_PER_SWEEP;
+        // Most of such excess ends up trapped, and merges all the while that it climbs.
+        (self.period, self.is_eager) = (nodes as u64, true);
     }
 
     /// Notes that a node which is in no queue has a new label. Either may be [`DEAD`].
@@ -252,7 +256,8 @@ impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
     #[cold]
     fn relabel_if_trees_only_climb(&mut self) -> bool {
         let run = &mut self.run;
-        let is_climbing = run.relabels > self.tuning.climbing_relabels_per_merger * run.mergers;
+        let is_climbing =
+            run.is_eager || run.relabels > self.tuning.climbing_relabels_per_merger * run.mergers;
         (run.relabels, run.mergers) = (0, 0);
         if is_climbing {
             let widths = self.trees.relabel_globally(&mut self.meter);

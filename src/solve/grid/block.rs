@@ -49,6 +49,8 @@ pub(super) trait Decider: Send {
 struct BlockSolver<C: Amount> {
     layout: Layout,
     solver: Box<dyn OnDiagonals<C>>,
+    /// More than any gap, until weights change.
+    bound: Option<f64>,
     /// The terminal units of the cells that are about to change.
     before: Vec<C::Excess>,
     /// If they are kept, the solver is drained, and has not heard of the changes in `waiting`.
@@ -82,8 +84,10 @@ pub(super) fn leave_out(lattice: &Lattice, block: &Block, sides: &mut [Side]) {
 
 impl<C: Amount> BlockSolver<C> {
     fn new(lattice: &Lattice, layout: Layout, tuning: &Tuning) -> Self {
+        let mut graph = layout.diagonals(lattice);
         Self {
-            solver: diagonals::solver(layout.diagonals(lattice), &tuning.one_core),
+            bound: layout.small_bound::<C>(lattice, graph.excess_mut()),
+            solver: diagonals::solver(graph, &tuning.one_core),
             layout,
             before: Vec::new(),
             gaps: None,
@@ -93,8 +97,11 @@ impl<C: Amount> BlockSolver<C> {
 
     /// Marks in `sides` the cells that the drained graph proves to be on each of the `wanted` ones.
     fn prove(&mut self, lattice: &Lattice, nearest: CutSide, wanted: &[Side], sides: &mut [Side]) {
-        let cut = self.solver.source_side(nearest);
-        let gap = Layout::total(&self.layout.gaps(lattice, &cut));
+        let mut cut = Vec::new();
+        let gap = self.bound.unwrap_or_else(|| {
+            cut = self.solver.source_side(nearest);
+            Layout::total(&self.layout.gaps(lattice, &cut))
+        });
         for &side in wanted {
             let is_source = side == Side::Source;
             let terminal = if is_source {
@@ -218,6 +225,7 @@ impl<C: Amount> Decider for BlockSolver<C> {
         });
         let holds = self.layout.units.still_hold(&sizes);
         if holds {
+            self.bound = None;
             self.follow_change(lattice, cells);
         }
         holds

@@ -1,5 +1,6 @@
 //! Whether ranks gain on a grid, and which block each gets.
 
+use crate::comm::Comm;
 use crate::model::grid::{Block, Lattice};
 use crate::model::tuning::Ranks;
 use crate::support::sampling;
@@ -7,48 +8,85 @@ use crate::support::sampling;
 /// Enough cells to tell the axes apart, and too few to cost anything.
 const SAMPLES: usize = 1024;
 /// One cell of the scarcer kind counts for at most this many cells with a terminal weight.
-const CELLS_FOR_A_SCARCE_ONE: u32 = 4;
+const CELLS_FOR_A_SCARCE_ONE: f64 = 4.0;
 
 /// What some cells of a grid show of the whole.
 #[derive(Clone, Debug)]
 pub(crate) struct Sample {
-    /// The share of the cells whose two terminal weights differ. Where most have none, flow can end
-    /// near its start only if both kinds are common, so this is at most a few times the scarcer's.
-    pub terminal_share: f64,
-    /// For each axis, the mean weight of the arcs that a cut across it crosses, for one cell of the
-    /// cut. It is infinite if some of those arcs are.
-    pub axis_weights: Vec<f64>,
+    /// The cells with no terminal weight, with supply and with demand. Seeds are left out.
+    kinds: [f64; 3],
+    /// For each axis, the sum of the weights of the arcs that a cut across it crosses, if it passes each
+    /// of the cells. It is infinite if some of those arcs are.
+    axis_weights: Vec<f64>,
+}
+
+/// A sampled cell, and the work of all that it stands for.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Spot {
+    pub cell: u64,
+    pub cost: f64,
 }
 
 impl Sample {
     /// Of the cells of `block`, for which `lattice` has the weights.
     pub fn of(lattice: &Lattice, block: &Block) -> Self {
         let (sheaves, mut point) = (lattice.sheaves(), vec![0; lattice.shape.len()]);
-        let (mut inside, mut kinds, mut axis_weights) = (0, [0, 0], vec![0.0; point.len()]);
+        let (mut cells, mut axis_weights) = (Vec::new(), vec![0.0; point.len()]);
         for cell in sampling::spread(block.cell_count(), SAMPLES) {
             block.locate(cell, &mut point);
             if !lattice.is_inside_mask(&point) {
                 continue;
             }
-            inside += 1;
-            let [source, sink] = [&lattice.source, &lattice.sink].map(|it| it.estimate(&point));
-            kinds[usize::from(source < sink)] += u32::from(source != sink);
+            let mut arcs = 0.0;
             for sheaf in sheaves.iter().filter(|it| it.tails.contains(&point)) {
                 let (offset, weights) = &lattice.neighbours[sheaf.offset];
+                let weight = weights.estimate(&point).max(0.0);
+                arcs += 2.0 * weight;
                 for (sum, &step) in axis_weights.iter_mut().zip(offset).filter(|it| *it.1 != 0) {
-                    *sum += weights.estimate(&point).max(0.0) * step.unsigned_abs() as f64;
+                    *sum += weight * step.unsigned_abs() as f64;
                 }
             }
+            let surplus = lattice.source.estimate(&point) - lattice.sink.estimate(&point);
+            cells.push((
+                usize::from(surplus != 0.0) + usize::from(surplus < 0.0),
+                surplus.abs(),
+                arcs,
+            ));
         }
-        let with_terminals = match kinds[0] + kinds[1] {
-            both if 2 * both > inside => both,
-            both => both.min(CELLS_FOR_A_SCARCE_ONE * kinds[0].min(kinds[1])),
-        };
-        let count = f64::from(inside.max(1));
+        // A seed has the heaviest weight of its kind, and more than its arcs carry. However many there
+        // are, the flow runs between them, through the other cells.
+        let (mut heaviest, mut kinds) = ([0f64; 3], [0.0; 3]);
+        (cells.iter()).for_each(|&(kind, size, _)| heaviest[kind] = heaviest[kind].max(size));
+        for (kind, size, arcs) in cells {
+            kinds[kind] += f64::from(kind == 0 || size < heaviest[kind] || size < arcs);
+        }
         Self {
-            terminal_share: f64::from(with_terminals) / count,
-            axis_weights: axis_weights.iter().map(|it| it / count).collect(),
+            kinds,
+            axis_weights,
         }
+    }
+
+    /// The sample of all ranks' `samples`, of a grid with so many `axes`. Collective.
+    #[cfg_attr(not(feature = "hdf5"), allow(dead_code))]
+    pub fn joined(comm: &Comm, axes: usize, samples: &[Self]) -> Self {
+        let own = samples
+            .iter()
+            .flat_map(|it| it.kinds.iter().chain(&it.axis_weights));
+        let figures = comm.all_gather_joined(&Vec::from_iter(own.copied()));
+        let sum = |place: usize| figures.iter().skip(place).step_by(3 + axes).sum();
+        Self {
+            kinds: [0, 1, 2].map(sum),
+            axis_weights: (3..3 + axes).map(sum).collect(),
+        }
+    }
+
+    /// Whether so many cells have a terminal weight that flow ends near its start. Where most have none,
+    /// both kinds must be common for that.
+    fn has_a_data_term(&self, least_share: f64) -> bool {
+        let [none, supply, demand] = self.kinds;
+        let counted = (supply + demand).min(CELLS_FOR_A_SCARCE_ONE * supply.min(demand));
+        supply + demand >= none || counted >= least_share * (none + supply + demand)
     }
 
     /// How many of `ranks` should get a block of a grid of `cells`, or why one core is faster.
@@ -61,7 +99,7 @@ impl Sample {
         let useful = ranks.min(cells / tuning.fewest_cells_in_a_block);
         if useful < 2 {
             Err("the grid is too small to share out")
-        } else if self.terminal_share < tuning.rich_terminal_arcs {
+        } else if !self.has_a_data_term(tuning.rich_terminal_arcs) {
             Err("few cells have a terminal weight, so a block can decide little alone")
         } else if self.axis_weights.iter().all(|it| it.is_infinite()) {
             Err("every border would cross infinite arcs")
@@ -72,29 +110,53 @@ impl Sample {
 
     /// At most `count` blocks that fill a grid of `shape`, with little weight between them.
     pub fn blocks(&self, shape: &[usize], count: usize) -> Vec<Block> {
-        let mut blocks = Vec::new();
-        self.bisect(Block::of_shape(shape), count, &mut blocks);
-        blocks
+        self.blocks_for(shape, count, &mut [])
     }
 
-    fn bisect(&self, block: Block, count: usize, blocks: &mut Vec<Block>) {
-        // A cut across a longer side has fewer cells. Without weights, that alone decides.
-        let cost = |&axis: &usize| {
-            self.axis_weights[axis].clamp(1e-300, 1e300) / block.0[axis].len() as f64
-        };
-        let axes = (0..block.0.len()).filter(|&axis| count > 1 && block.0[axis].len() > 1);
-        let Some(axis) = axes.min_by(|one, other| cost(one).total_cmp(&cost(other))) else {
-            return blocks.push(block);
-        };
-        let (side, fewer) = (block.0[axis].clone(), count / 2);
-        let middle = side.start + (side.len() * fewer / count).max(1) as isize;
-        for (range, count) in [
-            (side.start..middle, fewer),
-            (middle..side.end, count - fewer),
-        ] {
-            let mut half = block.clone();
-            half.0[axis] = range;
-            self.bisect(half, count, blocks);
+    /// The same, with about the same cost of `spots` in each. Without any, they have the same size.
+    pub(super) fn blocks_for(
+        &self,
+        shape: &[usize],
+        count: usize,
+        spots: &mut [Spot],
+    ) -> Vec<Block> {
+        let (whole, mut blocks) = (Block::of_shape(shape), Vec::new());
+        let strides = whole.strides();
+        let place =
+            |spot: &Spot, axis: usize| spot.cell as isize / strides[axis] % shape[axis] as isize;
+        let mut waiting = vec![(whole, count, spots)];
+        while let Some((block, count, spots)) = waiting.pop() {
+            // A cut across a longer side has fewer cells. Without weights, that alone decides.
+            let cost = |&axis: &usize| {
+                self.axis_weights[axis].clamp(1e-300, 1e300) / block.0[axis].len() as f64
+            };
+            let axes = (0..shape.len()).filter(|&axis| count > 1 && block.0[axis].len() > 1);
+            let Some(axis) = axes.min_by(|one, other| cost(one).total_cmp(&cost(other))) else {
+                blocks.push(block);
+                continue;
+            };
+            let (side, fewer) = (block.0[axis].clone(), count / 2);
+            spots.sort_by_cached_key(|it| place(it, axis));
+            let mut left =
+                spots.iter().map(|it| it.cost).sum::<f64>() * fewer as f64 / count as f64;
+            let median = spots.iter().find(|spot| {
+                left -= spot.cost;
+                left < 0.0
+            });
+            let even = side.start + (side.len() * fewer / count) as isize;
+            let middle =
+                (median.map_or(even, |it| place(it, axis))).clamp(side.start + 1, side.end - 1);
+            let (lower, upper) =
+                spots.split_at_mut(spots.partition_point(|it| place(it, axis) < middle));
+            for (range, count, spots) in [
+                (middle..side.end, count - fewer, upper),
+                (side.start..middle, fewer, lower),
+            ] {
+                let mut half = block.clone();
+                half.0[axis] = range;
+                waiting.push((half, count, spots));
+            }
         }
+        blocks
     }
 }

@@ -21,6 +21,8 @@ use crate::{CutSide, Error, Network, Options, Result};
 /// The kernel's first two nodes. The open cells follow, rank by rank.
 const SOURCE: u32 = 0;
 const SINK: u32 = 1;
+/// The least that an arc takes while rank 0 solves a kernel: its place in the list, and in the graph.
+const ARC_BYTES: u64 = 32;
 
 /// A weight as the kernel holds it. A double spares turning most weights into digits.
 trait Held: wide::Weight {
@@ -75,13 +77,14 @@ impl Held for Decimal {
     }
 }
 
-/// Decides the `open` cells of this rank's block, which ascend. Collective.
+/// Decides the `open` cells of this rank's block, which ascend. Rank 0 has `root_bytes` of memory.
+/// Collective.
 pub(super) fn solve(
     run: &mut Run,
-    lattice: &Lattice,
-    blocks: &[Block],
+    (lattice, blocks): (&Lattice, &[Block]),
     (open, sides): (&[u32], &mut [Side]),
     side: CutSide,
+    root_bytes: u64,
 ) -> Result<()> {
     let comm = run.comm;
     let [before, all] = comm
@@ -105,12 +108,12 @@ pub(super) fn solve(
     let own_names = before as u32..before as u32 + open.len() as u32;
     let doubles = arcs_of::<f64>(lattice, block, open, &name, &halo);
     let marks = match (comm.any(doubles.is_none()), doubles) {
-        (false, Some(arcs)) => marks_of(run, all as usize, arcs, own_names, side)?,
+        (false, Some(arcs)) => marks_of(run, (all as usize, root_bytes), arcs, own_names, side)?,
         _ => {
             let arcs = arcs_of::<Decimal>(lattice, block, open, &name, &halo);
             marks_of(
                 run,
-                all as usize,
+                (all as usize, root_bytes),
                 arcs.expect("a decimal holds any weight"),
                 own_names,
                 side,
@@ -194,13 +197,14 @@ fn arcs_of<W: Held>(
 /// `arcs`. `None` if every cut is infinite. Collective.
 fn marks_of<W: Held>(
     run: &mut Run,
-    nodes: usize,
+    (nodes, root_bytes): (usize, u64),
     mut arcs: Vec<(u32, u32, W)>,
     wanted: Range<u32>,
     side: CutSide,
 ) -> Result<Option<Vec<bool>>> {
     let comm = run.comm;
-    check_size(comm, comm.sum(arcs.len() as u64), "arcs")?;
+    let count = comm.sum(arcs.len() as u64);
+    check_size(comm, count, "arcs")?;
     let integer = |arc: &(u32, u32, W)| match arc.2.exact() {
         it if it.is_infinite() => Some(INFINITE),
         it => (it.parts().1 >= 0 && it.estimate() < 1e19).then(|| it.split(0).0),
@@ -226,6 +230,7 @@ fn marks_of<W: Held>(
             ..Options::default()
         };
         let mut inner = Run::start(comm, &options);
+        inner.keeps_spread = run.keeps_spread;
         let solved = crate::solve::on_slices(&mut inner, &mut Cow::Owned(part), None)?;
         run.work += inner.work;
         return Ok(solved
@@ -233,6 +238,14 @@ fn marks_of<W: Held>(
             .map(|side| wanted.map(|it| side.contains(it)).collect()));
     }
 
+    if count * ARC_BYTES > root_bytes {
+        let [needed, room] = [count * ARC_BYTES, root_bytes].map(|it| it as f64 / 1e9);
+        return comm.agree(Err(Error::Failed(format!(
+            "the blocks of the grid left {} cells undecided, which take at least {needed:.2} GB, but \
+             rank 0 has {room:.2} GB; round the weights to integers, which all ranks can share",
+            nodes - 2
+        ))));
+    }
     let sent = if comm.is_root() { &[][..] } else { &arcs[..] };
     let ends = comm.gather_joined(&Vec::from_iter(sent.iter().map(|arc| [arc.0, arc.1])));
     let weights = comm.gather_joined(&Vec::from_iter(sent.iter().map(|arc| arc.2.pack())));

@@ -38,6 +38,8 @@ pub(super) struct Layout {
     /// Whether the links now bring all they can, rather than take it.
     pub links_bring: bool,
     pub units: Units,
+    /// The sum of the sizes of the finite terminal weights.
+    terminal_total: f64,
 }
 
 fn links(lattice: &Lattice, sheaves: &[Sheaf], block: &Block, units: &Units) -> Vec<Link> {
@@ -148,6 +150,7 @@ impl Layout {
             block: block.clone(),
             strands,
             units,
+            terminal_total: survey.terminals.total,
         })
     }
 

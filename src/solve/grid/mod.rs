@@ -4,6 +4,7 @@
 //! cell. What rounding or the other blocks leave open is a small [kernel](mod@kernel), which is solved
 //! with its exact weights. One core is the case of a single block.
 
+mod balance;
 mod block;
 mod divide;
 mod halo;
@@ -17,12 +18,14 @@ mod tests;
 mod units;
 mod value;
 
+pub(crate) use balance::balanced;
 pub(crate) use divide::Sample;
 pub(crate) use value::cost;
 
 use self::block::Decider;
 use self::layout::Layout;
 use self::survey::Survey;
+use crate::flow::kept::TO_THE_END;
 use crate::model::grid::{Block, Cells, Lattice, Weights, terminal_fault};
 use crate::model::network::MAX_NODES_OR_ARCS;
 use crate::model::statistics::{Phase, Work};
@@ -42,8 +45,9 @@ pub(crate) struct GridSolver {
     rank: usize,
     /// Why there are so many.
     reason: Option<String>,
-    /// Whether the ranks may leave the grid to rank 0, which needs all weights for that.
+    /// Whether the ranks may leave the grid to rank 0.
     may_give_up: bool,
+    root_bytes: u64,
     /// `None` until it is built. Inside, `None` for a block that has no solver.
     decider: Option<Option<Box<dyn Decider>>>,
     /// The work that earlier cuts have reported.
@@ -53,7 +57,7 @@ pub(crate) struct GridSolver {
 }
 
 impl GridSolver {
-    /// For a grid that every rank holds whole. It takes as many of the ranks as will gain.
+    /// For a grid that every rank holds whole. It takes as many of the ranks as will gain. Collective.
     pub fn choosing(run: &Run, lattice: &Lattice) -> Self {
         let (whole, ranks) = (lattice.whole(), run.comm.size());
         let sample = (ranks > 1).then(|| Sample::of(lattice, &whole));
@@ -64,7 +68,11 @@ impl GridSolver {
                 it,
             )
         }) {
-            Some((Ok(count), sample)) => (sample.blocks(&lattice.shape, count), None),
+            Some((Ok(count), sample)) => {
+                let even = sample.blocks(&lattice.shape, count);
+                let better = (least <= 1).then(|| balanced(run.comm, lattice, &sample, &even));
+                (better.flatten().unwrap_or(even), None)
+            }
             Some((Err(_), sample)) if least > 1 => (sample.blocks(&lattice.shape, ranks), None),
             Some((Err(why), _)) => (vec![whole], Some(format!("one core is faster, as {why}"))),
             None => (vec![whole], None),
@@ -76,6 +84,16 @@ impl GridSolver {
         }
     }
 
+    /// Lets [`Self::try_cut`] give up, or else says how much memory rank 0 has for a kernel.
+    #[cfg_attr(not(feature = "hdf5"), allow(dead_code))]
+    pub fn within(self, may_give_up: bool, root_bytes: u64) -> Self {
+        Self {
+            may_give_up,
+            root_bytes,
+            ..self
+        }
+    }
+
     /// For `blocks` that fill the grid, and are no more than the ranks.
     pub fn in_blocks(run: &Run, blocks: Vec<Block>) -> Self {
         Self {
@@ -83,6 +101,7 @@ impl GridSolver {
             rank: run.comm.rank(),
             reason: None,
             may_give_up: false,
+            root_bytes: u64::MAX,
             decider: None,
             reported: Work::default(),
             last: None,
@@ -95,8 +114,22 @@ impl GridSolver {
     }
 
     /// For each cell of this rank's block, whether it is on the source side of the minimum cut nearest
-    /// `side`. Collective.
+    /// `side`. If the ranks may give up, rank 0 needs all weights. Collective.
     pub fn cut(&mut self, run: &mut Run, lattice: &Lattice, side: CutSide) -> Result<Vec<bool>> {
+        loop {
+            if let Some(marks) = self.try_cut(run, lattice, side)? {
+                return Ok(marks);
+            }
+        }
+    }
+
+    /// The same, or `None` if the ranks gave up. The grid is then one block. Collective.
+    pub fn try_cut(
+        &mut self,
+        run: &mut Run,
+        lattice: &Lattice,
+        side: CutSide,
+    ) -> Result<Option<Vec<bool>>> {
         let (comm, is_shared) = (run.comm, self.blocks.len() > 1);
         self.build(run, lattice)?;
         run.enter(if is_shared {
@@ -117,7 +150,11 @@ impl GridSolver {
         let decider = self.decider.as_mut().and_then(Option::as_mut);
         let effort = comm.sum(decider.as_ref().map_or(0, |it| it.effort()));
         if let Some(decider) = decider {
-            let allowed = run.options.tuning.ranks.second_drain(effort);
+            // A block that stays open becomes a list of arcs, which takes several times its memory.
+            let allowed = match self.may_give_up {
+                true => run.options.tuning.ranks.second_drain(effort),
+                false => TO_THE_END,
+            };
             decider.decide_more(lattice, side, allowed, &mut sides);
         }
         self.report(run);
@@ -134,17 +171,23 @@ impl GridSolver {
                 reason,
                 ..Self::in_blocks(run, vec![lattice.whole()])
             };
-            return self.cut(run, lattice, side);
+            return Ok(None);
         }
         run.detail("regions", self.blocks.len());
         run.detail("open_cells", count);
         if count > 0 {
             run.enter(Phase::Stage2);
-            kernel::solve(run, lattice, &self.blocks, (&open, &mut sides), side)?;
+            kernel::solve(
+                run,
+                (lattice, &self.blocks),
+                (&open, &mut sides),
+                side,
+                self.root_bytes,
+            )?;
         }
         let marks = memory::collect(sides.iter().map(|&it| it == Side::Source));
         self.last = (!is_shared).then_some((side, sides));
-        Ok(marks)
+        Ok(Some(marks))
     }
 
     /// After a cut of `lattice`, does now what the first small change would need.

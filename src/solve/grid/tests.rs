@@ -1,3 +1,4 @@
+mod blocks;
 mod strokes;
 
 use std::borrow::Cow;
@@ -19,6 +20,13 @@ use crate::run::Run;
 use crate::support::cpu::with_wide_vectors;
 use crate::testing::rng;
 use crate::{CutSide, Options, Result};
+
+fn small() -> Options {
+    Options {
+        tuning: Tuning::small(),
+        ..Options::default()
+    }
+}
 
 /// `count` weights of one of several kinds, with many ties.
 fn numbers(rng: &mut ChaCha8Rng, kind: u64, count: usize, is_terminal: bool) -> Cells<'static> {
@@ -199,10 +207,7 @@ fn found(
 }
 
 fn check(seed: u64, mut lattice: Lattice, ranks: usize) {
-    let mut options = Options {
-        tuning: Tuning::small(),
-        ..Options::default()
-    };
+    let mut options = small();
     options.tuning.ranks.second_drain_percent = [0, 1000, 1000][seed as usize % 3];
     let make = |comm: &Comm| {
         let run = Run::start(comm, &options);
@@ -210,7 +215,7 @@ fn check(seed: u64, mut lattice: Lattice, ranks: usize) {
         if seed.is_multiple_of(5) {
             GridSolver::choosing(&run, &lattice)
         } else {
-            GridSolver::in_blocks(&run, blocks)
+            GridSolver::in_blocks(&run, blocks).within(seed.is_multiple_of(7), u64::MAX)
         }
     };
     let (mut solvers, rng) = (comm::run_threads(ranks, make).unwrap(), &mut rng(seed));
@@ -291,31 +296,6 @@ fn photograph(side: usize) -> Lattice<'static> {
 }
 
 #[test]
-fn blocks_decide_nearly_all_of_a_photograph() {
-    let (lattice, options) = (
-        photograph(100),
-        Options {
-            tuning: Tuning::small(),
-            ..Options::default()
-        },
-    );
-    for (ranks, most_open) in [(1, 10), (4, 1000)] {
-        let job = |comm: &Comm| {
-            let mut run = Run::start(comm, &options);
-            GridSolver::choosing(&run, &lattice)
-                .cut(&mut run, &lattice, CutSide::Source)
-                .unwrap();
-            ["regions", "open_cells"].map(|key| run.statistics.details[key].as_u64().unwrap())
-        };
-        let [regions, open] = comm::run_threads(ranks, job).unwrap()[0];
-        assert!(
-            regions == ranks as u64 && open < most_open,
-            "{regions} {open}"
-        );
-    }
-}
-
-#[test]
 fn more_offsets_than_diagonals_can_hold_take_a_list_of_arcs() {
     let mut lattice = photograph(14);
     let weight = Weights::constant(Cells::F64(vec![0.003].into()), 2);
@@ -374,24 +354,4 @@ fn a_nan_outside_the_mask_survives_a_change_of_type() {
         GridSolver::set_terminals(&mut [], &mut lattice, &[cell], [values; 2]).unwrap();
     }
     check(1, lattice, 1);
-}
-
-#[test]
-fn a_rim_of_seeds_around_one_dab_is_left_to_one_core() {
-    let (mut lattice, tuning) = (photograph(40), Tuning::default().ranks);
-    let whole = lattice.whole();
-    let is_shared = |lattice: &Lattice| {
-        let sample = Sample::of(lattice, &whole);
-        sample.useful_ranks(1 << 20, 2, &tuning).is_ok()
-    };
-    assert!(is_shared(&lattice));
-    let seeds = |is_seed: fn(usize) -> bool| {
-        Weights::dense(
-            Cells::U8((0..1600).map(|it| is_seed(it).into()).collect()),
-            &whole,
-        )
-    };
-    lattice.source = seeds(|cell| cell == 820);
-    lattice.sink = seeds(|cell| !(80..1520).contains(&cell));
-    assert!(!is_shared(&lattice));
 }

@@ -114,6 +114,16 @@ impl Units {
         if self.is_plain { 0.0 } else { weights.error() }
     }
 
+    /// At least the units that all of these weights lose, if each is off by a relative `error`, and
+    /// none is lowered where it counts.
+    pub fn lost_of_all(&self, count: f64, total: f64, error: f64) -> f64 {
+        count * (1.0 + 4.0 * CRUMB) + 4.0 * error * self.scale * total
+    }
+
+    pub fn lowers(&self, arcs: &Spread, error: f64) -> bool {
+        arcs.most() * (self.scale * (1.0 - error)) > self.arc_limit
+    }
+
     /// Whether no arc with these weights loses anything.
     pub fn keeps(&self, arcs: &Spread) -> bool {
         self.is_plain && arcs.most() <= self.arc_limit

@@ -1,11 +1,42 @@
 //! The *gap* of a cut: at least the units by which it costs more than in the rounded network.
 
 use super::{Layout, Strand};
+use crate::model::amount::{Amount, Number};
 use crate::model::grid::{LONGEST_RUN, Lattice};
 use crate::solve::grid::runs::{Reader, sum};
 use crate::support::cpu::with_wide_vectors;
+use crate::support::sampling;
+
+/// Enough cells to tell whether most have a strong terminal, and too few to cost anything.
+const SAMPLES: usize = 256;
+/// A terminal is strong if it is this many times the bound.
+const STRONG: u128 = 8;
+/// If no more than one cell in so many has a weaker one, the bound leaves hardly a cell open.
+const CELLS_FOR_A_WEAK_ONE: usize = 4;
 
 impl Layout {
+    /// A bound on the gap of every minimum cut, if it is small beside the first `excesses` of most cells.
+    /// It spares each proof a search and a pass over all weights.
+    pub fn small_bound<C: Amount>(&self, lattice: &Lattice, excesses: &[C::Excess]) -> Option<f64> {
+        let units = Some(self.units).filter(|it| !it.is_plain)?;
+        let links = self.links.iter().flat_map(|it| [it.takes, it.brings]);
+        let total = self.terminal_total + links.filter(|it| it.is_finite()).sum::<f64>();
+        let error = units.error(&lattice.source).max(units.error(&lattice.sink));
+        let mut bound = units.lost_of_all(excesses.len() as f64, total, error);
+        for Strand { sheaf, weights, .. } in &self.strands {
+            let error = units.error(&lattice.neighbours[sheaf.offset].1);
+            (!units.lowers(weights, error)).then_some(())?;
+            bound += units.lost_of_all(weights.above_zero as f64, weights.total, error);
+        }
+        let bound = Self::total(&[bound]);
+        let sizes =
+            sampling::spread(excesses.len(), SAMPLES).map(|it| excesses[it].max(-excesses[it]));
+        let weak = sizes
+            .clone()
+            .filter(|it| it.to_u128() / STRONG <= bound as u128);
+        (weak.count() * CELLS_FOR_A_WEAK_ONE <= sizes.len()).then_some(bound)
+    }
+
     /// The gap, from the parts that [`Layout::gaps`] gives.
     pub fn total(gaps: &[f64]) -> f64 {
         // The sums were rounded too.
