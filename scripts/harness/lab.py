@@ -6,6 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -183,12 +184,14 @@ class Lab:
         race: str | None = None,
         binary: Path | None = None,
         through_file: bool = False,
+        twin: bool = False,
     ) -> Job:
         """The job `tsdpa COMMAND NETWORK OPTIONS --json`, which checks a solve's value.
 
         Mode `auto` runs one rank alone, several under the launcher if each can have a core, and
         simulates them otherwise. A run far behind `leader`, or the best of its `race`, is not
         repeated. A long answer should go `through_file`: launchers forward output slowly.
+        With a `twin`, the same command runs beside it, unmeasured.
         """
         known = None
         if mode == "auto" and not options and command == "solve":
@@ -205,7 +208,12 @@ class Lab:
         def once(most: float) -> Sample:
             answer = self.file(f"answer-{os.getpid()}.json") if through_file else None
             output: list[Word] = ["-o", answer] if answer else []
-            outcome = process.run([*start, binary or self.binary, *words, *output], most)
+            own: list[Word] = [*start, binary or self.binary, *words]
+            with ThreadPoolExecutor() as pool:
+                other = pool.submit(process.run, [*own, "-o", os.devnull], most) if twin else None
+                outcome = process.run([*own, *output], most)
+            if other and other.result().code is None:
+                return Sample()
             if outcome.code is None:
                 return Sample()
             text = outcome.output()
@@ -219,9 +227,10 @@ class Lab:
             return Sample([result], mode == "simulate")
 
         shown = [*start, binary or "tsdpa", *(_short(word) for word in words if word != "--json")]
-        label = " ".join(map(str, shown))
+        label = " ".join(map(str, shown)) + (", beside a twin" if twin else "")
         label = f"the sweep's {algorithm} on {ranks} ranks" if known else label
         key: list[Word] = [self._build, *start, *(_identity(word) for word in words), seconds]
+        key += ["twin"] if twin else []
         key += [hashlib.sha256(binary.read_bytes()).hexdigest()] if binary else []
 
         def check(sample: Sample) -> None:

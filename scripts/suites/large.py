@@ -10,6 +10,7 @@ from harness import WHOLE, Cell, Figure, Job, Lab, Report, Sample, geometric_mea
 ORDER = 8
 
 ONE, TWO, MODEL, SIXTEEN, OLD = "one core", "2 ranks", "`--simulate 2`", "16 ranks", "baseline"
+TWIN = "one core, beside a twin"
 LATTICES = ["brain-6", "stereo-full", "brain-26-seeds", "pit-fine"]
 WITH_DATA_TERM = LATTICES[:2]
 # If the budget does not last for one turn each, it fails the last of these.
@@ -23,7 +24,9 @@ Results = Mapping[str, Mapping[str, Sample]]
 def jobs(lab: Lab, name: str, network: Path) -> dict[str, Job]:
     """Those that no speedup's target needs sit out the first turn."""
 
-    def job(ranks: int, simulate: bool = False, binary: Path | None = None) -> Job:
+    def job(
+        ranks: int, simulate: bool = False, binary: Path | None = None, twin: bool = False
+    ) -> Job:
         return lab.solving(
             network,
             "--cut",
@@ -33,9 +36,13 @@ def jobs(lab: Lab, name: str, network: Path) -> dict[str, Job]:
             limit=max(lab.settings.limit, SECONDS_FOR_A_RUN),
             binary=binary,
             through_file=True,
+            twin=twin,
         )
 
-    found = {ONE: job(1), TWO: job(2), MODEL: replace(job(2, simulate=True), late=True)}
+    model = replace(job(2, simulate=True), late=name not in WITH_DATA_TERM)
+    found = {ONE: job(1), TWO: job(2), MODEL: model}
+    if name in WITH_DATA_TERM and lab.settings.cores > 1:
+        found[TWIN] = job(1, twin=True)
     found[SIXTEEN] = job(16, simulate=True)
     if lab.settings.baseline:
         old = replace(job(1, binary=lab.settings.baseline), late=name not in LATTICES)
@@ -98,7 +105,7 @@ def details(report: Report, results: Results) -> None:
     report.heading("Every time")
     report.text(
         "*Process* adds starting the ranks and writing the cut. The memory is that of the largest "
-        "rank. `--simulate 2`, and the baseline where it has no target, sit out the first turn."
+        "rank. `--simulate 2` and the baseline sit out the first turn on some networks."
     )
     report.table(headers, rows)
     report.csv(headers, rows, "times")
@@ -121,10 +128,16 @@ def model(report: Report, results: Results) -> None:
         if it[MODEL].runs and it[TWO].runs and not it[TWO].projected:
             ratio = whole(it[MODEL]) / whole(it[TWO])
             errors[name] = Figure(100 * abs(ratio.value - 1))
-            rows.append([name, it[TWO].first("algorithm"), ratio])
+            sharing = whole(it[TWIN]) / whole(it[ONE]) if TWIN in it else None
+            rows.append([name, it[TWO].first("algorithm"), ratio, sharing])
     if rows:
         report.heading("The projection against a real run")
-        report.table(["network", "choice", "projected over measured"], rows)
+        report.text(
+            "The projection leaves out that ranks share caches and memory bandwidth. The last "
+            "column shows what that costs: the time of one core while the same solve runs on the "
+            "other, over its time alone."
+        )
+        report.table(["network", "choice", "projected over measured", "beside a twin"], rows)
         what = f"error of `--simulate 2`, on {len(errors)} of {len(results)} networks"
         report.worst_case(what, errors, at_most=20, unit="%")
 
