@@ -21,6 +21,8 @@ use crate::{Error, Network, Result};
 const TRIAL_LOOKS: usize = 32;
 /// From the cache, they take a tenth of this.
 const SLOW_TRIAL: Duration = Duration::from_millis(3);
+/// A look takes as long as reading this many arcs in order.
+const ARCS_FOR_A_LOOK: usize = 512;
 /// The arcs that are read at a time, in order.
 const RUN_ARCS: usize = 1 << 14;
 
@@ -116,14 +118,27 @@ fn sample(
     places: &[usize],
 ) -> Option<Vec<(usize, [u32; 3])>> {
     let look = |&place: &usize| Some((place, file.peek(place)?));
-    let (trial, rest) = places.split_at(places.len().min(TRIAL_LOOKS));
     let start = Instant::now();
-    let trial = Vec::from_iter(trial.iter().map(look));
-    // A disk gives all arcs in order sooner than thousands of them singly, and the cache then has them.
-    if start.elapsed() > SLOW_TRIAL {
-        in_runs(file, share, |_| {})?;
+    let trial = places.iter().take(TRIAL_LOOKS).map(look);
+    let mut sample = trial.collect::<Option<Vec<_>>>()?;
+    let rest = &places[sample.len()..];
+    // A disk gives all arcs in order sooner than thousands of them singly, and so does a small file.
+    if start.elapsed() < SLOW_TRIAL && share.len() > ARCS_FOR_A_LOOK * places.len() {
+        sample.extend(rest.iter().map(look).collect::<Option<Vec<_>>>()?);
+        return Some(sample);
     }
-    trial.into_iter().chain(rest.iter().map(look)).collect()
+    let mut waiting = Vec::from_iter(rest.iter().copied().zip(sample.len()..));
+    waiting.sort_unstable_by(|one, other| other.cmp(one));
+    sample.resize(places.len(), (0, [0; 3]));
+    let mut first = share.start;
+    in_runs(file, share, |run| {
+        let end = first + run[0].len();
+        while let Some((place, index)) = waiting.pop_if(|it| it.0 < end) {
+            sample[index] = (place, run.map(|column| column[place - first]));
+        }
+        first = end;
+    })?;
+    Some(sample)
 }
 
 /// Shows the columns of `arcs` to `take`, a run at a time.
@@ -141,4 +156,44 @@ fn in_runs(
         take(columns.each_ref().map(|it| &it[..length]));
     }
     Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each arc's three numbers follow from its place.
+    struct Counting(usize);
+
+    impl StoredArcs for Counting {
+        fn count(&self) -> usize {
+            self.0
+        }
+
+        fn grain(&self) -> usize {
+            1
+        }
+
+        fn read(&self, first: usize, columns: [&mut [u32]; 3]) -> Option<()> {
+            for (column, index) in columns.into_iter().zip(0..) {
+                (column.iter_mut().zip(first as u32..)).for_each(|(it, arc)| *it = arc + index);
+            }
+            Some(())
+        }
+
+        fn peek(&self, arc: usize) -> Option<[u32; 3]> {
+            Some([0, 1, 2].map(|index| arc as u32 + index))
+        }
+    }
+
+    #[test]
+    fn a_sample_is_the_same_from_single_looks_and_from_a_pass() {
+        let file = Counting(40_000);
+        for count in [40, 400] {
+            let places = crate::support::sampling::spread(39_000, count).map(|it| it + 1000);
+            let places = Vec::from_iter(places);
+            let expected = places.iter().map(|&it| Some((it, file.peek(it)?)));
+            assert_eq!(sample(&file, 1000..40_000, &places), expected.collect());
+        }
+    }
 }

@@ -49,6 +49,11 @@ pub(crate) fn streamed<'a>(
         }
         run.take_up(part.decimals, INFINITE);
         let found = drive::solve(run, &mut slice)?;
+        if found.value == 0 && stream.may_fetch && !stream.keeps_spread {
+            return Err(Error::Failed(
+                "only the list shows why nothing flows".into(),
+            ));
+        }
         run.bounds(found.value, found.value);
         run.detail("streamed", slice.unread.is_some());
         if comm.size() > 1 {

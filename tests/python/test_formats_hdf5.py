@@ -286,3 +286,10 @@ def test_one_long_capacity_in_a_lattice_is_kept():
         file["tails"][7], file["heads"][7] = file["sources"][0], file["sinks"][0]
         file["capacities"][7] = 10 << 40
     assert abs(json.loads(output("net.h5", "--json"))["value"] - (1 << 40) - before) <= 10
+
+
+def test_a_lattice_without_flow_says_why_and_a_needless_option_is_named():
+    write_lattice(np.int64)
+    ends = ["--source", str(130 * 130 + 6), "--sink", str(130 * 130 + 5)]
+    assert "swap --source and --sink" in run("net.h5", *ends).stderr
+    assert "--columns has no effect" in run("net.h5", "--columns", "1,2").stderr
