@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _native
 from ._errors import BadCapacity, InputError
-from ._numbers import Array, Kind, as_array, part_of, wider
+from ._numbers import Array, Kind, as_array, by_common_name, part_of, wider
 
 Offset = tuple[int, ...]
 Weights = Array | _native.Numbers
@@ -212,7 +212,8 @@ def is_plain(array: Array, round: int | None) -> bool:
 
 def _readable(array: Array) -> Array:
     is_even = array.flags.aligned and not any(it % array.itemsize for it in array.strides)
-    return array if is_even and array.dtype.isnative else array.astype(array.dtype.name)
+    is_ready = is_even and array.dtype.isnative
+    return by_common_name(array if is_ready else array.astype(array.dtype.name))
 
 
 def weights_of(

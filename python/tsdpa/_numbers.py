@@ -158,7 +158,12 @@ def native(array: Array) -> Array:
         array = array.astype(np.int32)
     elif not dtype.isnative or not array.flags.aligned:
         array = array.astype(dtype.newbyteorder("="))
-    return array.ravel()
+    return by_common_name(array.ravel())
+
+
+def by_common_name(array: Array) -> Array:
+    """`array`, as doubles if its long doubles are no longer, as on Windows and on Apple's Arm."""
+    return array.view(np.float64) if array.dtype.char == "g" and array.itemsize == 8 else array
 
 
 def part_of(values: Any, denominator: int = 1) -> tuple[Part, Kind]:

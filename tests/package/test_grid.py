@@ -246,3 +246,9 @@ def test_bad_weights_are_refused(arguments, words):
         tsdpa.grid_cut(*arguments)
     with pytest.raises(tsdpa.InputError, match=words):
         tsdpa.Grid(*arguments).cut()
+
+
+@pytest.mark.parametrize("dtype", np.typecodes["Float"])
+def test_floats_of_any_length(dtype):
+    source, sink = np.array([[[2.5, 0, 0]], [[0, 0.25, 4]]], dtype)
+    assert tsdpa.Grid(source, sink, np.array(1.5, dtype)).value() == 1.5
