@@ -41,8 +41,9 @@ help: ## List the targets
 build: mpi-bindings ## Build target/release/tsdpa
 	$(CARGO) build $(cargo_options) --release
 
+# With the examples, the dependencies have the features that the tests give them, so one build serves both.
 debug: mpi-bindings
-	$(CARGO) build $(cargo_options)
+	$(CARGO) build $(cargo_options) --bins --examples
 
 run: $(chosen_build) ## Time a sample on one rank and on RANKS under MPIRUN, or solve NETWORK
 ifdef NETWORK

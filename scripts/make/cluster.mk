@@ -6,7 +6,8 @@ BUILT ?= $(RELEASE)
 destination = $(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(HOME)$(subst ^~,,^$(PREFIX)),$(PREFIX))
 
 .PHONY: install install-files uninstall mpi-bindings test-cluster test-slurm test-hosts \
-	test-mpich test-install test-features test-examples test-large-transfer test-fresh
+	test-mpich test-install test-features test-examples test-large-transfer test-fresh \
+	test-release
 
 install: build ## Install the binary, man pages and shell completions below PREFIX (~/.local)
 	@$(MAKE) --no-print-directory install-files
@@ -31,10 +32,13 @@ mpi-bindings: tools-build
 		mkdir -p "$(TARGET_DIR)" && echo "$$now" >"$$stamp"; \
 	fi
 
-test-cluster: test-examples test-hosts test-slurm test-features test-mpich test-install ## All of the next six
+test-cluster: export TSDPA_SKIPPED = $(abspath $(TARGET_DIR))/skipped-tests
+test-cluster: ## All of the next six, and at the end the tests that were skipped
+	@mkdir -p "$(TARGET_DIR)" && : >"$$TSDPA_SKIPPED"
+	@$(MAKE) --no-print-directory test-examples test-hosts test-slurm test-features test-mpich test-install
+	@sort -u "$$TSDPA_SKIPPED" | grep . || echo "No cluster test was skipped."
 
-test-examples: mpi-bindings ## Run the programs in examples/
-	$(CARGO) build $(cargo_options) --examples
+test-examples: debug ## Run the programs in examples/
 	tests/cluster/examples.sh "$(TARGET_DIR)/debug/examples"
 
 test-hosts: debug ## Run across three network namespaces, over TCP
@@ -63,6 +67,9 @@ test-mpich: debug ## Build with MPICH, and run the MPI tests under its launcher
 
 test-install: debug ## Install from a git URL, from the packaged crate and below a PREFIX
 	tests/cluster/install.sh "$(TARGET_DIR)"
+
+test-release: build debug ## Run the main job with the optimised build, and verify it with the debug one
+	tests/cluster/release.sh "$(RELEASE)" "$(DEBUG)"
 
 test-fresh: tools-build ## Run the README's commands in bare Debian roots (needs root)
 	scripts/install.sh apt mmdebstrap git

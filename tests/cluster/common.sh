@@ -20,6 +20,12 @@ pass() {
     echo "ok: $*"
 }
 
+# Ends the script without a verdict. The file TSDPA_SKIPPED keeps the reason for the closing lines.
+skip() {
+    echo "SKIPPED: ${0##*/} $*" | tee -a "${TSDPA_SKIPPED:-/dev/null}"
+    exit 0
+}
+
 # expect FILE PATTERN: the file has exactly one line that matches.
 expect() {
     [[ $(grep -Ec -- "$2" "$1") == 1 ]] || fail "expected one line like '$2' in:"$'\n'"$(cat "$1")"
@@ -56,10 +62,7 @@ isolate() {
     fi
     local unshare=(unshare --net --uts --pid --fork --kill-child --mount-proc)
     ((EUID == 0)) || unshare+=(--map-current-user --keep-caps)
-    if ! "${unshare[@]}" true 2>/dev/null; then
-        echo "skipped: ${0##*/} needs namespaces, and this user may not make them"
-        exit 0
-    fi
+    "${unshare[@]}" true 2>/dev/null || skip "needs namespaces, and this user may not make them"
     TSDPA_TEST_ISOLATED=1 PATH=$PATH:/usr/sbin:/sbin \
         exec timeout --signal=KILL 300 "${unshare[@]}" bash "$0" "$@"
 }

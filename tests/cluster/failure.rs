@@ -1,6 +1,7 @@
 //! However a job fails, it ends soon, with a failing code, no process left and no file harmed.
 
 use std::fs;
+use std::io::Write;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -155,6 +156,16 @@ fn a_rank_runs_out_of_memory() {
     assert!(common::run(&mut alone).failure(1).contains("out of memory"));
 }
 
+/// As `skip` in common.sh. The test harness hides what a passing test prints.
+fn skip(reason: &str) {
+    let line = format!("SKIPPED: {reason}\n");
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    if let Some(path) = std::env::var_os("TSDPA_SKIPPED") {
+        let file = fs::File::options().append(true).create(true).open(path);
+        file.unwrap().write_all(line.as_bytes()).unwrap();
+    }
+}
+
 #[test]
 fn the_disk_fills() {
     let private = ["unshare", "--map-root-user", "--mount"];
@@ -163,7 +174,7 @@ fn the_disk_fills() {
         .arg("true")
         .status();
     if !may_mount.is_ok_and(|status| status.success()) {
-        return eprintln!("skipped: this user may not make a mount namespace for a small disk");
+        return skip("the_disk_fills needs a mount namespace, and this user may not make one");
     }
     // The small disk hides the folder, so what it held at the end is copied back into view.
     let script = r#"set -e; mkdir "$OUT.real"; mount --bind "$OUT" "$OUT.real"
