@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a job needs and this machine lacks, or says what to install or load.
 #
-#   install.sh build|test|lint|bench|scans|python|package|fuzz...
+#   install.sh build|test|lint|bench|scans|python|package|fuzz|cross|emulators...
 #   install.sh apt PACKAGE...
 #
 # Tools are judged by using them, so those from a module or from any package manager count, and
@@ -183,6 +183,26 @@ for_fuzz() {
     has cargo-fuzz || cargo install --debug --locked cargo-fuzz
 }
 
+cross_checks() {
+    check "x86_64-w64-mingw32-gcc --version" "MinGW-w64's C compiler" gcc-mingw-w64-x86-64-win32
+}
+
+# scripts/portable.sh adds Rust's libraries for the other systems.
+for_cross() {
+    provide cross_checks
+    for_package
+}
+
+emulator_checks() {
+    check "wine --version" Wine wine wine64
+    check "qemu-aarch64 --version" "QEMU's user mode" qemu-user
+    check "aarch64-linux-gnu-gcc --version" "GCC for 64-bit Arm" gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+}
+
+for_emulators() {
+    provide emulator_checks
+}
+
 for_apt() {
     local package
     for package in "$@"; do
@@ -192,7 +212,7 @@ for_apt() {
     install_packages
 }
 
-usage="usage: install.sh build|test|lint|bench|scans|python|package|fuzz... or install.sh apt PACKAGE..."
+usage="usage: install.sh build|test|lint|bench|scans|python|package|fuzz|cross|emulators... or install.sh apt PACKAGE..."
 (($#)) || fail "$usage"
 if [[ $1 == apt ]]; then
     for_apt "${@:2}"
@@ -208,6 +228,8 @@ for job in "$@"; do
     python) for_python ;;
     package) for_package ;;
     fuzz) for_fuzz ;;
+    cross) for_cross ;;
+    emulators) for_emulators ;;
     *) fail "$usage" ;;
     esac
 done

@@ -156,7 +156,8 @@ mod tests {
         let (one_file, few_bytes) = compare(&[&content], &[0; 5]);
         let (copies, more_bytes) = compare(&[&content[..]; 3], &[0, 1, 0, 2, 0]);
         assert_eq!((one_file, copies), (None, None));
-        assert!(few_bytes < more_bytes);
+        // Without inodes, every rank's file counts as a copy.
+        assert_eq!(few_bytes < more_bytes, cfg!(unix));
     }
 
     #[test]

@@ -224,7 +224,7 @@ def test_messages_name_a_hint_where_python_has_a_keyword():
     folders = ["model", "flow", "solve", "io/formats", "apps/cuts", "apps/feasible"]
     paths = [path for it in folders for path in (ROOT / "src" / it).rglob("*.rs")]
     # Python has no HDF5, and only the command asks why there is no flow.
-    names = {path: str(path.relative_to(ROOT)) for path in paths}
+    names = {path: path.relative_to(ROOT).as_posix() for path in paths}
     lines = [
         f"{name}: {line.strip()}"
         for path, name in names.items()

@@ -19,6 +19,7 @@ import tsdpa
 
 # A guard against hangs, and no measure of speed.
 PATIENCE = 300
+ON_LINUX = sys.platform == "linux"
 
 
 @pytest.mark.parametrize("algorithm", ["tsdpa", "pulse", "settle", "edmonds-karp", "dinic"])
@@ -40,6 +41,7 @@ def test_calls_from_several_threads_keep_apart():
         assert list(pool.map(value, graphs)) == list(map(value, graphs))
 
 
+@pytest.mark.skipif(os.name != "posix", reason="the launcher is a shell script")
 def test_ranks_under_mpirun():
     script = pathlib.Path(__file__).with_name("on_ranks.py")
     words = [ROOT / "scripts" / "launch.sh", "3", sys.executable, "-m", "mpi4py", script]
@@ -48,8 +50,9 @@ def test_ranks_under_mpirun():
 
 
 def workers():
+    """The package's threads, which only Linux lists."""
     names = []
-    for task in pathlib.Path("/proc/self/task").iterdir():
+    for task in pathlib.Path("/proc/self/task").iterdir() if ON_LINUX else []:
         try:
             names.append((task / "comm").read_text())
         except OSError:
@@ -73,11 +76,11 @@ def test_ctrl_c_stops_a_solve_that_would_take_hours(algorithm, threads):
     capacities = np.repeat([len(inner), 1], len(inner))
 
     def interrupt():
-        wait_until(workers)
+        wait_until(lambda: workers() or not ON_LINUX)
         # This thread can run only because the solve has released the GIL.
         start = time.process_time()
         wait_until(lambda: time.process_time() > start + 1)
-        os.kill(os.getpid(), signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
 
     wait_until(lambda: not workers())
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -89,6 +92,7 @@ def test_ctrl_c_stops_a_solve_that_would_take_hours(algorithm, threads):
     assert tsdpa.maximum_flow(([0], [1], [3]), 0, 1).value == 3
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it needs an interval timer")
 def test_ctrl_c_leaves_a_grid_fit_for_use_and_releases_its_arrays():
     supply = np.zeros((700, 700))
     supply[0], supply[-1] = 9, -9
@@ -110,6 +114,7 @@ def test_ctrl_c_leaves_a_grid_fit_for_use_and_releases_its_arrays():
     assert grid.value() == supply.size
 
 
+@pytest.mark.skipif(not ON_LINUX, reason="only Linux keeps a limit on address space")
 @pytest.mark.parametrize("threads", ["1", "2"])
 def test_a_lack_of_memory_is_a_memory_error(threads):
     words = [sys.executable, pathlib.Path(__file__).with_name("short_of_memory.py"), threads]
@@ -138,8 +143,9 @@ def test_the_wheel_is_typed_and_stands_alone():
     assert not folder.is_relative_to(ROOT / "python")
     assert (folder / "py.typed").exists()
     assert f'\nversion = "{tsdpa.__version__}"' in (ROOT / "Cargo.toml").read_text()
-    libraries = subprocess.check_output(["ldd", folder / "_native.abi3.so"], text=True)
-    assert not re.search("libmpi|hdf5|clang|lzma", libraries)
+    if ON_LINUX:
+        libraries = subprocess.check_output(["ldd", folder / "_native.abi3.so"], text=True)
+        assert not re.search("libmpi|hdf5|clang|lzma", libraries)
     stub = (folder / "_native.pyi").read_text()
     classes = [it for it in vars(tsdpa._native).values() if isinstance(it, type)]
     names = {name for it in [tsdpa._native, *classes] for name in vars(it) if name[0] != "_"}

@@ -196,9 +196,10 @@ fn mutated_files_never_panic() {
         "é",
         "\0",
     ];
-    let files = |folder| {
-        std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap()
-    };
+    let mut above = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    // The Python package's manifest lies one folder down.
+    let root = above.nth(cfg!(python).into()).unwrap();
+    let files = |folder| std::fs::read_dir(root.join(folder)).unwrap();
     let samples = ["tests/formats", "tests/cases/saved", "fuzz/seeds"]
         .into_iter()
         .flat_map(files);
