@@ -112,7 +112,7 @@ impl Sliceable {
         let options = &self.options;
         let is_changed = options.undirected
             || options.round.is_some()
-            || options.columns.is_some()
+            || !options.columns.is_empty()
             || options.multiply_by.is_some()
             || !options.uses(Weights::Capacities);
         if is_changed || self.text.is_some() {
