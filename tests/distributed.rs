@@ -47,6 +47,8 @@ fn every_distributed_solver_is_exact_under_mpirun() {
             "--algorithm settle --load distributed",
         ),
         (3, "lognormal --nodes 200", "--algorithm tiles"),
+        // The two halves of this volume are lanes.
+        (2, "segmentation --side 36", "--algorithm tiles"),
         (
             2,
             "grid --rows 20 --columns 20",

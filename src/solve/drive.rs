@@ -147,6 +147,7 @@ impl<'a, 'b> Driver<'a, 'b> {
             Method::Settle => self.settle(&region, inside, start)?,
             Method::Pulses => pulse::solve(run, &region, start, tuning.region_pace)?,
             Method::Tiles => pulse::solve(run, &region, start, tuning.tile_pace)?,
+            Method::Lanes => pulse::solve(run, &region, start, tuning.lane_pace())?,
             Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region, start)?),
         };
         drop(region);

@@ -11,6 +11,7 @@ mod drive;
 mod found;
 pub(crate) mod grid;
 mod job;
+mod lanes;
 mod legs;
 mod plan;
 mod prepare;

@@ -1,5 +1,6 @@
 //! Chooses the method. These functions are pure: they see figures, and every threshold is in [`Ranks`].
 
+use super::lanes;
 use super::survey::{Known, Sampled, Survey};
 use crate::model::tuning::Ranks;
 use crate::{Algorithm, Options, Partitioner};
@@ -11,6 +12,8 @@ pub(super) enum Method {
     Settle,
     Pulses,
     Tiles,
+    /// One tile for each rank, along the flow.
+    Lanes,
     EdmondsKarp,
 }
 
@@ -72,7 +75,7 @@ impl Method {
             Self::TwoStage => Algorithm::Tsdpa,
             Self::Settle => Algorithm::Settle,
             Self::Pulses => Algorithm::Pulse,
-            Self::Tiles => Algorithm::Tiles,
+            Self::Tiles | Self::Lanes => Algorithm::Tiles,
             Self::EdmondsKarp => Algorithm::EdmondsKarp,
         }
     }
@@ -102,7 +105,10 @@ pub(super) fn plan(survey: &Survey, options: &Options, ranks: usize) -> Known<Ch
         Tsdpa | TsdpaM | TsdpaS | TsdpaMh | TsdpaSh => together(Method::TwoStage)?,
         Settle => together(Method::Settle)?,
         Pulse => together(Method::Pulses)?,
-        Tiles => together(Method::Tiles)?,
+        Tiles => match lanes::for_tiles(survey, options, ranks)? {
+            Some(teamwork) => Plan::Together(teamwork),
+            None => together(Method::Tiles)?,
+        },
         EdmondsKarp => together(Method::EdmondsKarp)?,
         Planar | PlanarNaive => Plan::Alone(Solver::Planar),
         engine @ (HPrf | QPrf | Mdp | Sdp | Dinic | Pseudoflow) => {
@@ -262,7 +268,10 @@ impl Planner<'_> {
         };
         let is_rich = self.has_terminal_arcs(sampled, tuning.rich_terminal_arcs);
         if is_rich && by_ids(tuning.fewest_levels)? < tuning.fewest_levels {
-            return self.local_work(regions, sampled);
+            return match lanes::for_auto(survey, self.options, regions)? {
+                Some(lanes) => Ok(Ok(lanes)),
+                None => self.local_work(regions, sampled),
+            };
         }
         let verdict = self.head_start(regions, by_ids(2)?, sampled)?;
         if let Err(reason) = &verdict

@@ -16,6 +16,7 @@
 //! - In a long run, the lowest label goes first for short [spells].
 
 mod gains;
+mod part;
 mod spells;
 mod trapped;
 mod trees;
@@ -232,7 +233,9 @@ impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
                     (self.run.highest, self.run.rising) = (label, Some((root, climb)));
                     return false;
                 }
-                if label > nodes || label > 0 && self.run.levels[label - 1].count == 0 {
+                if T::IS_WHOLE
+                    && (label > nodes || label > 0 && self.run.levels[label - 1].count == 0)
+                {
                     self.kill(root);
                     break;
                 }

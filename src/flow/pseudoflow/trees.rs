@@ -17,6 +17,9 @@ pub(in crate::flow) struct Merger<C> {
 
 /// Nodes are numbers that came from these trees, and `NONE` stands for no node.
 pub(in crate::flow) trait Trees<C: Amount> {
+    /// If not, other nodes may have the labels that these lack, so an unused label proves nothing.
+    const IS_WHOLE: bool = true;
+
     fn node_count(&self) -> u32;
     fn label(&self, node: u32) -> u32;
     fn set_label(&mut self, node: u32, label: u32);

@@ -106,8 +106,24 @@ impl<C: Amount, S: DerefMut<Target = [Node<C>]>> Table<S> {
     }
 }
 
+/// Where a graph ends that is only a part of a network. `()` is the rim of a whole one.
+pub(super) trait Rim {
+    const IS_EMPTY: bool = true;
+
+    /// How many of a graph's `nodes` are not ports.
+    fn own(&self, nodes: u32) -> u32 {
+        nodes
+    }
+
+    /// Hears of a node with a new label, or of a port that a merger arc leads to.
+    fn note(&mut self, _: u32) {}
+}
+
+impl Rim for () {}
+
 /// A graph with its labels and its forest, borrowed for one run.
-pub(super) struct ArcTrees<'a, C: Amount> {
+pub(super) struct ArcTrees<'a, C: Amount, R = ()> {
+    rim: R,
     graph: Graph<'a, C>,
     forest: Table<&'a mut [Node<C>]>,
     distances: &'a mut Distances,
@@ -120,9 +136,56 @@ impl<'a, C: Amount> ArcTrees<'a, C> {
         distances: &'a mut Distances,
     ) -> Self {
         Self {
+            rim: (),
             graph,
             forest: forest.borrowed(),
             distances,
+        }
+    }
+
+    pub fn with_rim<R: Rim>(self, rim: R) -> ArcTrees<'a, C, R> {
+        ArcTrees {
+            rim,
+            graph: self.graph,
+            forest: self.forest,
+            distances: self.distances,
+        }
+    }
+}
+
+impl<C: Amount, R: Rim> ArcTrees<'_, C, R> {
+    /// Makes a root of the child of `port`, if it has one, and returns what was pushed to the port, which
+    /// is its excess from now on.
+    pub fn unload(&mut self, port: u32) -> C::Excess {
+        let child = self.forest[port].first_child;
+        if child != NONE {
+            let Node { arc, room, .. } = self.forest[child];
+            self.graph.set_residual(arc, room);
+            self.forest.detach(child);
+        }
+        let link = self.graph.arcs()[self.graph.first()[port]];
+        self.graph.excess[port] += link.total.widen();
+        self.graph.excess[port]
+    }
+
+    /// Writes the residual of every tree arc to the graph.
+    pub fn settle(&mut self) {
+        self.forest.settle(&mut self.graph);
+    }
+
+    /// Lets the search for a merger arc of `node` begin again.
+    pub fn rewind(&mut self, node: u32) {
+        self.forest[node].current = self.graph.first()[node];
+    }
+
+    /// Cuts the tree arcs that do not fit the labels. The forest must be settled.
+    pub fn fit_to_labels(&mut self) {
+        for node in self.graph.nodes() {
+            self.rewind(node);
+            let (parent, labels) = (self.forest[node].parent, &self.distances.labels);
+            if parent != NONE && labels[node].wrapping_sub(labels[parent]) > 1 {
+                self.forest.detach(node);
+            }
         }
     }
 
@@ -134,10 +197,12 @@ impl<'a, C: Amount> ArcTrees<'a, C> {
     }
 }
 
-impl<C: Amount> Trees<C> for ArcTrees<'_, C> {
+impl<C: Amount, R: Rim> Trees<C> for ArcTrees<'_, C, R> {
+    const IS_WHOLE: bool = R::IS_EMPTY;
+
     #[inline(always)]
     fn node_count(&self) -> u32 {
-        self.graph.nodes().end
+        self.rim.own(self.graph.nodes().end)
     }
 
     #[inline(always)]
@@ -148,12 +213,13 @@ impl<C: Amount> Trees<C> for ArcTrees<'_, C> {
     #[inline(always)]
     fn set_label(&mut self, node: u32, label: u32) {
         self.distances.labels[node] = label;
+        self.rim.note(node);
     }
 
     #[inline(always)]
     fn raise(&mut self, node: u32, label: u32) {
-        self.distances.labels[node] = label;
-        self.forest[node].current = self.graph.first()[node];
+        self.set_label(node, label);
+        self.rewind(node);
     }
 
     #[inline(always)]
@@ -227,6 +293,11 @@ impl<C: Amount> Trees<C> for ArcTrees<'_, C> {
         let (head, room) = (arcs[arc].head(), arcs[arc].residual);
         self.prefetch(head);
         self.graph.excess.prefetch(head);
+        if !R::IS_EMPTY && head >= self.node_count() {
+            // Until it is unloaded, a port is a deficit that its link cannot overfill.
+            self.graph.excess[head] = -arcs[arc].total.widen();
+            self.rim.note(head);
+        }
         Some(Merger { arc, head, room })
     }
 
@@ -279,17 +350,10 @@ impl<C: Amount> Trees<C> for ArcTrees<'_, C> {
     }
 
     fn relabel_globally(&mut self, meter: &mut Meter) -> Vec<u32> {
-        self.forest.settle(&mut self.graph);
+        self.settle();
         self.distances.measure(&self.graph);
         self.distances.charge(&self.graph, meter);
-        let labels = &self.distances.labels;
-        for node in self.graph.nodes() {
-            self.forest[node].current = self.graph.first()[node];
-            let parent = self.forest[node].parent;
-            if parent != NONE && labels[node].wrapping_sub(labels[parent]) > 1 {
-                self.forest.detach(node);
-            }
-        }
+        self.fit_to_labels();
         self.distances.widths().collect()
     }
 }

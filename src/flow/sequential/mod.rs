@@ -9,6 +9,7 @@ mod dinic;
 pub(super) mod direction;
 mod distances;
 mod forest;
+mod part;
 mod peel;
 mod push_relabel;
 mod solver;
@@ -17,6 +18,7 @@ mod sweep;
 mod tests;
 
 pub(crate) use direction::mirroring_pays_in_parts;
+pub(crate) use part::PartForest;
 pub(crate) use solver::Solver;
 pub(crate) use sweep::Sweeper;
 

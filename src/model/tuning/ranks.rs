@@ -12,6 +12,30 @@ pub(crate) struct Pace {
     pub relabels_allowed: u8,
     /// The busiest rank's pushes between two global relabels, for each node of an average rank.
     pub relabel_every: f64,
+    /// Whether pulses of pseudoflow come first.
+    pub has_forests: bool,
+}
+
+/// Regions that lie along the flow, each with its own share of the sources and the sinks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lanes {
+    /// In a smaller network, too much of a lane lies near its border.
+    pub fewest_arcs: u64,
+    /// Up to this share of boundary arcs, all lanes do less than twice the work of one core.
+    pub most_crossing_share: f64,
+    /// The part of the flow that must be able to end in its own lane.
+    pub least_paired_share: f64,
+    /// A border has at least this many times the root of the number of arcs. Flat and thin networks have
+    /// less, and one core has quicker engines for many of them.
+    pub least_breadth: f64,
+    /// With fewer inner arcs for each node, as on roads, the flow is narrow, and keeps one lane busy at a time.
+    pub least_degree: f64,
+    /// With more terminal arcs for each node, settling decides nearly all nodes, and is faster.
+    pub most_terminal_arcs: f64,
+    /// Long beside a message, and short beside the time that a tree takes to rise.
+    pub steps_in_a_pulse: u64,
+    /// Pseudoflow is quadratic on some networks. After so many passes over a lane, push-relabel takes over.
+    pub most_passes: u64,
 }
 
 /// How a sample is read as a lattice.
@@ -125,6 +149,7 @@ pub(crate) struct Ranks {
     /// With one region for each rank.
     pub region_pace: Pace,
     pub tile_pace: Pace,
+    pub lanes: Lanes,
     /// The levels that a global relabel searches between two messages, until it has learnt better.
     pub first_band_levels: u32,
 
@@ -186,11 +211,23 @@ impl Default for Ranks {
                 pushes_in_a_pulse: u64::MAX,
                 relabels_allowed: 5,
                 relabel_every: 1.0,
+                has_forests: false,
             },
             tile_pace: Pace {
                 pushes_in_a_pulse: 1000,
                 relabels_allowed: 20,
                 relabel_every: 1.0,
+                has_forests: false,
+            },
+            lanes: Lanes {
+                fewest_arcs: 1 << 22,
+                most_crossing_share: 0.0125,
+                least_paired_share: 0.7,
+                least_breadth: 3.0,
+                least_degree: 3.5,
+                most_terminal_arcs: 0.75,
+                steps_in_a_pulse: 4000,
+                most_passes: 400,
             },
             first_band_levels: 6,
             pieces_in_a_round: 64,
@@ -200,6 +237,13 @@ impl Default for Ranks {
 }
 
 impl Ranks {
+    pub fn lane_pace(&self) -> Pace {
+        Pace {
+            has_forests: true,
+            ..self.tile_pace
+        }
+    }
+
     /// The steps that a second drain may take after `first` steps on all ranks.
     pub fn second_drain(&self, first: u64) -> u64 {
         first.saturating_mul(self.second_drain_percent) / 100

@@ -5,9 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::discharge::Preflow;
 use crate::comm::Comm;
-use crate::model::amount::Amount;
 use crate::run::budget::{Budget, Evidence, Tab};
 
 const NO_GAP: u64 = u64::MAX;
@@ -26,10 +24,15 @@ pub(super) struct Check {
 }
 
 impl Check {
-    /// Also reviews the `budget`. Collective.
-    pub fn of<C: Amount>(comm: &Comm, preflow: &Preflow<C>, pushes: u64, budget: &Budget) -> Self {
-        let gap = first_gap(comm.gather_joined(&runs(preflow.population())));
-        let [active, stalled] = preflow.active_and_stalled();
+    /// From how many own nodes have each label, and how many have work. Also reviews the `budget`. Collective.
+    pub fn of(
+        comm: &Comm,
+        population: &[u32],
+        [active, stalled]: [u64; 2],
+        pushes: u64,
+        (budget, evidence): (&Budget, Evidence),
+    ) -> Self {
+        let gap = first_gap(comm.gather_joined(&runs(population)));
         let own = Self {
             active,
             stalled,
@@ -44,7 +47,7 @@ impl Check {
             gap: a.gap.min(b.gap),
             tab: a.tab.join(b.tab),
         });
-        budget.book(all.tab, Evidence::Pulses);
+        budget.book(all.tab, evidence);
         all
     }
 

@@ -2,16 +2,11 @@
 //!
 //! Invariant between pulses: a deficit has label 0, no residual arc descends more than one label,
 //! a port has the label of the node it stands for, and both ends of a link agree on its residuals.
-//!
-//! The paper relabels in a phase of its own, after the pushes have arrived. Here one message does
-//! both. A push that meets a node which has meanwhile risen too far would break the invariant; both
-//! ranks see that from the same two labels, so the one ignores the push and the other takes it back.
 
 use std::collections::VecDeque;
 
-use bytemuck::{Pod, Zeroable};
-
 use super::effort::Effort;
+use super::news::News;
 use super::relabel::{DEAD, Search};
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
@@ -23,16 +18,6 @@ use crate::support::memory;
 const PATH_ARCS: usize = 4;
 /// How far down the queue the arcs are fetched ahead.
 const LOOKAHEAD_NODES: usize = 4;
-
-/// What a rank tells a neighbour about one link.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed)]
-struct Update<C> {
-    link: u32,
-    /// The label of the sender's end.
-    label: u32,
-    pushed: C,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -64,10 +49,7 @@ pub(super) struct Preflow<'a, C: Amount> {
     stalled: Vec<u32>,
     /// Active border nodes that wait for the next pulse.
     parked: Vec<u32>,
-    raised: Vec<u32>,
-    /// Ports that hold flow for a neighbour.
-    loaded: Vec<u32>,
-    updates: Vec<Vec<Update<C>>>,
+    news: News<C>,
     search: Search,
     relabels_allowed: u8,
     pub pushes: u64,
@@ -93,9 +75,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
             active: VecDeque::new(),
             stalled: Vec::new(),
             parked: Vec::new(),
-            raised: Vec::new(),
-            loaded: Vec::new(),
-            updates: vec![Vec::new(); graph.neighbours.len()],
+            news: News::new(graph),
             search: Search::new(band_levels),
             relabels_allowed,
             pushes: 0,
@@ -254,7 +234,7 @@ impl<'a, C: Amount> Preflow<'a, C> {
         state.relabels_left -= 1;
         if state.kind == Kind::Border {
             state.kind = Kind::Raised;
-            self.raised.push(node);
+            self.news.raised.push(node);
         }
         let label = (best >> 32) as u32 + 1;
         self.population[self.labels[node as usize] as usize] -= 1;
@@ -284,74 +264,31 @@ impl<'a, C: Amount> Preflow<'a, C> {
         self.pushes += path.len() as u64;
         self.effort.visits += path.len();
         graph.excess[start as usize] -= amount.widen();
-        self.credit(end, amount);
+        self.credit(end, amount.widen());
     }
 
     /// Adds to the excess of `node`, and notes it if that makes it active.
     #[inline(always)]
-    fn credit(&mut self, node: u32, amount: C) {
+    fn credit(&mut self, node: u32, amount: C::Excess) {
         let excess = &mut self.graph.residual.excess[node as usize];
         let was_idle = *excess <= Number::ZERO;
-        *excess += amount.widen();
+        *excess += amount;
         if was_idle && *excess > Number::ZERO {
             match (node as usize) < self.graph.own {
                 true => self.active.push_back(node),
-                false => self.loaded.push(node),
+                false => self.news.loaded.push(node),
             }
         }
     }
 
     fn exchange(&mut self, comm: &Comm) {
-        self.write_updates();
-        self.effort.news += self.updates.iter().map(Vec::len).sum::<usize>();
-        let messages = self.graph.neighbours.exchange(comm, &self.updates);
-        for (neighbour, message) in messages.iter().enumerate() {
-            for &Update::<C> {
-                link,
-                label,
-                pushed,
-            } in message.items()
-            {
-                let port = self.graph.port(neighbour, link);
-                self.labels[port as usize] = label;
-                let node = self.graph.inward(port).head();
-                if pushed > C::ZERO && self.labels[node as usize] <= label + 1 {
-                    self.graph.send_inward(port, pushed);
-                    self.credit(node, pushed);
-                }
-            }
-        }
-        while let Some(port) = self.loaded.pop() {
-            let pushed = std::mem::take(&mut self.graph.residual.excess[port as usize]);
-            let (node, pushed) = (self.graph.inward(port).head(), whole(pushed));
-            if self.labels[port as usize] > self.labels[node as usize] + 1 {
-                self.graph.send_inward(port, pushed);
-                self.credit(node, pushed);
-            }
-        }
-    }
-
-    /// One update for each link that carries new flow or whose own end has a new label.
-    fn write_updates(&mut self) {
-        let graph = &*self.graph;
-        self.updates.iter_mut().for_each(Vec::clear);
-        let raised = self.raised.iter().flat_map(|&node| graph.ports_of(node));
-        let unloaded = raised.filter(|&port| graph.residual.excess[port as usize] == Number::ZERO);
-        for port in unloaded.chain(self.loaded.iter().copied()) {
-            let (neighbour, link) = graph.link(port);
-            self.updates[neighbour].push(Update {
-                link,
-                label: self.labels[graph.inward(port).head() as usize],
-                pushed: whole(graph.residual.excess[port as usize]),
-            });
-        }
-        for node in self.raised.drain(..) {
+        for &node in &self.news.raised {
             self.nodes[node as usize].kind = Kind::Border;
         }
+        let (own, ports) = self.labels.split_at_mut(self.graph.own);
+        let effort = &mut self.effort;
+        for (node, gain) in self.news.trade(comm, self.graph, (own, ports), effort) {
+            self.credit(node, gain);
+        }
     }
-}
-
-/// What a port holds. It came over one link, so it fits that link's width.
-fn whole<C: Amount>(excess: C::Excess) -> C {
-    C::saturating_from(excess.to_u128())
 }

@@ -5,16 +5,20 @@
 //! synchronizer: a rank waits for its neighbours and nobody else. Every few pulses one global check
 //! looks for the end, for a gap, and for whether a global relabel is due.
 //!
-//! Labels stay valid throughout (see [`discharge`]), so the generic bounds of push-relabel hold.
+//! Labels stay valid throughout (see [`discharge`] and [`news`]), so the generic bounds of push-relabel hold.
 //! Departures from the paper: there is no master; the first pulse runs the fastest sequential engine
 //! inside each region; excess that cannot reach the sink rests until the value is known, and returns
 //! to the source only if flows are wanted; the start may hold deficits on inner nodes; and a global
 //! relabel that was dear, as in a dense network, puts off the next.
+//!
+//! Lanes use the same messages and checks, but run pseudoflow between them: see [`forests`].
 
 mod check;
 mod discharge;
 mod effort;
+mod forests;
 mod level_cut;
+mod news;
 mod relabel;
 #[cfg(test)]
 mod tests;
@@ -33,7 +37,7 @@ use crate::model::statistics::Phase;
 use crate::model::tuning::Pace;
 use crate::regions::{Region, RegionGraph, TerminalArc};
 use crate::run::Run;
-use crate::run::budget::Budget;
+use crate::run::budget::{Budget, Evidence};
 use crate::support::memory;
 use crate::{Algorithm, Result};
 
@@ -64,7 +68,7 @@ pub(crate) fn solve<C: Amount>(
         changes: &[],
         is_mirrored: false,
     };
-    let is_drained = drain::in_isolation(run, &mut graph, meaning);
+    let is_drained = pace.has_forests || drain::in_isolation(run, &mut graph, meaning);
     if run.watch.halt.is_some() {
         return Ok(Ending::Solved(Outcome::halted(run, region, graph, None)));
     } else if !is_drained {
@@ -75,17 +79,26 @@ pub(crate) fn solve<C: Amount>(
         graph.residual.mirror();
     }
     let (mut meetings, budget) = (Meetings::default(), std::mem::take(&mut run.budget));
-    let is_drained = pulses.drain(&mut graph, &budget, &mut |graph, pushes| {
+    let (tuning, is_watched) = (&run.options.tuning, run.is_watched());
+    let mut stops = |graph: &RegionGraph<C>, pushes| {
         let traffic = run.comm.messages_and_bytes();
         let stops = meetings.after(run, region, (graph, is_mirrored), pushes);
         budget.excuse(run.comm, traffic);
         stops
-    });
+    };
+    let watcher = is_watched.then_some(&mut stops as Stops<C>);
+    let is_drained = pace.has_forests
+        && pulses.grow_forests(&mut graph, (&budget, tuning), watcher)
+        || pulses.drain(&mut graph, &budget, &mut stops);
+    run.work.steps += pulses.steps;
     run.budget = budget;
     if is_mirrored {
         graph.residual.mirror();
     }
     run.statistics.rounds += pulses.count;
+    if pace.has_forests {
+        run.detail("lanes", region.map.ranges.len());
+    }
     run.detail("pulses", pulses.count);
     run.detail("global_relabels", pulses.global_relabels);
     run.detail("gaps", pulses.gaps);
@@ -143,6 +156,9 @@ fn return_excess<C: Amount>(
     }
 }
 
+/// Sees the graph and the busiest rank's work since it was last asked, and says whether to stop.
+type Stops<'a, C> = &'a mut dyn FnMut(&RegionGraph<C>, u64) -> bool;
+
 /// The schedule of pulses, checks and global relabels, which is the same on every rank.
 struct Pulses<'a> {
     comm: &'a Comm<'a>,
@@ -156,6 +172,8 @@ struct Pulses<'a> {
     count: u64,
     global_relabels: u64,
     gaps: u64,
+    /// Those of this rank's forest.
+    steps: u64,
 }
 
 impl<'a> Pulses<'a> {
@@ -177,6 +195,7 @@ impl<'a> Pulses<'a> {
             count: 0,
             global_relabels: 0,
             gaps: 0,
+            steps: 0,
         }
     }
 
@@ -187,7 +206,7 @@ impl<'a> Pulses<'a> {
         &mut self,
         graph: &mut RegionGraph<C>,
         budget: &Budget,
-        stops: &mut dyn FnMut(&RegionGraph<C>, u64) -> bool,
+        stops: Stops<C>,
     ) -> bool {
         let mut preflow = Preflow::new(graph, self.pace.relabels_allowed, self.band_levels);
         while !budget.is_spent() {
@@ -209,7 +228,8 @@ impl<'a> Pulses<'a> {
                 self.count += PULSES_IN_A_CHECK;
                 let pushes = preflow.pushes - before;
                 preflow.effort.charge_to(budget);
-                let check = Check::of(self.comm, &preflow, pushes, budget);
+                let (work, review) = (preflow.active_and_stalled(), (budget, Evidence::Pulses));
+                let check = Check::of(self.comm, preflow.population(), work, pushes, review);
                 let spent = check.most_pushes + PULSES_IN_A_CHECK * PUSHES_IN_A_PULSE;
                 match (check.active, check.stalled, check.gap()) {
                     (0, 0, _) => return true,

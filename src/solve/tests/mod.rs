@@ -1,6 +1,7 @@
 mod any_span;
 mod budgets;
 mod courses;
+mod lanes;
 mod long;
 mod messages;
 mod plans;

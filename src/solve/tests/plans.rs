@@ -50,6 +50,9 @@ fn each_survey_gets_its_plan() {
     let snapshot: Change = |survey, it, _| (survey.arcs, it.is_a_lattice) = (1_000_000, true);
     let block_model: Change =
         |_, sampled, it| (sampled.is_a_lattice, it.border_weight) = (true, 1e9);
+    let bisection: Change = |_, it, _| it.terminal_share = 0.1;
+    let flat: Change = |_, _, blocks| blocks.crossing_share = 0.001;
+    let sparse: Change = |it, _, _| it.nodes = 1_500_000;
     let tiny: Change = |it, _, _| it.arcs = 30_000;
     let mine: Change = |_, _, blocks| blocks.border_weight = 1e4;
     let roads: Change = |_, _, blocks| blocks.paired_share = 0.1;
@@ -89,7 +92,12 @@ fn each_survey_gets_its_plan() {
             "only 1.0% of the arcs",
         ),
         (photograph, 64, Some((Settle, Blocks, 64)), "terminal arcs"),
-        (photograph, 2, None, "too few"),
+        (photograph, 2, Some((Lanes, Blocks, 2)), "2 lanes"),
+        (bisection, 4, Some((Lanes, Blocks, 4)), "4 lanes"),
+        (bisection, 8, Some((Settle, Blocks, 8)), "terminal arcs"),
+        (roads, 2, None, "too few"),
+        (flat, 2, None, "too few"),
+        (sparse, 2, None, "too few"),
         (volume, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
         (seeded_volume, 16, None, "of this lattice"),
         (snapshot, 2, None, "too few"),
