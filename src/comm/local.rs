@@ -11,6 +11,7 @@ use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
@@ -22,6 +23,9 @@ use crate::{Error, Result};
 
 /// Unpacking this much takes less time than reading the clock does, so it is charged after the arrival.
 const SHORT_BYTES: usize = 4096;
+
+/// A thread that has a core to itself waits this long before it sleeps, since waking takes about as long.
+const WAKEFUL: Duration = Duration::from_micros(200);
 
 /// The cost of a message in a simulation.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +65,7 @@ fn run<T: Send>(
         mailboxes: (0..size).map(|_| Mailbox::default()).collect(),
         ready: Mutex::new((1..size).collect()),
         link,
+        has_enough_cores: std::thread::available_parallelism().is_ok_and(|it| size <= it.get()),
     };
     let rank_main = |rank| {
         let result = catch_unwind(AssertUnwindSafe(|| {
@@ -101,6 +106,7 @@ struct World {
     /// The simulated ranks that could run, and wait for their turn.
     ready: Mutex<VecDeque<usize>>,
     link: Option<Link>,
+    has_enough_cores: bool,
 }
 
 #[derive(Default)]
@@ -155,6 +161,12 @@ impl World {
     fn sleep(&self, rank: usize) {
         let mailbox = &self.mailboxes[rank];
         let is_asleep = |inbox: &mut Inbox| !inbox.may_go_on && !inbox.abandoned;
+        if self.link.is_none() && self.has_enough_cores {
+            let start = Instant::now();
+            while start.elapsed() < WAKEFUL && is_asleep(&mut lock(&mailbox.inbox)) {
+                std::thread::yield_now();
+            }
+        }
         let woken = mailbox.changed.wait_while(lock(&mailbox.inbox), is_asleep);
         let mut inbox = woken.unwrap_or_else(PoisonError::into_inner);
         if !std::mem::take(&mut inbox.may_go_on) {
