@@ -10,7 +10,7 @@ from harness import WHOLE, Cell, Figure, Job, Lab, Report, Sample, geometric_mea
 ORDER = 8
 
 ONE, TWO, MODEL, SIXTEEN, OLD = "one core", "2 ranks", "`--simulate 2`", "16 ranks", "baseline"
-TWIN = "one core, beside a twin"
+TWIN = "beside a twin"
 LATTICES = ["brain-6", "stereo-full", "brain-26-seeds", "pit-fine"]
 WITH_DATA_TERM = LATTICES[:2]
 # If the budget does not last for one turn each, it fails the last of these.

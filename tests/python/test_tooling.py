@@ -170,7 +170,8 @@ def test_large_networks_take_turns_with_a_baseline(open_lab, tmp_path):
         ("baseline", "2", "false"),
         ("one core", "2", "false"),
         ("2 ranks", "2", "false"),
-        ("`--simulate 2`", "1", "true"),
+        ("`--simulate 2`", "2", "true"),
+        *[("beside a twin", "2", "false")] * (lab.settings.cores > 1),
         ("16 ranks", "2", "true"),
     ]
     assert len(report.verdicts()) == 9 and "no result" not in "".join(report.verdicts())
