@@ -162,13 +162,15 @@ fn grain(cuts: &[Cut], common: &[Stride], tuning: &Lattices) -> Option<Cut> {
 }
 
 fn paired_share(sample: &Sample, grid: &Grid) -> f64 {
+    /// A few stubs of a rare kind, such as seeds, find a partner anywhere, and show nothing.
+    const FEWEST_STUBS: f64 = 8.0;
     let (mut boxes, mut all) = (vec![[0u32; 2]; grid.box_count()], [0; 2]);
     for stub in sample.stubs.iter().filter(|it| grid.ids.contains(&it.node)) {
         boxes[grid.box_of(stub.node) as usize][stub.is_from_a_source as usize] += 1;
         all[stub.is_from_a_source as usize] += 1;
     }
     let scarcer = |[sinks, sources]: [u32; 2]| f64::from(sinks.min(sources));
-    boxes.into_iter().map(scarcer).sum::<f64>() / scarcer(all).max(1.0)
+    boxes.into_iter().map(scarcer).sum::<f64>() / scarcer(all).max(FEWEST_STUBS)
 }
 
 /// The ids that the `common` distances span, if they account for most of `sampled` arcs.
@@ -314,4 +316,35 @@ fn adopt_extras<C: Amount>(
         }
     }
     Directory { ids, own }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample::Stub;
+    use super::*;
+
+    #[test]
+    fn one_sampled_seed_does_not_pair_a_network() {
+        let grid = Grid::new(
+            0..100,
+            &[Cut {
+                period: 100,
+                boxes: 2,
+            }],
+        );
+        let share = |one_in: u32| {
+            let stub = |node: u32| Stub {
+                node,
+                is_from_a_source: u32::from(node.is_multiple_of(one_in)),
+                capacity: 1.0,
+            };
+            let sample = Sample {
+                edges: Vec::new(),
+                stubs: (0..100).map(stub).collect(),
+                terminal_share: 1.0,
+            };
+            paired_share(&sample, &grid)
+        };
+        assert_eq!([share(100), share(5)], [0.125, 1.0]);
+    }
 }
