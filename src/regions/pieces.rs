@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::layout::Layout;
 use super::slice::{Ends, Slice};
 use crate::comm::Comm;
-use crate::flow::problem::{Role, roles};
+use crate::flow::problem::Role;
 use crate::model::amount::Amount;
 use crate::model::tuning::Tuning;
 
@@ -23,13 +23,9 @@ pub(super) struct Pieces<'a, C: Amount> {
 
 impl<'a, C: Amount> Pieces<'a, C> {
     pub fn of(slice: &'a Slice<C>) -> Self {
-        let has_many = slice.sources.len() + slice.sinks.len() > 2;
         Self {
             slice,
-            roles: match has_many {
-                true => roles(slice.nodes as usize, slice.sources, slice.sinks),
-                false => Vec::new(),
-            },
+            roles: slice.roles_to_merge(),
             columns: Default::default(),
         }
     }

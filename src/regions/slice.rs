@@ -133,10 +133,17 @@ impl<C: Amount> Slice<'_, C> {
     /// The first source stands for all, and the first sink.
     pub fn ends(&self) -> Ends<'_> {
         assert!(self.unread.is_none());
-        let has_many = self.sources.len() + self.sinks.len() > 2 && !self.tails.is_empty();
-        let roles = has_many.then(|| roles(self.nodes as usize, self.sources, self.sinks));
+        let roles = (!self.tails.is_empty()).then(|| self.roles_to_merge());
         let ends = [&self.tails, &self.heads].map(|it| Cow::Borrowed(&it[..]));
         self.merged(ends, &roles.unwrap_or_default())
+    }
+
+    /// The role of each node, or none if there is one source and one sink.
+    pub(super) fn roles_to_merge(&self) -> Vec<Role> {
+        match self.sources.len() + self.sinks.len() > 2 {
+            true => roles(self.nodes as usize, self.sources, self.sinks),
+            false => Vec::new(),
+        }
     }
 
     /// Some tails and heads as [`ends`](Self::ends). Without `roles`, none has to change.
