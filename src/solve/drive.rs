@@ -3,23 +3,20 @@
 //! Settling leaves a kernel, which is a network in slices again and takes the last three steps anew.
 //! A method that turns out a wrong guess leaves its network, or its kernel, to one core.
 
+mod kernels;
+
 use super::alone::{self, on_root, stage2};
-use super::course::{self, Remainder, Sequel};
+use super::course;
 use super::found::Found;
 use super::plan::{Choice, Method, Plan};
 use super::surveyor::Surveyor;
 use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
-use crate::parallel::peel::Peeling;
-use crate::parallel::{self, Ending, Outcome, edmonds_karp, pulse, settle, two_stage};
-use crate::regions::{
-    self, Kernel, Layout, Region, RegionGraph, Route, Scattered, Seating, Side, Slice, divide,
-};
+use crate::parallel::{Ending, edmonds_karp, pulse, settle, two_stage};
+use crate::regions::{self, Layout, Route, Slice, divide};
 use crate::run::Run;
 use crate::run::budget::{Budget, Evidence};
 use crate::{Algorithm, Result};
-
-const TOO_LITTLE: &str = "settling proved too little";
 
 /// What a method gave, or why it was given up.
 type Attempt<T> = std::result::Result<T, &'static str>;
@@ -237,165 +234,5 @@ impl<'a, 'b> Driver<'a, 'b> {
 
     fn hand_over(&mut self, why: &str) {
         self.explain(&format!("{why}, and one core took over"));
-    }
-
-    fn note_kernel(&mut self, share: f64) {
-        self.kernel_shares.push(share);
-        self.run.statistics.rounds += 1;
-        self.run.detail("kernel_shares", self.kernel_shares.clone());
-    }
-
-    /// Solves a kernel that lacks `delivered` of its network's value, in `regions` or on rank 0.
-    /// If the regions are given up, so is a kernel that is harder than its network.
-    fn in_kernel<C: Amount>(
-        &mut self,
-        slice: &mut Slice<C>,
-        delivered: i128,
-        regions: Option<(Layout, Method)>,
-    ) -> Result<Attempt<Found<C>>> {
-        let most = self.run.options.tuning.ranks.most_share_to_gather;
-        let is_worth_gathering = self.kernel_shares.last() <= Some(&most);
-        let was_in_a_kernel = std::mem::replace(&mut self.run.is_in_a_kernel, true);
-        self.run.delivered += delivered;
-        self.run.end_stage1(0);
-        let found = match regions {
-            Some((layout, method)) => self.in_regions(slice, layout, method),
-            None => on_root(self.run, slice, stage2).map(Ok),
-        };
-        let found = match found {
-            Ok(Err(why)) if is_worth_gathering => {
-                self.hand_over(why);
-                on_root(self.run, slice, stage2).map(Ok)
-            }
-            found => found,
-        };
-        self.run.delivered -= delivered;
-        self.run.is_in_a_kernel = was_in_a_kernel;
-        found
-    }
-
-    /// Peels the network, and gathers its kernel. Flows may not be asked for.
-    fn by_peeling<C: Amount>(&mut self, slice: &mut Slice<C>) -> Result<Attempt<Found<C>>> {
-        let (comm, options) = (self.run.comm, self.run.options);
-        self.run.enter(Phase::Distribute);
-        slice.deal(comm);
-        self.run.enter(Phase::Stage1);
-        let (peeling, share) = Peeling::run(self.run, slice, comm.size());
-        self.note_kernel(share);
-        if !course::has_peeling_paid(share, &options.tuning.ranks) {
-            return Ok(Err(TOO_LITTLE));
-        }
-        self.run.enter(Phase::Gather);
-        let open = peeling.open_nodes();
-        let terminals = [open.count(), open.count() + 1];
-        let (mut kernel, delivered) = peeling.kernel(comm, &open, &terminals);
-        let found = self.in_kernel(&mut kernel, delivered as i128, None)?;
-        Ok(found.map(|found| Found {
-            value: delivered + found.value,
-            flows: None,
-            source_side: (found.source_side).map(|side| peeling.source_side(&open, &side)),
-        }))
-    }
-
-    /// Settles the regions, and solves their kernel in the way that its size suggests.
-    fn settle<C: Amount>(
-        &mut self,
-        region: &Region<C>,
-        inside: Option<Scattered<C>>,
-        start: Option<Vec<C>>,
-    ) -> Result<Ending<C>> {
-        let (comm, options) = (self.run.comm, self.run.options);
-        let spent = Ok(Ending::Abandoned("settling spent its budget"));
-        if settle::needs_flows(self.run, start.is_some()) {
-            let mut graph = RegionGraph::new(comm, region, start.as_deref(), options.flows);
-            drop(start);
-            self.run.enter(Phase::Stage1);
-            let Some(sides) = settle::settle(self.run, &mut graph, region.supply()) else {
-                return match self.run.watch.halt {
-                    Some(_) => Ok(Ending::Solved(Outcome::halted(
-                        self.run, region, graph, None,
-                    ))),
-                    None => spent,
-                };
-            };
-            let [whole, open] = Kernel::sizes(comm, &graph, &sides);
-            let (delivered, share) = (
-                graph.delivered(comm, region),
-                open as f64 / whole.max(1) as f64,
-            );
-            return self.after_settling(region, (graph, sides), delivered, share);
-        }
-        let Some(remnant) = settle::kept::settle(self.run, region, inside) else {
-            return spent;
-        };
-        let graph = RegionGraph::new(comm, &remnant.region, None, false);
-        let sides = vec![Side::Open; graph.residual.node_count()];
-        let mut ending = self.after_settling(
-            &remnant.region,
-            (graph, sides),
-            remnant.delivered,
-            remnant.share,
-        )?;
-        if let Ending::Solved(outcome) = &mut ending {
-            outcome.source_side = outcome.source_side.take().map(|it| remnant.source_side(it));
-        }
-        Ok(ending)
-    }
-
-    /// Solves the kernel that `sides` leave open of `graph`. It is this `share` of what the round
-    /// began with, and lacks `delivered` of its value.
-    fn after_settling<C: Amount>(
-        &mut self,
-        region: &Region<C>,
-        (graph, sides): (RegionGraph<C>, Vec<Side>),
-        delivered: i128,
-        share: f64,
-    ) -> Result<Ending<C>> {
-        let (comm, options) = (self.run.comm, self.run.options);
-        let share_before = self.kernel_shares.last().copied().unwrap_or(1.0);
-        let left = Remainder {
-            rounds: self.kernel_shares.len() + 1,
-            share_before,
-            share: share_before * share,
-            boundary_arcs: self.boundary_arcs,
-            pieces: self.pieces,
-            keeps_spread: self.run.keeps_spread,
-            may_change_course: self.run.may_change_course(),
-            is_budget_spent: self.run.budget.is_spent(),
-        };
-        self.note_kernel(left.share);
-        let (seating, method) =
-            match course::after_settling(left, &options.tuning.ranks, comm.size()) {
-                Sequel::Gather => (Seating::Together, None),
-                Sequel::Divide(seating, method) => (seating, Some(method)),
-                Sequel::Abandon => return Ok(Ending::Abandoned(TOO_LITTLE)),
-            };
-
-        self.run.enter(if method.is_some() {
-            Phase::Partition
-        } else {
-            Phase::Gather
-        });
-        let (layout, mut kernel) = Kernel::new(comm, &graph, &sides, seating);
-        let terminals = kernel.terminals();
-        let mut slice = kernel.slice(comm, &graph, &terminals, options.flows);
-        let graph = options.flows.then_some(graph);
-        let starts = slice.starts.clone();
-        let found = self.in_kernel(&mut slice, delivered, method.map(|it| (layout, it)))?;
-        let found = match found {
-            Ok(found) => found.returned(self.run, &slice, &starts),
-            Err(why) => return Ok(Ending::Abandoned(why)),
-        };
-        drop(slice);
-        let own_sides = &sides[..region.node_count()];
-        let flows = graph.zip(found.flows).map(|(mut graph, flows)| {
-            kernel.add_flows(comm, &mut graph, &flows);
-            parallel::finished_flows(self.run, region, graph)
-        });
-        Ok(Ending::Solved(Outcome {
-            value: (delivered + found.value as i128) as u128,
-            source_side: (found.source_side).map(|side| kernel.source_side(own_sides, &side)),
-            flows: flows.transpose()?.flatten(),
-        }))
     }
 }
