@@ -32,8 +32,19 @@ pub(crate) fn solve<C: Amount>(
     {
         return on_diagonals(run, problem, graph, supply);
     }
-    let mut folded = Folded::new(problem, start, run.options.flows, tuning);
-    if start.is_none() && engine == Algorithm::HPrf {
+    let folded = Folded::new(problem, start, run.options.flows, tuning);
+    on_list(run, folded, engine, start.is_none())
+}
+
+/// [`solve`] for a problem whose residual graph is built. It `is_fresh` without a start flow.
+pub(crate) fn on_list<C: Amount>(
+    run: &mut Run,
+    mut folded: Folded<C>,
+    engine: Algorithm,
+    is_fresh: bool,
+) -> Answer<C> {
+    let tuning = &tuning_of(run);
+    if is_fresh && engine == Algorithm::HPrf {
         folded.graph.put_one_way_arcs_first(&mut folded.slots);
     }
     let [lower, upper] = folded.terminals.bounds(&folded.graph);

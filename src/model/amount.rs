@@ -38,6 +38,8 @@ pub(crate) trait Number:
 pub(crate) trait Amount: Number {
     /// A signed sum of amounts.
     type Excess: Number + Neg<Output = Self::Excess>;
+    /// The bytes that align an amount after eight others, so that a record of both has no padding.
+    type Gap: Pod + Debug + Send + Sync;
     fn widen(self) -> Self::Excess;
     /// The smaller of this amount and `excess`, which must not be negative.
     fn at_most(self, excess: Self::Excess) -> Self;
@@ -65,9 +67,10 @@ macro_rules! number {
 number!(u32, u64, u128, i64, i128);
 
 macro_rules! amount {
-    ($($type:ty, $excess:ty, $unsigned:ty, $variant:ident;)*) => {$(
+    ($($type:ty, $excess:ty, $unsigned:ty, $gap:literal, $variant:ident;)*) => {$(
         impl Amount for $type {
             type Excess = $excess;
+            type Gap = [u8; $gap];
             #[inline(always)]
             fn widen(self) -> $excess {
                 self as $excess
@@ -88,9 +91,9 @@ macro_rules! amount {
     )*};
 }
 amount! {
-    u32, i64, u64, U32;
-    u64, i128, u128, U64;
-    u128, i128, u128, U128;
+    u32, i64, u64, 0, U32;
+    u64, i128, u128, 0, U64;
+    u128, i128, u128, 8, U128;
 }
 
 /// Stands for an infinite capacity wherever amounts are read as `u128`.

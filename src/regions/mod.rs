@@ -5,6 +5,7 @@
 //! ends. Flows go back the same way. Terminals belong to no region: their arcs are excess and
 //! deficit where they end, so they make no two ranks neighbours.
 
+mod builders;
 mod cycles;
 pub(crate) mod divide;
 mod extent;
@@ -25,6 +26,7 @@ mod scatter;
 mod slice;
 mod unread;
 
+pub(crate) use builders::Builders;
 pub(crate) use cycles::cancel_cycles;
 pub(crate) use flood::{reached_inside, source_side, source_side_with};
 pub(crate) use graph::RegionGraph;

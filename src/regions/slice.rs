@@ -186,7 +186,8 @@ impl<C: Amount> Slice<'_, C> {
         (self.tails, self.heads, self.capacities, self.start) = Default::default();
     }
 
-    fn divide_anew(&mut self, comm: &Comm, starts: Vec<u64>) {
+    /// Moves the arcs, so that the slices have these `starts`. Collective.
+    pub fn divide_anew(&mut self, comm: &Comm, starts: Vec<u64>) {
         use std::mem::take;
         assert!(self.unread.is_none());
         let old = &self.starts;

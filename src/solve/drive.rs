@@ -5,7 +5,7 @@
 
 mod kernels;
 
-use super::alone::{self, on_root, stage2};
+use super::alone;
 use super::course;
 use super::found::Found;
 use super::plan::{Choice, Method, Plan};
@@ -162,7 +162,7 @@ impl<'a, 'b> Driver<'a, 'b> {
                 self.run.enter(Phase::Gather);
                 slice.start = Some(route.return_flows(comm, slice, &flows));
                 drop((flows, route));
-                return on_root(self.run, slice, stage2).map(Ok);
+                return alone::stage2(self.run, slice).map(Ok);
             }
             Ending::Abandoned(why) => return Ok(Err(why)),
         };

@@ -99,26 +99,27 @@ fn census_of<C: Amount>(
     (census, if keep_slots { given } else { 0 })
 }
 
-fn place<C: Amount>(
+/// Places the arcs without counting on opposites.
+pub(super) fn place<C: Amount>(
     census: Census,
     given: impl Iterator<Item = Given<C>> + Clone,
     tracked: usize,
 ) -> Placed<C> {
-    match census.merging_pays {
-        true => place_merged(census.degrees, given, tracked),
-        false => place_singly(census.degrees, given, tracked),
+    match census.merging_pays() {
+        true => place_merged(census, given, tracked),
+        false => place_singly(census, given, tracked),
     }
 }
 
 /// One pair for each arc. A node's outgoing arcs come first, where a scan for room starts.
 #[inline(never)]
 fn place_singly<C: Amount>(
-    degrees: Vec<[u32; 2]>,
+    census: Census,
     given: impl Iterator<Item = Given<C>> + Clone,
     tracked: usize,
 ) -> Placed<C> {
     // The places of each node that are still free: it fills them from both ends.
-    let mut free = degrees;
+    let mut free = census.degrees;
     let mut end = 0;
     let mut first = memory::with_capacity(free.len() + 1);
     first.push(0);
@@ -127,7 +128,7 @@ fn place_singly<C: Amount>(
         end = free[1];
         end
     }));
-    let mut arcs = memory::zeroed(end as usize);
+    let mut arcs = memory::zeroed((end as usize).max(2 * census.room));
     let mut slots = memory::with_capacity(tracked);
     let mut ahead = given.clone();
     ahead.nth(LOOKAHEAD);
@@ -160,29 +161,26 @@ fn place_singly<C: Amount>(
 
 /// One pair for all the arcs between two nodes.
 fn place_merged<C: Amount>(
-    degrees: Vec<[u32; 2]>,
+    census: Census,
     given: impl Iterator<Item = Given<C>> + Clone,
     tracked: usize,
 ) -> Placed<C> {
-    let mut ends = memory::zeroed::<u32>(degrees.len());
-    drop(degrees);
+    let mut ends = memory::zeroed::<u32>(census.degrees.len());
+    drop(census.degrees);
     for (tail, head, total, _) in given.clone() {
         ends[tail.min(head) as usize] += u32::from(can_carry(tail, head, total));
     }
     let kept = starts_from_counts(&mut ends);
     // The upward direction of each pair waits at the front of the final array, since fresh memory
     // costs as much as a pass. What merging leaves unused is never touched.
-    let mut arcs = memory::zeroed::<Arc<C>>(2 * kept);
+    let mut arcs = memory::zeroed::<Arc<C>>(2 * kept.max(census.room));
     for ((tail, head, total, flow), arc) in given.zip(0u32..) {
         if can_carry(tail, head, total) {
             let end = &mut ends[tail.min(head) as usize];
-            arcs[*end as usize] = Arc {
-                head: tail.max(head),
-                // Until the pair is placed, this names the given arc and its direction.
-                reverse: 2 * arc + u32::from(tail > head),
-                residual: if tail < head { total - flow } else { flow },
-                total,
-            };
+            // Until the pair is placed, its reverse names the given arc and its direction.
+            let directed_arc = 2 * arc + u32::from(tail > head);
+            let residual = if tail < head { total - flow } else { flow };
+            arcs[*end as usize] = Arc::new(tail.max(head), directed_arc, residual, total);
             *end += 1;
         }
     }
@@ -199,7 +197,7 @@ fn place_merged<C: Amount>(
         length += *degree;
         *degree = length;
     }
-    arcs.truncate(length as usize);
+    arcs.truncate((length as usize).max(2 * census.room));
     let mut places = memory::zeroed::<u32>(tracked.min(arcs.len() / 2));
     // Each `first[node]` counts down from the end of that node's arcs. No pair moves towards the
     // front, so going backwards overwrites none that is still waiting.

@@ -1,5 +1,8 @@
 //! The first pass of a build: degrees, and evidence of arcs that join the same two nodes.
 
+use std::ops::Range;
+
+use crate::comm::Comm;
 use crate::support::memory;
 
 /// One pair of nodes in this many is sampled, which makes sorting them cost next to nothing.
@@ -12,11 +15,17 @@ const ARCS_PER_TWIN: usize = 8;
 pub(super) struct Census {
     /// For each node, how many arcs leave it and how many enter.
     pub degrees: Vec<[u32; 2]>,
-    pub merging_pays: bool,
-    /// Whether every arc seems to have an opposite.
-    pub is_two_way: bool,
     /// Whether tails never fall.
     pub is_sorted: bool,
+    /// The array of residual arcs is made long enough for so many given arcs, however few were counted.
+    pub room: usize,
+    /// The lower and the higher end of the arcs between some pairs of nodes, ascending.
+    sample: Vec<u64>,
+    sampled: usize,
+    /// How many of the sampled arcs join the same nodes as an earlier one.
+    twins: usize,
+    /// Whether half of them are such, and as many arcs leave each node as enter it.
+    is_two_way: bool,
 }
 
 impl Census {
@@ -43,18 +52,55 @@ impl Census {
                 note(&mut sample, tail, head);
             }
         }
-        let sampled = sample.len();
         sample.sort_unstable();
-        sample.dedup();
-        let twins = sampled - sample.len();
-        let is_two_way = 2 * twins >= sampled && degrees.iter().all(|it| it[0] == it[1]);
+        let [sampled, twins] = tally(&sample);
+        let is_two_way = 2 * twins >= sampled && is_balanced(&degrees);
         Self {
             degrees,
-            merging_pays: twins * ARCS_PER_TWIN >= sampled,
-            is_two_way,
             is_sorted,
+            room: 0,
+            sample,
+            sampled,
+            twins,
+            is_two_way,
         }
     }
+
+    /// Takes the evidence of all ranks for its own, so that all build in the same way. Each has counted
+    /// every arc at its `own` nodes. Rank 0 gets room for the arcs of all. Collective.
+    pub fn share(&mut self, comm: &Comm, own: Range<usize>) {
+        self.sample
+            .retain(|ends| own.contains(&((ends >> 32) as usize)));
+        let [sampled, twins] = tally(&self.sample);
+        let arcs = self.degrees[own].iter().map(|it| it[0] as usize).sum();
+        let flaws = [self.is_sorted, is_balanced(&self.degrees)].map(|it| usize::from(!it));
+        let add =
+            |one: [usize; 5], other: [usize; 5]| std::array::from_fn(|it| one[it] + other[it]);
+        let [sampled, twins, arcs, unsorted, unbalanced] =
+            comm.all_reduce([sampled, twins, arcs, flaws[0], flaws[1]], add);
+        (self.sampled, self.twins, self.is_sorted) = (sampled, twins, unsorted == 0);
+        self.is_two_way = 2 * twins >= sampled && unbalanced == 0;
+        self.room = if comm.is_root() { arcs } else { 0 };
+    }
+
+    pub fn merging_pays(&self) -> bool {
+        self.twins * ARCS_PER_TWIN >= self.sampled
+    }
+
+    /// Whether every arc seems to have an opposite.
+    pub fn is_two_way(&self) -> bool {
+        self.is_two_way
+    }
+}
+
+/// The length of a sorted `sample`, and how many of its entries repeat the one before.
+fn tally(sample: &[u64]) -> [usize; 2] {
+    let twins = sample.windows(2).filter(|it| it[0] == it[1]);
+    [sample.len(), twins.count()]
+}
+
+fn is_balanced(degrees: &[[u32; 2]]) -> bool {
+    degrees.iter().all(|it| it[0] == it[1])
 }
 
 #[cold]

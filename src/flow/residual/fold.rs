@@ -1,7 +1,7 @@
 //! A whole problem as a residual graph: its terminals folded into excess, and the answer read back.
 
 use super::census::Census;
-use super::placed::can_carry;
+use super::placed::{Given, can_carry};
 use super::{Residual, Slots, recover};
 use crate::flow::problem::{Answer, Problem, Role};
 use crate::flow::watched::{Cut, Terminals};
@@ -28,49 +28,10 @@ impl<'a, C: Amount> Folded<'a, C> {
         tuning: &OneCore,
     ) -> Self {
         let roles = &problem.roles()[..];
-        let ends = move |tail: u32, head: u32| (roles[tail as usize], roles[head as usize]);
-        let mut excess = memory::zeroed::<C::Excess>(problem.nodes);
-        let mut supply = C::Excess::ZERO;
-        // One pass finds the excess and takes the census.
-        let balance = &mut excess[..];
-        let census = Census::of(
-            problem.nodes,
-            problem.arcs().enumerate(),
-            move |(arc, (tail, head, capacity))| {
-                let mut carry = |flow: C| {
-                    balance[tail as usize] -= flow.widen();
-                    balance[head as usize] += flow.widen();
-                };
-                match ends(tail, head) {
-                    (Role::Inner, Role::Inner) => {
-                        if let Some(start) = start {
-                            carry(start[arc]);
-                        }
-                        return can_carry(tail, head, capacity).then_some((tail, head));
-                    }
-                    (Role::Sink, _) | (_, Role::Source) => (),
-                    _ => carry(capacity),
-                }
-                None
-            },
-        );
-        for &source in problem.sources {
-            supply -= std::mem::take(&mut excess[source as usize]);
-        }
-        for &sink in problem.sinks {
-            excess[sink as usize] = Number::ZERO;
-        }
-        let arcs = problem.arcs().map(move |(tail, head, capacity)| {
-            let is_inner = ends(tail, head) == (Role::Inner, Role::Inner);
-            (
-                tail,
-                head,
-                if is_inner { capacity } else { C::ZERO },
-                C::ZERO,
-            )
-        });
+        let (excess, supply, census) = count(problem, roles, start);
+        let arcs = inner_arcs(problem, roles);
         let tracked = if wants_flows { problem.arc_count() } else { 0 };
-        let (mut graph, slots) = match start {
+        let (graph, slots) = match start {
             None => Residual::build_counted(excess, arcs, census, tracked),
             Some(start) => {
                 let arcs = arcs
@@ -79,6 +40,17 @@ impl<'a, C: Amount> Folded<'a, C> {
                 Residual::build_counted(excess, arcs, census, tracked)
             }
         };
+        Self::around(problem, (graph, slots), supply, tuning)
+    }
+
+    /// For a problem whose graph is built, and whose source arcs have this `supply`. Its own arcs are read
+    /// only if flows are wanted.
+    pub fn around(
+        problem: &'a Problem<'a, C>,
+        (mut graph, slots): (Residual<C>, Slots),
+        supply: C::Excess,
+        tuning: &OneCore,
+    ) -> Self {
         graph.saturate_hubs(tuning);
         Self {
             graph,
@@ -118,4 +90,57 @@ impl<'a, C: Amount> Folded<'a, C> {
             source_side,
         }
     }
+}
+
+/// The excess of each node, the capacity of the source arcs, and the census of the inner arcs.
+pub(super) fn count<C: Amount>(
+    problem: &Problem<C>,
+    roles: &[Role],
+    start: Option<&[C]>,
+) -> (Vec<C::Excess>, C::Excess, Census) {
+    let ends = move |tail: u32, head: u32| (roles[tail as usize], roles[head as usize]);
+    let mut excess = memory::zeroed::<C::Excess>(problem.nodes);
+    let mut supply = C::Excess::ZERO;
+    // One pass finds the excess and takes the census.
+    let balance = &mut excess[..];
+    let census = Census::of(
+        problem.nodes,
+        problem.arcs().enumerate(),
+        move |(arc, (tail, head, capacity))| {
+            let mut carry = |flow: C| {
+                balance[tail as usize] -= flow.widen();
+                balance[head as usize] += flow.widen();
+            };
+            match ends(tail, head) {
+                (Role::Inner, Role::Inner) => {
+                    if let Some(start) = start {
+                        carry(start[arc]);
+                    }
+                    return can_carry(tail, head, capacity).then_some((tail, head));
+                }
+                (Role::Sink, _) | (_, Role::Source) => (),
+                _ => carry(capacity),
+            }
+            None
+        },
+    );
+    for &source in problem.sources {
+        supply -= std::mem::take(&mut excess[source as usize]);
+    }
+    for &sink in problem.sinks {
+        excess[sink as usize] = Number::ZERO;
+    }
+    (excess, supply, census)
+}
+
+/// All arcs, with no flow, and with no capacity unless they join inner nodes.
+pub(super) fn inner_arcs<C: Amount>(
+    problem: &Problem<C>,
+    roles: &[Role],
+) -> impl Iterator<Item = Given<C>> + Clone {
+    problem.arcs().map(move |(tail, head, capacity)| {
+        let is_inner = (roles[tail as usize], roles[head as usize]) == (Role::Inner, Role::Inner);
+        let capacity = if is_inner { capacity } else { C::ZERO };
+        (tail, head, capacity, C::ZERO)
+    })
 }

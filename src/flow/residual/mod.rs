@@ -11,6 +11,7 @@ mod cut;
 mod fold;
 mod placed;
 mod recover;
+mod rows;
 mod slots;
 mod support;
 mod table;
@@ -20,9 +21,12 @@ mod two_way;
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
+
 pub(crate) use cut::Flood;
 pub(crate) use fold::Folded;
 pub(crate) use recover::{cancel_cycles, recover};
+pub(crate) use rows::Rows;
 pub(crate) use slots::Slots;
 pub(super) use table::{Graph, NONE, Table};
 
@@ -31,17 +35,34 @@ use crate::model::amount::{Amount, Number};
 use crate::support::memory;
 
 /// One direction of a pair of arcs.
-#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(crate) struct Arc<C> {
+pub(crate) struct Arc<C: Amount> {
     head: u32,
     reverse: u32,
+    gap: C::Gap,
     pub residual: C,
     /// The residuals of both directions together, which no flow changes.
     pub total: C,
 }
 
+// SAFETY: all fields are plain numbers, and `Arc::new` checks that no padding lies among them.
+unsafe impl<C: Amount> Zeroable for Arc<C> {}
+unsafe impl<C: Amount> Pod for Arc<C> {}
+
 impl<C: Amount> Arc<C> {
+    #[inline(always)]
+    fn new(head: u32, reverse: u32, residual: C, total: C) -> Self {
+        const { assert!(size_of::<Self>() == 8 + size_of::<C::Gap>() + 2 * size_of::<C>()) };
+        Self {
+            head,
+            reverse,
+            gap: Zeroable::zeroed(),
+            residual,
+            total,
+        }
+    }
+
     #[inline(always)]
     pub fn head(&self) -> u32 {
         self.head

@@ -21,18 +21,8 @@ pub(super) fn write_pair<C: Amount>(
     residual: C,
     total: C,
 ) {
-    arcs[forward as usize] = Arc {
-        head,
-        reverse: backward,
-        residual,
-        total,
-    };
-    arcs[backward as usize] = Arc {
-        head: tail,
-        reverse: forward,
-        residual: total - residual,
-        total,
-    };
+    arcs[forward as usize] = Arc::new(head, backward, residual, total);
+    arcs[backward as usize] = Arc::new(tail, forward, total - residual, total);
 }
 
 /// Where each node's arcs start, the arcs, and slots for the first `tracked` given arcs: all or none.

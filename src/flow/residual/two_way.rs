@@ -19,9 +19,9 @@ pub(super) fn place<C: Amount>(
     spurs: &[Given<C>],
     tracked: usize,
 ) -> Option<Placed<C>> {
-    match (census.is_two_way, census.is_sorted) {
-        (true, true) => pair_up::<C, true>(&census.degrees, given, spurs, tracked),
-        (true, false) => pair_up::<C, false>(&census.degrees, given, spurs, tracked),
+    match (census.is_two_way(), census.is_sorted) {
+        (true, true) => pair_up::<C, true>(census, given, spurs, tracked),
+        (true, false) => pair_up::<C, false>(census, given, spurs, tracked),
         (false, _) => None,
     }
 }
@@ -29,18 +29,19 @@ pub(super) fn place<C: Amount>(
 /// Unless the list `IS_SORTED` by tail, each arc must lie beside its opposite.
 #[inline(never)]
 fn pair_up<C: Amount, const IS_SORTED: bool>(
-    degrees: &[[u32; 2]],
+    census: &Census,
     given: impl Iterator<Item = Given<C>>,
     spurs: &[Given<C>],
     tracked: usize,
 ) -> Option<Placed<C>> {
+    let degrees = &census.degrees[..];
     // For each node, the next of its places that is free, and their end.
     let mut end = 0;
     let mut free = memory::collect(degrees.iter().map(|degree| {
         end += degree[0];
         [end - degree[0], end]
     }));
-    let mut arcs = memory::zeroed::<Arc<C>>(end as usize);
+    let mut arcs = memory::zeroed::<Arc<C>>((end as usize).max(census.room));
     let mut slots = memory::with_capacity(tracked);
     // The places at `node` that wait for an arc out of it, and for each head the first of them.
     let (mut node, mut waiting) = (NONE, 0..0);

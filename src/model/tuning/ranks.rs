@@ -38,6 +38,18 @@ pub(crate) struct Lanes {
     pub most_passes: u64,
 }
 
+/// Ranks that build the residual graph for rank 0. Costs are parts of the time that one core takes to build it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Building {
+    /// One core builds a smaller graph in about the time that the messages take.
+    pub fewest_arcs: u64,
+    /// Sorting all arcs by the ranks of their ends, and sending them.
+    pub routing_cost: f64,
+    /// The ranks build if the busiest one's routing and building cost less. The rest goes on passes over
+    /// all nodes, on linking the rows, and on receiving them. Two ranks only draw level with one.
+    pub most_cost: f64,
+}
+
 /// How a sample is read as a lattice.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lattices {
@@ -76,6 +88,7 @@ pub(crate) struct Ranks {
     pub stakes: Stakes,
     /// Rank 0 reads fewer arcs than this in a few thousandths of a second.
     pub fewest_arcs_to_share_reading: u64,
+    pub building: Building,
     /// A region with fewer arcs is solved in about the time that its messages take.
     pub fewest_arcs_in_a_region: u64,
     /// The same for a block of a grid.
@@ -164,6 +177,11 @@ impl Default for Ranks {
         Self {
             stakes: Stakes::default(),
             fewest_arcs_to_share_reading: 200_000,
+            building: Building {
+                fewest_arcs: 100_000,
+                routing_cost: 0.5,
+                most_cost: 0.55,
+            },
             fewest_arcs_in_a_region: 20_000,
             fewest_cells_in_a_block: 20_000,
             second_drain_percent: 50,
@@ -253,6 +271,11 @@ impl Ranks {
     pub fn small() -> Self {
         let real = Self::default();
         Self {
+            building: Building {
+                fewest_arcs: 8,
+                most_cost: 1.4,
+                ..real.building
+            },
             fewest_arcs_in_a_region: 20,
             fewest_cells_in_a_block: 4,
             rich_terminal_arcs: 0.6,

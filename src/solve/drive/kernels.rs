@@ -7,7 +7,7 @@ use crate::model::statistics::Phase;
 use crate::parallel::peel::Peeling;
 use crate::parallel::{self, Ending, Outcome, settle};
 use crate::regions::{Kernel, Layout, Region, RegionGraph, Scattered, Seating, Side, Slice};
-use crate::solve::alone::{on_root, stage2};
+use crate::solve::alone;
 use crate::solve::course::{self, Remainder, Sequel};
 use crate::solve::found::Found;
 use crate::solve::plan::Method;
@@ -36,12 +36,12 @@ impl Driver<'_, '_> {
         self.run.end_stage1(0);
         let found = match regions {
             Some((layout, method)) => self.in_regions(slice, layout, method),
-            None => on_root(self.run, slice, stage2).map(Ok),
+            None => alone::stage2(self.run, slice).map(Ok),
         };
         let found = match found {
             Ok(Err(why)) if is_worth_gathering => {
                 self.hand_over(why);
-                on_root(self.run, slice, stage2).map(Ok)
+                alone::stage2(self.run, slice).map(Ok)
             }
             found => found,
         };

@@ -1,5 +1,6 @@
 mod any_span;
 mod budgets;
+mod building;
 mod courses;
 mod lanes;
 mod long;
