@@ -344,3 +344,23 @@ fn mpi_ranks_leave_a_wrong_guess_to_one_core() {
     );
     assert_eq!(solved["load"], "joined");
 }
+
+#[test]
+fn mpi_ranks_build_the_graph_that_one_core_solves() {
+    let scratch = Scratch::new();
+    for (ranks, most, cut) in [(4, 100, "--cut=source"), (7, 10_000, "--cut=sink")] {
+        let family = format!("rlg --rows 4096 --columns 18 --max-capacity {most}");
+        let (network, solution) = (scratch.generate(&family), scratch.path("solution.json"));
+        let arguments = [&network, cut, "-o", &solution];
+        let read = |outcome: Outcome| -> serde_json::Value {
+            outcome.ok();
+            serde_json::from_slice(&std::fs::read(&solution).unwrap()).unwrap()
+        };
+        let (alone, shared) = (read(tsdpa(arguments)), read(mpirun(ranks, arguments)));
+        assert_eq!(shared["builders"], ranks);
+        assert_eq!(shared["load"], "distributed");
+        for key in ["value", "cut", "steps"] {
+            assert!(!alone[key].is_null() && shared[key] == alone[key], "{key}");
+        }
+    }
+}

@@ -69,6 +69,18 @@ impl Comm<'_> {
         self.broadcast(&[item])[0]
     }
 
+    /// Sets each bit of `words` that is set on any rank. All have equally many.
+    pub fn unite(&self, words: &mut [u64]) {
+        for child in self.children() {
+            let message = self.receive(child);
+            (words.iter_mut().zip(message.items::<u64>())).for_each(|(own, it)| *own |= it);
+        }
+        if let Some(parent) = self.parent() {
+            self.send(parent, words);
+        }
+        self.broadcast_into(words);
+    }
+
     /// Whether `flag` is set on any rank.
     pub fn any(&self, flag: bool) -> bool {
         self.all_reduce(u8::from(flag), u8::max) > 0

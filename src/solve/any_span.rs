@@ -59,7 +59,7 @@ fn rounds_pay<C: Amount>(
     (options.algorithm, options.flows, ranks) == (Algorithm::Auto, false, 1)
         && network.arc_count() >= tuning.fewest_arcs_for_rounds
         && check_terminals(network).is_ok()
-        && !planar::is_promising(&problem, tuning)
+        && !planar::is_promising(&Comm::alone(), &problem, tuning)
 }
 
 /// [`whole`](super::whole), for a network that may be wide or too wide. The rounds neither start from

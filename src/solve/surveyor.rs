@@ -146,11 +146,7 @@ impl Surveyor {
                 self.by_search = Some(levels);
             }
             Measure::ShortDistance => {
-                slice.join(comm);
-                let own = comm
-                    .is_root()
-                    .then(|| divide::short_distance(&slice.problem()));
-                self.survey.short_distance = Some(comm.broadcast(own.flatten().as_slice()).pop());
+                self.survey.short_distance = Some(divide::short_distance(comm, &slice.problem()));
             }
             Measure::TerminalArcs => {
                 let ends = slice.ends();
@@ -160,9 +156,8 @@ impl Surveyor {
                 self.survey.terminal_arcs = Some(comm.sum(outer.count() as u64));
             }
             Measure::Planarity => {
-                slice.join(comm);
-                let own = comm.is_root() && planar::is_promising(&slice.problem(), tuning);
-                self.survey.may_be_planar = Some(comm.any(own));
+                let is_promising = planar::is_promising(comm, &slice.problem(), tuning);
+                self.survey.may_be_planar = Some(is_promising);
             }
         }
         Ok(())

@@ -8,50 +8,52 @@
 
 use super::node_set::NodeSet;
 use super::probe;
+use super::spread::Spread;
+use crate::comm::Comm;
 use crate::flow::problem::Problem;
 use crate::model::amount::Amount;
 use crate::model::tuning::OneCore;
-use crate::support::sampling;
 
 /// Enough capacities to know their quartiles to a few percent.
 const CAPACITY_SAMPLES: usize = 256;
 
-pub(crate) fn is_promising<C: Amount>(problem: &Problem<C>, tuning: &OneCore) -> bool {
-    let (nodes, arcs) = (problem.nodes, problem.arc_count());
+/// `part` has this rank's arcs. The answer does not depend on how they are spread. Collective.
+pub(crate) fn is_promising<C: Amount>(comm: &Comm, part: &Problem<C>, tuning: &OneCore) -> bool {
+    let list = &Spread::new(comm, part);
+    let (nodes, arcs) = (part.nodes, list.arcs);
     // With an arc each way on every edge, a planar network has fewer than six for each node.
     if nodes < tuning.fewest_planar_nodes || !(nodes..6 * nodes).contains(&arcs) {
         return false;
     }
-    let mut sample: Vec<C> = sampling::spread(arcs, CAPACITY_SAMPLES)
-        .map(|arc| problem.capacities[arc])
-        .collect();
-    sample.sort_unstable();
+    let sample = list.sample(CAPACITY_SAMPLES, |arc| part.capacities[arc]);
     let [narrow, wide] = [1, 3].map(|quarters| sample[quarters * CAPACITY_SAMPLES / 4]);
-    let (tails, heads) = (problem.tails, problem.heads);
+    let (tails, heads) = (part.tails, part.heads);
     narrow < wide
-        && wide_rim(problem, problem.sources, [tails, heads], wide, tuning).is_some_and(|entries| {
-            wide_rim(problem, problem.sinks, [heads, tails], wide, tuning).is_some()
-                && !probe::finds_crossing(problem, entries)
+        && wide_rim(list, part.sources, [tails, heads], wide, tuning).is_some_and(|entries| {
+            wide_rim(list, part.sinks, [heads, tails], wide, tuning).is_some()
+                && !probe::finds_crossing(list, entries)
         })
 }
 
 /// The far end of each arc that joins one of `terminals` to another node, if there are enough of
 /// them for a broad flow, few enough for a long one, and most have at least the capacity `wide`.
 fn wide_rim<C: Amount>(
-    problem: &Problem<C>,
+    list: &Spread<C>,
     terminals: &[u32],
     [near_ends, far_ends]: [&[u32]; 2],
     wide: C,
     tuning: &OneCore,
 ) -> Option<Vec<u32>> {
-    let side = problem.nodes.isqrt();
+    let part = list.part;
+    let side = part.nodes.isqrt();
     let breadths =
-        side * tuning.narrowest_planar_percent / 100..problem.nodes / tuning.shortest_planar_flow;
-    let terminals = NodeSet::new(problem.nodes, terminals);
+        side * tuning.narrowest_planar_percent / 100..part.nodes / tuning.shortest_planar_flow;
+    let terminals = NodeSet::new(part.nodes, terminals);
     let leaves = |&arc: &usize| !terminals.contains(far_ends[arc]);
     let arcs = terminals.places(near_ends).filter(leaves);
-    let arcs: Vec<usize> = arcs.take(breadths.end).collect();
-    let wide_arcs = arcs.iter().filter(|&&arc| problem.capacities[arc] >= wide);
+    let arcs = arcs.map(|arc| [far_ends[arc], u32::from(part.capacities[arc] >= wide)]);
+    let arcs = list.first(breadths.end, arcs);
+    let wide_arcs = arcs.iter().filter(|[_, is_wide]| *is_wide > 0);
     (breadths.contains(&arcs.len()) && 2 * wide_arcs.count() > arcs.len())
-        .then(|| arcs.iter().map(|&arc| far_ends[arc]).collect())
+        .then(|| arcs.iter().map(|&[far_end, _]| far_end).collect())
 }

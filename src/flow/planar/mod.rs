@@ -13,6 +13,7 @@ mod node_set;
 mod plane;
 mod probe;
 mod skeleton;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod tree;

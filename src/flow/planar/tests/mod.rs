@@ -6,11 +6,13 @@ use rand::seq::SliceRandom;
 use super::embedding::{self, planar_face_count};
 use super::skeleton::Skeleton;
 use super::{choice, locality};
+use crate::comm::{self, Comm};
+use crate::flow::problem::Problem;
 use crate::generate::generate;
 use crate::model::amount::INFINITE;
 use crate::model::tuning::Tuning;
 use crate::solve::without_node_limits;
-use crate::testing::{check_algorithm, check_solution, random_network, rng};
+use crate::testing::{check_algorithm, check_solution, narrow_problem, random_network, rng};
 use crate::{Algorithm, CutSide, Network, Options, Result, Solution};
 
 const BOTH_TREES: [Algorithm; 2] = [Algorithm::Planar, Algorithm::PlanarNaive];
@@ -278,12 +280,23 @@ fn renumbering_keeps_the_flows_and_cuts_of_a_scattered_network() {
     }
 }
 
-/// Whether `auto` would embed `network`.
+/// Whether `auto` would embed `network`. Three ranks, of which one has no arcs, must say the same.
 fn is_promising(network: &Network) -> bool {
-    choice::is_promising(
-        &crate::testing::narrow_problem(network),
-        &Tuning::small().one_core,
-    )
+    let (whole, tuning) = (narrow_problem(network), &Tuning::small().one_core);
+    let bounds = [0, 1, 1, 3].map(|thirds| whole.arc_count() * thirds / 3);
+    let verdicts = comm::run_threads(3, |comm| {
+        let own = bounds[comm.rank()]..bounds[comm.rank() + 1];
+        let part = Problem {
+            tails: &whole.tails[own.clone()],
+            heads: &whole.heads[own.clone()],
+            capacities: whole.capacities[own].into(),
+            ..whole.clone()
+        };
+        choice::is_promising(comm, &part, tuning)
+    });
+    let alone = choice::is_promising(&Comm::alone(), &whole, tuning);
+    assert_eq!(verdicts.unwrap(), [alone; 3]);
+    alone
 }
 
 fn lattice(family: &str, rows: u64, columns: u64, top: u64) -> Network {
