@@ -1,6 +1,6 @@
 //! Steps that several ranks take together. Trees keep each to a logarithmic number of hops.
 
-use std::ops::Add;
+use std::ops::{Add, Range};
 
 use bytemuck::Pod;
 
@@ -38,14 +38,31 @@ impl Comm<'_> {
 
     /// Every rank's `items` end to end in rank order on rank 0, and nothing elsewhere.
     pub fn gather_joined<T: Pod>(&self, items: &[T]) -> Vec<T> {
-        let mut items = items.to_vec();
-        for child in self.children() {
-            items.extend_from_slice(self.receive(child).items());
+        self.gather_among(0..self.size(), items.to_vec())
+    }
+
+    /// The same among some `ranks`, for the first of them.
+    pub(super) fn gather_among<T: Pod>(&self, ranks: Range<usize>, mut items: Vec<T>) -> Vec<T> {
+        let place = self.rank - ranks.start;
+        for child in children(place, ranks.len()) {
+            items.extend_from_slice(self.receive(ranks.start + child).items());
         }
-        if let Some(parent) = self.parent() {
-            self.send(parent, &std::mem::take(&mut items));
+        if let Some(parent) = parent(place) {
+            self.send(ranks.start + parent, &std::mem::take(&mut items));
         }
         items
+    }
+
+    /// This rank's part of rank 0's `items`, where the parts lie at `starts`.
+    pub(super) fn deal_down<T: Pod>(&self, items: &[T], starts: &[u64]) -> Vec<T> {
+        let received = self.parent().map(|parent| self.receive(parent));
+        let mut items = received.as_ref().map_or(items, Message::items);
+        for child in self.children().rev() {
+            let theirs;
+            (items, theirs) = items.split_at((starts[child] - starts[self.rank]) as usize);
+            self.send(child, theirs);
+        }
+        items.to_vec()
     }
 
     /// Every rank's `items` end to end in rank order, on every rank.
@@ -138,7 +155,7 @@ impl Comm<'_> {
         const FINE: [u64; 2] = [u64::MAX; 2];
         let own = match &result {
             // A rank that merely heard of a failure yields to one that holds the cause.
-            Err(Error::OtherRank { bad_input }) => [self.size as u64, (*bad_input).into()],
+            Err(Error::OtherRank { bad_input }) => [self.size() as u64, (*bad_input).into()],
             Err(error) => [self.rank as u64, error.is_bad_input().into()],
             Ok(_) => FINE,
         };
@@ -155,16 +172,24 @@ impl Comm<'_> {
         self.agree(self.is_root().then(step).transpose())
     }
 
-    /// The binomial tree: a rank's parent is the rank without its lowest set bit.
     fn parent(&self) -> Option<usize> {
-        (self.rank > 0).then(|| self.rank & (self.rank - 1))
+        parent(self.rank)
     }
 
     fn children(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.rank.trailing_zeros().min(u32::BITS))
-            .map(|bit| self.rank + (1 << bit))
-            .filter(|&child| child < self.size)
+        children(self.rank, self.size())
     }
+}
+
+/// The binomial tree: a rank's parent is the rank without its lowest set bit.
+fn parent(rank: usize) -> Option<usize> {
+    (rank > 0).then(|| rank & (rank - 1))
+}
+
+fn children(rank: usize, size: usize) -> impl DoubleEndedIterator<Item = usize> {
+    (0..rank.trailing_zeros().min(u32::BITS))
+        .map(move |bit| rank + (1 << bit))
+        .filter(move |&child| child < size)
 }
 
 /// Of the results of all ranks: the error that holds a failure's cause, or else rank 0's result.

@@ -3,6 +3,7 @@
 //! Messages from one rank to another arrive in the order they were sent, and every receive names
 //! its sender. A distributed algorithm is therefore deterministic, on any back end.
 
+mod bundle;
 mod collective;
 mod local;
 mod message;
@@ -52,7 +53,7 @@ pub(crate) struct Comm<'a> {
     /// `None` for a rank that is alone.
     transport: Option<&'a dyn Transport>,
     rank: usize,
-    size: usize,
+    size: Cell<usize>,
     start: Instant,
     messages_and_bytes: Cell<[u64; 2]>,
 }
@@ -62,7 +63,7 @@ impl<'a> Comm<'a> {
         Self {
             transport,
             rank,
-            size,
+            size: size.into(),
             start: Instant::now(),
             messages_and_bytes: Cell::default(),
         }
@@ -78,7 +79,16 @@ impl<'a> Comm<'a> {
     }
 
     pub fn size(&self) -> usize {
-        self.size
+        self.size.get()
+    }
+
+    /// Lets the first `size` ranks take `steps` as if there were no others. The others get `None` at
+    /// once. This sends nothing.
+    pub fn among_first<T>(&self, size: usize, steps: impl FnOnce() -> T) -> Option<T> {
+        let all = self.size.replace(size.min(self.size()));
+        let result = (self.rank < size).then(steps);
+        self.size.set(all);
+        result
     }
 
     pub fn is_root(&self) -> bool {
@@ -154,8 +164,8 @@ impl<'a> Comm<'a> {
             }
         }
         // Each rank starts with the next one, so that they do not all send to one at once.
-        outgoing.sort_by_key(|&(to, _)| (to + self.size - self.rank) % self.size);
-        incoming.sort_by_key(|&(from, _)| (self.rank + self.size - from) % self.size);
+        outgoing.sort_by_key(|&(to, _)| (to + self.size() - self.rank) % self.size());
+        incoming.sort_by_key(|&(from, _)| (self.rank + self.size() - from) % self.size());
         if let Some(place) = own_place {
             place.copy_from_slice(own);
         }
@@ -176,7 +186,7 @@ impl<'a> Comm<'a> {
 
     fn link_to(&self, other: usize) -> &dyn Transport {
         match self.transport {
-            Some(transport) if other != self.rank && other < self.size => transport,
+            Some(transport) if other != self.rank && other < self.size() => transport,
             _ => panic!("rank {} has no link to rank {other}", self.rank),
         }
     }

@@ -46,18 +46,18 @@ fn letters(mut bag: &[u8]) -> impl Iterator<Item = (Envelope, &[u8])> {
 impl Comm<'_> {
     /// Takes `batches[r]` to rank `r`, unless it is empty. Returns what came, by ascending sender.
     pub fn deliver<T: Pod>(&self, batches: &[Vec<T>]) -> Vec<(usize, Message)> {
-        self.relay(self.size, batches.iter().map(Vec::as_slice).enumerate())
+        self.relay(self.size(), batches.iter().map(Vec::as_slice).enumerate())
     }
 
     /// [`swap`](Self::swap) for all ranks at once, where each may have something for every other. Among
     /// many ranks, what is short goes by a relay. Collective.
     pub fn trade<T: Pod>(&self, sends: &[(usize, &[T])], mut places: Vec<(usize, &mut [T])>) {
-        if self.size <= worth_of_a_relay(self.size).max(1) {
+        if self.size() <= worth_of_a_relay(self.size()).max(1) {
             return self.swap(sends, places);
         }
         let is_short = |items: &[T]| size_of_val(items) <= RELAYED_BYTES;
         let (short, long): (Vec<_>, Vec<_>) = sends.iter().partition(|it| is_short(it.1));
-        let inbox = self.relay(self.size, short.into_iter());
+        let inbox = self.relay(self.size(), short.into_iter());
         for (from, place) in places.extract_if(.., |it| is_short(it.1)) {
             let letter = inbox.binary_search_by_key(&from, |it| it.0);
             place.copy_from_slice(letter.map_or(&[], |index| inbox[index].1.items()));
@@ -157,6 +157,9 @@ impl Comm<'_> {
         old: &[u64],
         new: &[u64],
     ) -> Cow<'a, [T]> {
+        if let Some(items) = self.by_the_tree(&part, old, new) {
+            return Cow::Owned(items);
+        }
         // The places in this rank's part by `own` of what each rank has by `other`.
         let overlaps = |own: &[u64], other: &[u64]| -> Vec<Range<usize>> {
             let (start, end) = (own[self.rank], own[self.rank + 1]);
@@ -167,7 +170,7 @@ impl Comm<'_> {
                 .collect()
         };
         let (leaving, coming) = (overlaps(old, new), overlaps(new, old));
-        let (kept, length) = (leaving[self.rank].clone(), coming[self.size - 1].end);
+        let (kept, length) = (leaving[self.rank].clone(), coming[self.size() - 1].end);
         let mut sends = Vec::from_iter(leaving.into_iter().map(|it| &part[it]).enumerate());
         if kept.len() == length {
             sends.remove(self.rank);

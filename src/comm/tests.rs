@@ -157,3 +157,53 @@ fn virtual_clocks_charge_latency_and_both_ends_of_a_link() {
 fn waiting_for_a_rank_that_has_ended_fails_instead_of_hanging() {
     let _ = run_threads(2, |comm| comm.is_root().then(|| comm.receive(1)).is_some());
 }
+
+#[test]
+fn the_first_ranks_can_work_as_if_there_were_no_others() {
+    on_every_back_end(|comm| {
+        let (size, team) = (comm.size(), comm.size().min(3));
+        let found = comm.among_first(3, || (comm.sum(1), comm.among_first(2, || comm.sum(1))));
+        let inner = (comm.rank() < 2).then_some(team.min(2));
+        assert_eq!(found, (comm.rank() < 3).then_some((team, inner)));
+        assert_eq!(
+            comm.messages_and_bytes()[0] > 0,
+            size > 1 && comm.rank() < 3
+        );
+        assert_eq!(comm.sum(1), size);
+    });
+}
+
+#[test]
+fn rank_0_deals_and_gathers_short_parts_along_the_tree() {
+    for (each, sent_by_root) in [(3, 6), (3000, 37)] {
+        let lengths = (0..50).map(|rank| each * u64::from(rank % 4 != 3));
+        let spread = Vec::from_iter((0..=50).map(|rank| lengths.clone().take(rank).sum::<u64>()));
+        let on_root = Vec::from_iter((0..=50).map(|rank| spread[50] * rank.min(1)));
+        let part = |starts: &[u64], rank: usize| Vec::from_iter(starts[rank]..starts[rank + 1]);
+        let sent = run_threads(50, |comm| {
+            let whole = part(&on_root, comm.rank());
+            let dealt = comm.divide_anew(whole[..].into(), &on_root, &spread);
+            assert_eq!(dealt, part(&spread, comm.rank()));
+            assert_eq!(comm.divide_anew(dealt, &spread, &on_root), whole);
+            comm.messages_and_bytes()[0]
+        });
+        assert_eq!(sent.unwrap()[0], sent_by_root);
+    }
+}
+
+#[test]
+fn bundles_keep_the_order_and_stay_short() {
+    let lengths = [0, 2, 3, 4, 40, 0, 0, 30, 1, 0, 8, 1];
+    let own = |rank: usize| vec![rank; lengths[rank]];
+    let found = run_threads(lengths.len(), |comm| {
+        let (holders, items) = comm.bundle(own(comm.rank()).into_iter(), 10);
+        assert_eq!(holders, [0, 4, 7, 8, 11]);
+        let items = Vec::from_iter(items);
+        assert_eq!(holders.contains(&comm.rank()), !items.is_empty());
+        items
+    });
+    assert_eq!(
+        found.unwrap().concat(),
+        Vec::from_iter((0..lengths.len()).flat_map(own))
+    );
+}

@@ -153,7 +153,7 @@ impl Checkpoint {
         &self,
         comm: &Comm,
         file: &mut Option<Hashed<OutputFile>>,
-        flows: impl Iterator<Item = T>,
+        flows: impl ExactSizeIterator<Item = T>,
     ) -> Result<()> {
         stream(comm, self.piece_items, flows, |piece| {
             file.as_mut().map_or(Ok(()), |file| {

@@ -76,18 +76,19 @@ fn in_columns(piece: &[Entry], write: impl FnOnce(ArcAmounts) -> Result<()>) -> 
     })
 }
 
-/// Calls `write` on rank 0 with every rank's `items` in turn. A rank sends a piece only when asked,
+/// Calls `write` on rank 0 with every rank's `items` in turn. Short parts are bundled first. A rank sends a piece only when asked,
 /// and a short piece is its last. After a failure, rank 0 tells those that wait to stop.
 pub(crate) fn stream<T: Pod>(
     comm: &Comm,
     piece_items: usize,
-    mut items: impl Iterator<Item = T>,
+    items: impl ExactSizeIterator<Item = T>,
     mut write: impl FnMut(&[T]) -> Result<()>,
 ) -> Result<()> {
+    let (holders, mut items) = comm.bundle(items, piece_items);
     let mut next_piece = || Vec::from_iter(items.by_ref().take(piece_items));
     let mut result = Ok(());
     if comm.is_root() {
-        for rank in 0..comm.size() {
+        for rank in holders {
             loop {
                 if rank > 0 {
                     comm.send(rank, &[u8::from(result.is_ok())]);
@@ -105,7 +106,7 @@ pub(crate) fn stream<T: Pod>(
                 }
             }
         }
-    } else {
+    } else if holders.contains(&comm.rank()) {
         let mut piece = next_piece();
         while comm.receive(0).items::<u8>() == [1] {
             comm.send(0, &piece);
