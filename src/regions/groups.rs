@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::comm::Comm;
 
 /// The sizes of the groups. All but `before` is the same on every rank.
-pub(super) struct Groups {
+pub(crate) struct Groups {
     /// The members on earlier ranks.
     before: Vec<u64>,
     pub members: Vec<u64>,
@@ -15,7 +15,7 @@ pub(super) struct Groups {
 }
 
 /// The position that this rank gives the next member of each group.
-pub(super) struct Seats(Vec<u32>);
+pub(crate) struct Seats(Vec<u32>);
 
 impl Seats {
     #[inline]

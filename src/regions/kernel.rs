@@ -42,8 +42,8 @@ pub(crate) enum Seating {
     Together,
     /// The nodes nearest each border go to one region, so the new borders lie far from the old.
     AroundBorders,
-    /// Each region falls into this many cells, which are dealt round.
-    Tiles(usize),
+    /// Each region falls into cells of about this many nodes and residual arcs, which are dealt round.
+    Tiles(u64),
 }
 
 /// The way from a region's graph to the kernel and back.
@@ -57,31 +57,34 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
-    /// The size of the graph and of its open part, in nodes and residual arcs. `sides` covers nodes
-    /// and ports. Collective.
-    pub fn sizes<C: Amount>(comm: &Comm, graph: &RegionGraph<C>, sides: &[Side]) -> [u64; 2] {
-        let (mut whole, mut open) = (0, 0);
+    /// The size of the graph and of its open part, in nodes and residual arcs, and the open nodes. `sides`
+    /// covers nodes and ports. Collective.
+    pub fn sizes<C: Amount>(comm: &Comm, graph: &RegionGraph<C>, sides: &[Side]) -> [u64; 3] {
+        let (mut whole, mut open, mut nodes) = (0, 0, 0);
         for (node, &side) in (0..).zip(&sides[..graph.own]) {
             let size = graph.residual.arcs_of(node).len() as u64 + 1;
             whole += size;
             open += size * u64::from(side == Side::Open);
+            nodes += u64::from(side == Side::Open);
         }
-        comm.all_reduce([whole, open], |a, b| [a[0] + b[0], a[1] + b[1]])
+        comm.all_reduce([whole, open, nodes], |a, b| {
+            [0, 1, 2].map(|it| a[it] + b[it])
+        })
     }
 
-    /// Numbers the open nodes, and gives the regions that they form. Collective.
+    /// Numbers the open nodes, and gives the so many `regions` that they form. Collective.
     pub fn new<C: Amount>(
         comm: &Comm,
         graph: &RegionGraph<C>,
         sides: &[Side],
-        seating: Seating,
+        (seating, regions): (Seating, usize),
     ) -> (Layout, Self) {
         let open = (0..graph.own as u32).filter(|&node| sides[node as usize] == Side::Open);
         let open = Vec::from_iter(open);
         let (count, mut nodes) = cells(comm, graph, sides, &open, seating);
         let weighed = |&node: &u32| (nodes[node as usize], graph.residual.arcs_of(node).len());
         let groups = Groups::count(comm, count, open.iter().map(weighed));
-        let (ranges, mut seats) = groups.deal(if count == 1 { 1 } else { comm.size() });
+        let (ranges, mut seats) = groups.deal(regions);
         for &node in &open {
             nodes[node as usize] = seats.next(nodes[node as usize]);
         }
@@ -241,13 +244,14 @@ fn cells<C: Amount>(
     let rank = comm.rank();
     let (count, seeds, rest): (usize, Vec<(u32, usize)>, usize) = match seating {
         Seating::Together => (1, Vec::new(), 0),
-        Seating::Tiles(each) => {
-            let seeds = sampling::spread(open.len(), each).map(|place| open[place]);
-            (
-                comm.size() * each,
-                seeds.zip(rank * each..).collect(),
-                rank * each,
-            )
+        Seating::Tiles(size) => {
+            let sizes = open
+                .iter()
+                .map(|&node| graph.residual.arcs_of(node).len() as u64 + 1);
+            let own = sizes.sum::<u64>().div_ceil(size.max(1)) as usize;
+            let [first, count] = comm.running_sums(vec![own as u64]).map(|it| it[0] as usize);
+            let seeds = sampling::spread(open.len(), own).map(|place| open[place]);
+            (count, seeds.zip(first..).collect(), first)
         }
         Seating::AroundBorders => {
             let pair = |&other: &usize| [rank.min(other), rank.max(other)];

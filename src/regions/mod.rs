@@ -30,6 +30,7 @@ pub(crate) use builders::Builders;
 pub(crate) use cycles::cancel_cycles;
 pub(crate) use flood::{reached_inside, source_side, source_side_with};
 pub(crate) use graph::RegionGraph;
+pub(crate) use groups::Groups;
 pub(crate) use kernel::{Kernel, KernelArcs, Seating, Side};
 pub(crate) use layout::Layout;
 pub(crate) use map::parts;

@@ -50,15 +50,17 @@ pub(crate) struct Budget {
     first_estimate: f64,
     estimate: Cell<f64>,
     spent: Cell<u64>,
+    /// The most that may be spent, however the estimate rises.
+    limit: Cell<Option<u64>>,
     /// This rank's ticks since the last review, and its messages and bytes until then.
     own: Cell<u64>,
     traffic: Cell<[u64; 2]>,
 }
 
 impl Budget {
-    /// The budget for a network with so many `nodes` and `arcs`.
-    pub fn new(comm: &Comm, [nodes, arcs]: [u64; 2], stakes: Stakes, is_binding: bool) -> Self {
-        let first_estimate = (nodes * stakes.solved_node + arcs * stakes.solved_arc) as f64;
+    /// The budget for a network with so many nodes and arcs.
+    pub fn new(comm: &Comm, size: [u64; 2], stakes: Stakes, is_binding: bool) -> Self {
+        let first_estimate = stakes.on_one_core(size) as f64;
         Self {
             stakes,
             is_binding,
@@ -94,9 +96,17 @@ impl Budget {
     /// The ticks that were left at the last review.
     pub fn left(&self) -> u64 {
         match self.is_binding {
-            true => ((self.stakes.share * self.estimate.get()) as u64).saturating_sub(self.spent()),
+            true => ((self.stakes.share * self.estimate.get()) as u64)
+                .min(self.limit.get().unwrap_or(u64::MAX))
+                .saturating_sub(self.spent()),
             false => u64::MAX,
         }
+    }
+
+    /// Leaves at most so many `times` what one core takes on an easy network of this size.
+    pub fn limit_to(&self, times: u64, size: [u64; 2]) {
+        let ticks = times.saturating_mul(self.stakes.on_one_core(size));
+        self.limit.set(Some(self.spent().saturating_add(ticks)));
     }
 
     /// What must still be left when a search for cells ends, if it begins now.
@@ -113,6 +123,13 @@ impl Budget {
         let tab = comm.all_reduce(self.take_tab(comm), Tab::join);
         self.book(tab, evidence);
         tab.most
+    }
+
+    /// Takes over rank 0's figures, after reviews in which not all ranks took part. Collective.
+    pub fn follow_root(&self, comm: &Comm) {
+        let [spent, estimate] = comm.broadcast(&[[self.spent(), self.estimate.get().to_bits()]])[0];
+        self.spent.set(spent);
+        self.estimate.set(f64::from_bits(estimate));
     }
 
     /// The first half of a review, for a caller with a global step of its own to join the tabs in.

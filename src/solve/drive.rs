@@ -4,6 +4,8 @@
 //! A method that turns out a wrong guess leaves its network, or its kernel, to one core.
 
 mod kernels;
+pub(super) mod settled;
+mod team;
 
 use super::alone;
 use super::course;
@@ -67,7 +69,8 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
 /// The work of several ranks on a network, and on its kernels. All its methods are collective.
 struct Driver<'a, 'b> {
     run: &'a mut Run<'b>,
-    /// The boxes or cells of the first regions.
+    /// The first regions, and their boxes or cells.
+    regions: usize,
     pieces: usize,
     /// The arcs between those regions.
     boundary_arcs: u64,
@@ -82,6 +85,7 @@ impl<'a, 'b> Driver<'a, 'b> {
             (run.statistics.algorithm, run.statistics.reason) = (method.algorithm(), reason);
         }
         Self {
+            regions,
             pieces: regions * method.pieces(&run.options.tuning.ranks),
             boundary_arcs: 0,
             kernel_shares: Vec::new(),
@@ -141,9 +145,11 @@ impl<'a, 'b> Driver<'a, 'b> {
         let run = &mut *self.run;
         let ending = match method {
             Method::TwoStage => two_stage::until_stage2(run, &region, start)?,
-            Method::Settle => self.settle(&region, inside, start)?,
+            Method::Settle => self.in_a_team(&region, |it| it.settle(&region, inside, start))?,
             Method::Pulses => pulse::solve(run, &region, start, tuning.region_pace)?,
-            Method::Tiles => pulse::solve(run, &region, start, tuning.tile_pace)?,
+            Method::Tiles => self.in_a_team(&region, |it| {
+                pulse::solve(it.run, &region, start, tuning.tile_pace)
+            })?,
             Method::Lanes => pulse::solve(run, &region, start, tuning.lane_pace())?,
             Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region, start)?),
         };

@@ -54,6 +54,13 @@ pub(crate) struct Stakes {
     pub prices: Prices,
 }
 
+impl Stakes {
+    /// The ticks of an easy network.
+    pub fn on_one_core(&self, [nodes, arcs]: [u64; 2]) -> u64 {
+        nodes * self.solved_node + arcs * self.solved_arc
+    }
+}
+
 impl Default for Stakes {
     fn default() -> Self {
         Self {

@@ -91,6 +91,8 @@ pub(crate) struct Ranks {
     pub building: Building,
     /// A region with fewer arcs is solved in about the time that its messages take.
     pub fewest_arcs_in_a_region: u64,
+    /// The same for a kernel, which is what was hard in a network. Its nodes count as arcs.
+    pub fewest_arcs_in_a_kernels_region: u64,
     /// The same for a block of a grid.
     pub fewest_cells_in_a_block: usize,
     /// The budget of a region's second drain, in percent of the first drains of all regions, which is
@@ -98,6 +100,8 @@ pub(crate) struct Ranks {
     pub second_drain_percent: u64,
     /// If blocks leave more of a grid open, one core solves it on diagonals sooner than their kernel.
     pub most_share_of_a_grid: f64,
+    /// Ranks solve a grid's kernel of floats twice, in rounded weights, which fewer do not win back.
+    pub fewest_ranks_to_round: usize,
     /// With this many terminal arcs for each node, most flow ends near where it starts.
     pub rich_terminal_arcs: f64,
 
@@ -131,8 +135,13 @@ pub(crate) struct Ranks {
     /// A network that is fewer arcs across than this is a thread, along which flow goes far. Pulses
     /// would carry it a few nodes at a time.
     pub thinnest_border: u32,
-    /// A kernel with at most this many regions' worth of arcs is gathered.
+    /// A kernel with at most this many regions' worth of arcs is gathered, unless it is large.
     pub gathered_regions: f64,
+    /// Tiles solve a kernel of this many arcs sooner than rank 0 does, and than a third round of settling.
+    pub arcs_of_a_large_kernel: u64,
+    /// Where rank 0 could have gathered it, they may take this many times as long as one core takes on an
+    /// easy network of its size.
+    pub patience_with_a_kernel: u64,
     /// A round that leaves a greater share of the arcs is not followed by another.
     pub most_share_to_settle_again: f64,
     /// A first kernel with a greater share is harder than the network, and is not worth gathering.
@@ -183,9 +192,11 @@ impl Default for Ranks {
                 most_cost: 0.55,
             },
             fewest_arcs_in_a_region: 20_000,
+            fewest_arcs_in_a_kernels_region: 5000,
             fewest_cells_in_a_block: 20_000,
             second_drain_percent: 50,
             most_share_of_a_grid: 0.4,
+            fewest_ranks_to_round: 8,
             rich_terminal_arcs: 0.03,
             fewest_levels: 96,
             fewest_levels_in_a_slab: 16,
@@ -214,6 +225,8 @@ impl Default for Ranks {
             most_crossing_share: 0.1,
             thinnest_border: 16,
             gathered_regions: 0.5,
+            arcs_of_a_large_kernel: 200_000,
+            patience_with_a_kernel: 2,
             most_share_to_settle_again: 0.3,
             most_share_to_gather: 0.7,
             most_rounds: 4,
@@ -277,7 +290,11 @@ impl Ranks {
                 ..real.building
             },
             fewest_arcs_in_a_region: 20,
+            fewest_arcs_in_a_kernels_region: 20,
+            arcs_of_a_large_kernel: 300,
+            patience_with_a_kernel: 1000,
             fewest_cells_in_a_block: 4,
+            fewest_ranks_to_round: 3,
             rich_terminal_arcs: 0.6,
             fewest_levels: 4,
             fewest_levels_in_a_slab: 1,

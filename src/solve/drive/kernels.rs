@@ -97,12 +97,8 @@ impl Driver<'_, '_> {
                     None => spent,
                 };
             };
-            let [whole, open] = Kernel::sizes(comm, &graph, &sides);
-            let (delivered, share) = (
-                graph.delivered(comm, region),
-                open as f64 / whole.max(1) as f64,
-            );
-            return self.after_settling(region, (graph, sides), delivered, share);
+            let delivered = graph.delivered(comm, region);
+            return self.after_settling(region, (graph, sides), delivered, None);
         }
         let Some(remnant) = settle::kept::settle(self.run, region, inside) else {
             return spent;
@@ -113,7 +109,7 @@ impl Driver<'_, '_> {
             &remnant.region,
             (graph, sides),
             remnant.delivered,
-            remnant.share,
+            Some(remnant.share),
         )?;
         if let Ending::Solved(outcome) = &mut ending {
             outcome.source_side = outcome.source_side.take().map(|it| remnant.source_side(it));
@@ -121,41 +117,52 @@ impl Driver<'_, '_> {
         Ok(ending)
     }
 
-    /// Solves the kernel that `sides` leave open of `graph`. It is this `share` of what the round
-    /// began with, and lacks `delivered` of its value.
-    fn after_settling<C: Amount>(
-        &mut self,
-        region: &Region<C>,
-        (graph, sides): (RegionGraph<C>, Vec<Side>),
-        delivered: i128,
-        share: f64,
-    ) -> Result<Ending<C>> {
-        let (comm, options) = (self.run.comm, self.run.options);
+    /// What the latest round has left: a kernel of this `size`, and this `share` of what it began with.
+    fn remainder(&self, size: u64, share: f64) -> Remainder {
         let share_before = self.kernel_shares.last().copied().unwrap_or(1.0);
-        let left = Remainder {
+        Remainder {
             rounds: self.kernel_shares.len() + 1,
             share_before,
             share: share_before * share,
+            size,
+            regions: self.regions,
             boundary_arcs: self.boundary_arcs,
             pieces: self.pieces,
             keeps_spread: self.run.keeps_spread,
             may_change_course: self.run.may_change_course(),
             is_budget_spent: self.run.budget.is_spent(),
-        };
+        }
+    }
+
+    /// Solves the kernel that `sides` leave open of `graph`, which lacks `delivered` of its value. If
+    /// the graph is not all that the round began with, the kernel is this `share` of that.
+    fn after_settling<C: Amount>(
+        &mut self,
+        region: &Region<C>,
+        (graph, sides): (RegionGraph<C>, Vec<Side>),
+        delivered: i128,
+        share: Option<f64>,
+    ) -> Result<Ending<C>> {
+        let (comm, options) = (self.run.comm, self.run.options);
+        let tuning = &options.tuning.ranks;
+        let [whole, size, nodes] = Kernel::sizes(comm, &graph, &sides);
+        let left = self.remainder(size, share.unwrap_or(size as f64 / whole.max(1) as f64));
         self.note_kernel(left.share);
-        let (seating, method) =
-            match course::after_settling(left, &options.tuning.ranks, comm.size()) {
-                Sequel::Gather => (Seating::Together, None),
-                Sequel::Divide(seating, method) => (seating, Some(method)),
-                Sequel::Abandon => return Ok(Ending::Abandoned(TOO_LITTLE)),
-            };
+        let (seating, method, team) = match course::after_settling(left, tuning, comm.size()) {
+            Sequel::Gather => (Seating::Together, None, 1),
+            Sequel::Divide(seating, method, team) => (seating, Some(method), team),
+            Sequel::Abandon => return Ok(Ending::Abandoned(TOO_LITTLE)),
+        };
+        if method == Some(Method::Tiles) && left.is_small(tuning) {
+            (self.run.budget).limit_to(tuning.patience_with_a_kernel, [nodes, size - nodes]);
+        }
 
         self.run.enter(if method.is_some() {
             Phase::Partition
         } else {
             Phase::Gather
         });
-        let (layout, mut kernel) = Kernel::new(comm, &graph, &sides, seating);
+        let (layout, mut kernel) = Kernel::new(comm, &graph, &sides, (seating, team));
         let terminals = kernel.terminals();
         let mut slice = kernel.slice(comm, &graph, &terminals, options.flows);
         let graph = options.flows.then_some(graph);

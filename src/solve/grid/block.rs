@@ -31,8 +31,18 @@ pub(super) trait Decider: Send {
     fn decide(&mut self, lattice: &Lattice, side: CutSide, last: Option<Vec<Side>>) -> Vec<Side>;
     /// Does now what the first small change would need. This block is the whole grid.
     fn prepare_changes(&mut self, lattice: &Lattice);
-    /// Adds what a second drain proves, if the block has links and that takes at most `steps`.
-    fn decide_more(&mut self, lattice: &Lattice, side: CutSide, steps: u64, sides: &mut [Side]);
+    /// Makes the links bring where they took, or take where they brought. Returns whether there are any.
+    fn turn_links(&mut self, lattice: &Lattice) -> bool;
+    /// Adds what the second drain proves, if it ends within `steps` more. Returns whether it did.
+    fn decide_more(
+        &mut self,
+        lattice: &Lattice,
+        side: CutSide,
+        steps: u64,
+        sides: &mut [Side],
+    ) -> bool;
+    /// The steps of a pass over the block.
+    fn pass(&self) -> u64;
     /// The steps so far, and at least those of a pass.
     fn effort(&self) -> u64;
     /// Takes note of the terminal weights of `cells`, which ascend and are about to change.
@@ -119,13 +129,6 @@ impl<C: Amount> BlockSolver<C> {
         leave_out(lattice, &self.layout.block, sides);
     }
 
-    /// Makes the links bring where they took, or take where they brought.
-    fn turn_links(&mut self, lattice: &Lattice, border: &[u32]) {
-        self.before_change(lattice, border);
-        self.layout.links_bring ^= true;
-        self.follow_change(lattice, border);
-    }
-
     fn follow_change(&mut self, lattice: &Lattice, cells: &[u32]) {
         let after = self.layout.excesses_of::<C>(lattice, cells).into_iter();
         let changes = after
@@ -197,14 +200,32 @@ impl<C: Amount> Decider for BlockSolver<C> {
         }
     }
 
-    fn decide_more(&mut self, lattice: &Lattice, side: CutSide, steps: u64, sides: &mut [Side]) {
+    fn turn_links(&mut self, lattice: &Lattice) -> bool {
         let border = self.layout.border();
         if !border.is_empty() {
-            self.turn_links(lattice, &border);
-            if self.solver.drain(steps) {
-                self.prove(lattice, side, &[self.sure_side()], sides);
-            }
+            self.before_change(lattice, &border);
+            self.layout.links_bring ^= true;
+            self.follow_change(lattice, &border);
         }
+        !border.is_empty()
+    }
+
+    fn decide_more(
+        &mut self,
+        lattice: &Lattice,
+        side: CutSide,
+        steps: u64,
+        sides: &mut [Side],
+    ) -> bool {
+        let is_drained = self.solver.drain(steps);
+        if is_drained {
+            self.prove(lattice, side, &[self.sure_side()], sides);
+        }
+        is_drained
+    }
+
+    fn pass(&self) -> u64 {
+        self.solver.pass()
     }
 
     fn effort(&self) -> u64 {

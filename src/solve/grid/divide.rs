@@ -7,6 +7,8 @@ use crate::support::sampling;
 
 /// Enough cells to tell the axes apart, and too few to cost anything.
 const SAMPLES: usize = 1024;
+/// Enough to see whether a border would run along a sheet of cells.
+const SPOTS_FOR_AN_AXIS: usize = 128;
 /// One cell of the scarcer kind counts for at most this many cells with a terminal weight.
 const CELLS_FOR_A_SCARCE_ONE: f64 = 4.0;
 
@@ -68,7 +70,6 @@ impl Sample {
     }
 
     /// The sample of all ranks' `samples`, of a grid with so many `axes`. Collective.
-    #[cfg_attr(not(feature = "hdf5"), allow(dead_code))]
     pub fn joined(comm: &Comm, axes: usize, samples: &[Self]) -> Self {
         let own = samples
             .iter()
@@ -120,6 +121,26 @@ impl Sample {
         count: usize,
         spots: &mut [Spot],
     ) -> Vec<Block> {
+        self.halved(shape, count, spots, false)
+    }
+
+    /// The same where only the cells that the `spots` stand for have arcs. Each border passes few of them.
+    pub(super) fn blocks_through(
+        &self,
+        shape: &[usize],
+        count: usize,
+        spots: &mut [Spot],
+    ) -> Vec<Block> {
+        self.halved(shape, count, spots, true)
+    }
+
+    fn halved(
+        &self,
+        shape: &[usize],
+        count: usize,
+        spots: &mut [Spot],
+        is_sparse: bool,
+    ) -> Vec<Block> {
         let (whole, mut blocks) = (Block::of_shape(shape), Vec::new());
         let strides = whole.strides();
         let place =
@@ -127,11 +148,15 @@ impl Sample {
         let mut waiting = vec![(whole, count, spots)];
         while let Some((block, count, spots)) = waiting.pop() {
             // A cut across a longer side has fewer cells. Without weights, that alone decides.
-            let cost = |&axis: &usize| {
-                self.axis_weights[axis].clamp(1e-300, 1e300) / block.0[axis].len() as f64
+            let length = |axis: usize| match is_sparse && !spots.is_empty() {
+                true => middle_fifth(spots, |it| place(it, axis)),
+                false => block.0[axis].len(),
             };
+            let cost =
+                |axis: usize| self.axis_weights[axis].clamp(1e-300, 1e300) / length(axis) as f64;
             let axes = (0..shape.len()).filter(|&axis| count > 1 && block.0[axis].len() > 1);
-            let Some(axis) = axes.min_by(|one, other| cost(one).total_cmp(&cost(other))) else {
+            let costs = axes.map(|axis| (axis, cost(axis)));
+            let Some((axis, _)) = costs.min_by(|one, other| one.1.total_cmp(&other.1)) else {
                 blocks.push(block);
                 continue;
             };
@@ -159,4 +184,12 @@ impl Sample {
         }
         blocks
     }
+}
+
+/// The planes over which the middle fifth of the `spots` spread, by their `place` along an axis.
+fn middle_fifth(spots: &[Spot], place: impl Fn(&Spot) -> isize) -> usize {
+    let some = sampling::spread(spots.len(), SPOTS_FOR_AN_AXIS).map(|it| place(&spots[it]));
+    let mut places = Vec::from_iter(some);
+    places.sort_unstable();
+    (places[places.len() * 3 / 5] - places[places.len() * 2 / 5]) as usize + 1
 }

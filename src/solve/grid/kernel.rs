@@ -1,28 +1,33 @@
 //! The cells that no block has decided, as a list of arcs with their exact weights.
 
-use std::borrow::Cow;
-use std::ops::Range;
+mod open;
+mod rounding;
+mod seating;
 
 use bytemuck::Pod;
 
+use self::open::Open;
 use super::halo::Halo;
 use crate::comm::Comm;
-use crate::flow::problem::roles;
 use crate::flow::wide;
-use crate::model::amount::{Amounts, INFINITE};
+use crate::model::amount::INFINITE;
 use crate::model::decimal::Decimal;
-use crate::model::grid::{Block, Lattice, UNBOUNDED, Weights, step};
-use crate::model::network::{MAX_NODES_OR_ARCS, NodeIds};
+use crate::model::grid::{Block, Lattice, Weights, step};
+use crate::model::network::MAX_NODES_OR_ARCS;
 use crate::regions::Side;
 use crate::run::Run;
+use crate::solve::drive::settled::Settled;
 use crate::support::memory;
-use crate::{CutSide, Error, Network, Options, Result};
+use crate::{CutSide, Error, Result};
 
-/// The kernel's first two nodes. The open cells follow, rank by rank.
+/// The kernel's first two nodes. The open cells follow, region by region.
 const SOURCE: u32 = 0;
 const SINK: u32 = 1;
+const FIRST_CELL: u32 = 2;
 /// The least that an arc takes while rank 0 solves a kernel: its place in the list, and in the graph.
 const ARC_BYTES: u64 = 32;
+/// A greater integer is no capacity of 64 bits.
+const MOST_INTEGER: f64 = 1e19;
 
 /// A weight as the kernel holds it. A double spares turning most weights into digits.
 trait Held: wide::Weight {
@@ -30,6 +35,8 @@ trait Held: wide::Weight {
     /// The size of the weight at `point`, and whether it is negative. `None` if this type cannot hold it.
     fn at(weights: &Weights, point: &[isize]) -> Option<(Self, bool)>;
     fn is_zero(self) -> bool;
+    /// As a capacity, if it is whole and below [`MOST_INTEGER`], or infinite.
+    fn integer(self) -> Option<u128>;
     fn pack(self) -> Self::Packed;
     fn unpack(packed: Self::Packed) -> Self;
 }
@@ -44,6 +51,15 @@ impl Held for f64 {
 
     fn is_zero(self) -> bool {
         self == 0.0
+    }
+
+    #[inline(always)]
+    fn integer(self) -> Option<u128> {
+        match self {
+            f64::INFINITY => Some(INFINITE),
+            ..MOST_INTEGER if self as u64 as f64 == self => Some((self as u64).into()),
+            _ => None,
+        }
     }
 
     fn pack(self) -> f64 {
@@ -67,6 +83,11 @@ impl Held for Decimal {
         Decimal::is_zero(self)
     }
 
+    fn integer(self) -> Option<u128> {
+        let is_whole = || self.parts().1 >= 0 && self.estimate() < MOST_INTEGER;
+        (self.is_infinite() || is_whole()).then(|| self.split(0).0)
+    }
+
     fn pack(self) -> [u64; 3] {
         let (digits, exponent) = self.parts();
         [digits as u64, (digits >> 64) as u64, exponent as u64]
@@ -87,44 +108,67 @@ pub(super) fn solve(
     root_bytes: u64,
 ) -> Result<()> {
     let comm = run.comm;
-    let [before, all] = comm
-        .running_sums(vec![open.len() as u64])
-        .map(|it| it[0] + 2);
-    check_size(comm, all, "cells")?;
-    // The name of an open cell follows from the number of open ones before its word of 64.
+    let all = comm.sum(open.len() as u64);
+    check_size(comm, all + u64::from(FIRST_CELL), "cells")?;
+    let (ways, block) = (
+        2 * lattice.sheaves().len(),
+        blocks.get(comm.rank()).unwrap_or(&blocks[0]),
+    );
+    let (share, size) = (
+        all as f64 / lattice.whole().cell_count() as f64,
+        all * (ways as u64 + 1),
+    );
+    let mut plan = Settled::new(
+        run,
+        blocks.len(),
+        share,
+        size,
+        size * ARC_BYTES <= root_bytes,
+    );
+    let nodes = seating::nodes(run, (lattice, block), (open, all), &mut plan);
+
+    // The place of an open cell follows from the number of open ones before its word of 64.
     let mut words = vec![(0u64, 0u32); sides.len() / 64 + 1];
-    for (&cell, name) in open.iter().zip(before as u32..) {
+    for (&cell, place) in open.iter().zip(0..) {
         let (bits, first) = &mut words[cell as usize / 64];
-        *first = if *bits == 0 { name } else { *first };
+        *first = if *bits == 0 { place } else { *first };
         *bits |= 1 << (cell % 64);
     }
     let name = |cell: usize| match (sides[cell], words[cell / 64]) {
         (Side::Source, _) => SOURCE,
         (Side::Sink, _) => SINK,
-        (Side::Open, (bits, first)) => first + (bits & !(u64::MAX << (cell % 64))).count_ones(),
-    };
-    let halo = Halo::exchange(comm, lattice, blocks, name);
-    let block = blocks.get(comm.rank()).unwrap_or(&blocks[0]);
-    let own_names = before as u32..before as u32 + open.len() as u32;
-    let doubles = arcs_of::<f64>(lattice, block, open, &name, &halo);
-    let marks = match (comm.any(doubles.is_none()), doubles) {
-        (false, Some(arcs)) => marks_of(run, (all as usize, root_bytes), arcs, own_names, side)?,
-        _ => {
-            let arcs = arcs_of::<Decimal>(lattice, block, open, &name, &halo);
-            marks_of(
-                run,
-                (all as usize, root_bytes),
-                arcs.expect("a decimal holds any weight"),
-                own_names,
-                side,
-            )?
+        (Side::Open, (bits, first)) => {
+            nodes[(first + (bits & !(u64::MAX << (cell % 64))).count_ones()) as usize]
         }
     };
-    let marks = comm.agree(marks.ok_or_else(|| Error::Invalid(UNBOUNDED.into())))?;
-    for (&cell, is_inside) in open.iter().zip(marks) {
-        sides[cell as usize] = if is_inside { Side::Source } else { Side::Sink };
+    let halo = Halo::exchange(comm, lattice, blocks, name);
+    let doubles = arcs_of::<f64>(lattice, block, open, &name, &halo);
+    let cells = Vec::from_iter(open.iter().copied().zip(nodes.iter().copied()));
+    let degree = 2 * ways + 2;
+    match (comm.any(doubles.is_none()), doubles) {
+        (false, Some(arcs)) => Open {
+            cells,
+            arcs,
+            plan,
+            degree,
+            side,
+            root_bytes,
+        }
+        .decide(run, sides),
+        _ => {
+            let arcs = arcs_of::<Decimal>(lattice, block, open, &name, &halo);
+            let arcs = arcs.expect("a decimal holds any weight");
+            Open {
+                cells,
+                arcs,
+                plan,
+                degree,
+                side,
+                root_bytes,
+            }
+            .decide(run, sides)
+        }
     }
-    Ok(())
 }
 
 fn check_size(comm: &Comm, size: u64, what: &str) -> Result<()> {
@@ -191,78 +235,4 @@ fn arcs_of<W: Held>(
         }
     }
     Some(arcs)
-}
-
-/// For each of the `wanted` nodes, whether it is on the source side of the network of all ranks'
-/// `arcs`. `None` if every cut is infinite. Collective.
-fn marks_of<W: Held>(
-    run: &mut Run,
-    (nodes, root_bytes): (usize, u64),
-    mut arcs: Vec<(u32, u32, W)>,
-    wanted: Range<u32>,
-    side: CutSide,
-) -> Result<Option<Vec<bool>>> {
-    let comm = run.comm;
-    let count = comm.sum(arcs.len() as u64);
-    check_size(comm, count, "arcs")?;
-    let integer = |arc: &(u32, u32, W)| match arc.2.exact() {
-        it if it.is_infinite() => Some(INFINITE),
-        it => (it.parts().1 >= 0 && it.estimate() < 1e19).then(|| it.split(0).0),
-    };
-    let integers: Option<Amounts> = (comm.size() > 1)
-        .then(|| arcs.iter().map(integer).collect())
-        .flatten();
-    // A kernel of integers is solved as any other network in slices, which may divide it again.
-    if let (false, Some(capacities)) = (comm.any(integers.is_none()), integers) {
-        let part = Network {
-            ids: NodeIds::counted_from_one(nodes),
-            tails: arcs.iter().map(|arc| arc.0).collect(),
-            heads: arcs.iter().map(|arc| arc.1).collect(),
-            capacities,
-            sources: vec![SOURCE],
-            sinks: vec![SINK],
-            ..Network::default()
-        };
-        drop(arcs);
-        let options = Options {
-            cut: Some(side),
-            tuning: run.options.tuning.clone(),
-            ..Options::default()
-        };
-        let mut inner = Run::start(comm, &options);
-        inner.keeps_spread = run.keeps_spread;
-        let solved = crate::solve::on_slices(&mut inner, &mut Cow::Owned(part), None)?;
-        run.work += inner.work;
-        return Ok(solved
-            .source_side
-            .map(|side| wanted.map(|it| side.contains(it)).collect()));
-    }
-
-    if count * ARC_BYTES > root_bytes {
-        let [needed, room] = [count * ARC_BYTES, root_bytes].map(|it| it as f64 / 1e9);
-        return comm.agree(Err(Error::Failed(format!(
-            "the blocks of the grid left {} cells undecided, which take at least {needed:.2} GB, but \
-             rank 0 has {room:.2} GB; round the weights to integers, which all ranks can share",
-            nodes - 2
-        ))));
-    }
-    let sent = if comm.is_root() { &[][..] } else { &arcs[..] };
-    let ends = comm.gather_joined(&Vec::from_iter(sent.iter().map(|arc| [arc.0, arc.1])));
-    let weights = comm.gather_joined(&Vec::from_iter(sent.iter().map(|arc| arc.2.pack())));
-    arcs.extend(
-        ends.into_iter()
-            .zip(weights)
-            .map(|([tail, head], it)| (tail, head, W::unpack(it))),
-    );
-    let mut account = wide::Account::default();
-    let marks = comm.is_root().then(|| {
-        let (roles, tuning) = (
-            roles(nodes, &[SOURCE], &[SINK]),
-            &run.options.tuning.one_core,
-        );
-        wide::minimum_cut(&roles, arcs.iter().copied(), side, tuning, &mut account)
-    });
-    run.work += account.work;
-    let marks: Vec<u8> = comm.broadcast(bytemuck::cast_slice(&marks.flatten().unwrap_or_default()));
-    Ok((!marks.is_empty()).then(|| wanted.map(|it| marks[it as usize] != 0).collect()))
 }

@@ -147,16 +147,7 @@ impl GridSolver {
                 sides
             }),
         };
-        let decider = self.decider.as_mut().and_then(Option::as_mut);
-        let effort = comm.sum(decider.as_ref().map_or(0, |it| it.effort()));
-        if let Some(decider) = decider {
-            // A block that stays open becomes a list of arcs, which takes several times its memory.
-            let allowed = match self.may_give_up {
-                true => run.options.tuning.ranks.second_drain(effort),
-                false => TO_THE_END,
-            };
-            decider.decide_more(lattice, side, allowed, &mut sides);
-        }
+        self.decide_more(run, lattice, side, &mut sides);
         self.report(run);
         let open = open_cells(&sides);
         let [count, cells] = [open.len(), sides.len()].map(|it| comm.sum(it as u64));
@@ -188,6 +179,27 @@ impl GridSolver {
         let marks = memory::collect(sides.iter().map(|&it| it == Side::Source));
         self.last = (!is_shared).then_some((side, sides));
         Ok(Some(marks))
+    }
+
+    /// Adds what the second drain proves within its budget, which rests on the first drains of all ranks.
+    /// So that none waits for those, each begins with what a pass over all blocks would allow. Collective.
+    fn decide_more(&mut self, run: &Run, lattice: &Lattice, side: CutSide, sides: &mut [Side]) {
+        // A block that stays open becomes a list of arcs, which takes several times its memory.
+        let allowed = |effort| match self.may_give_up {
+            true => run.options.tuning.ranks.second_drain(effort),
+            false => TO_THE_END,
+        };
+        let mut decider = self.decider.as_mut().and_then(Option::as_mut);
+        let (effort, pass) = (decider.as_ref()).map_or((0, 0), |it| (it.effort(), it.pass()));
+        let own_cells = self.blocks.get(self.rank).map_or(0, Block::cell_count);
+        let own_share = own_cells.max(1) as f64 / lattice.whole().cell_count() as f64;
+        let advance = allowed((pass as f64 / own_share) as u64);
+        decider
+            .take_if(|it| !it.turn_links(lattice) || it.decide_more(lattice, side, advance, sides));
+        let rest = allowed(run.comm.sum(effort)).saturating_sub(advance);
+        if let Some(decider) = decider.filter(|_| rest > 0) {
+            decider.decide_more(lattice, side, rest, sides);
+        }
     }
 
     /// After a cut of `lattice`, does now what the first small change would need.

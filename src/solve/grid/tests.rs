@@ -209,6 +209,8 @@ fn found(
 fn check(seed: u64, mut lattice: Lattice, ranks: usize) {
     let mut options = small();
     options.tuning.ranks.second_drain_percent = [0, 1000, 1000][seed as usize % 3];
+    options.tuning.ranks.arcs_of_a_large_kernel = [5, 300][seed as usize / 4 % 2];
+    options.tuning.ranks.fewest_arcs_in_a_kernels_region = 4;
     let make = |comm: &Comm| {
         let run = Run::start(comm, &options);
         let blocks = Sample::of(&lattice, &lattice.whole()).blocks(&lattice.shape, ranks);

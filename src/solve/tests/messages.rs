@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::settling::image;
-use super::slices::{share_of, shuffled};
+use super::slices::{Collected, share_of, shuffled};
 use crate::comm::{self, Comm};
 use crate::generate::generate;
 use crate::model::grid::{Block, Cells, Lattice, Weights};
@@ -24,13 +24,18 @@ fn options(algorithm: Algorithm) -> Options {
     }
 }
 
-/// The most messages that a rank other than the first sends for `job`. The first may deal out the arcs.
-fn busiest(ranks: u32, job: impl Fn(&Comm) + Sync) -> u64 {
+/// The messages that each rank sends for `job`.
+fn sent(ranks: u32, job: impl Fn(&Comm) + Sync) -> Vec<u64> {
     let sent = comm::run_threads(ranks as usize, |comm| {
         job(comm);
         comm.messages_and_bytes()[0]
     });
-    sent.unwrap()[1..].iter().copied().max().unwrap()
+    sent.unwrap()
+}
+
+/// The most of a rank other than the first, which may deal out long parts of the arcs.
+fn busiest(ranks: u32, job: impl Fn(&Comm) + Sync) -> u64 {
+    sent(ranks, job)[1..].iter().copied().max().unwrap()
 }
 
 fn assert_logarithmic(sent: [u64; 3]) {
@@ -92,6 +97,57 @@ fn settling_where_every_rank_has_arcs_for_every_other() {
     check_growth(&options, |ranks| {
         shuffled(&image(1, &[64, 2 * ranks], 100_000), 1)
     });
+}
+
+#[test]
+fn ranks_without_a_part_of_a_kernel_sit_out_its_pulses() {
+    let mut options = options(Algorithm::Settle);
+    let tuning = &mut options.tuning.ranks;
+    (
+        tuning.most_rounds,
+        tuning.thinnest_border,
+        tuning.fewest_ranks_for_tiles,
+    ) = (1, 1, 2);
+    tuning.fewest_arcs_in_a_kernels_region = 2000;
+    let network = image(1, &[96, 96], 6);
+    let figures = [32, 128].map(|ranks| {
+        let mut sent = sent(ranks, |comm| {
+            let mut run = Run::start(comm, &options);
+            on_slices(&mut run, &mut Cow::Owned(share_of(&network, comm)), None).unwrap();
+            assert!(run.statistics.details.contains_key("pulses") || !comm.is_root());
+        });
+        sent.sort_unstable();
+        [sent[sent.len() / 2], sent[sent.len() - 1]]
+    });
+    let [[_, busiest_of_few], [middle, busiest]] = figures;
+    assert!(
+        busiest < 3 * busiest_of_few && 10 * middle < busiest,
+        "{figures:?}"
+    );
+}
+
+#[test]
+fn rank_0_dealing_gathering_and_writing_short_parts() {
+    let options = Options {
+        flows: true,
+        ..options(Algorithm::Settle)
+    };
+    assert_logarithmic(RANKS.map(|ranks| {
+        let network = image(1, &[32, ranks], 100_000);
+        sent(ranks, |comm| {
+            let mut part = with_empty_slices(comm, comm.is_root().then_some(&network));
+            on_slices(&mut Run::start(comm, &options), &mut part, None).unwrap();
+            let mut part = Cow::Owned(share_of(&network, comm));
+            let solved = on_slices(&mut Run::start(comm, &options), &mut part, None).unwrap();
+            let (lists, items) = (
+                solved.into_lists(comm, &part),
+                options.tuning.ranks.items_in_a_message,
+            );
+            lists
+                .write(comm, items, Some(&mut Collected::default()))
+                .unwrap();
+        })[0]
+    }));
 }
 
 #[test]

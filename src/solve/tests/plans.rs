@@ -227,38 +227,50 @@ fn a_plan_asks_only_for_what_it_needs() {
 
 #[test]
 fn the_size_of_a_kernel_decides_what_follows() {
-    let each = Ranks::default().tiles_for_each_rank;
-    let tiles = Sequel::Divide(Seating::Tiles(each), Method::Tiles);
-    let again = Sequel::Divide(Seating::AroundBorders, Method::Settle);
-    let (gathered, abandoned) = (Sequel::Gather, Sequel::Abandon);
-    for (share, boundary_arcs, rounds, ranks, keeps_spread, expected) in [
-        (0.03, 9000, 1, 16, false, gathered),
-        (0.2, 9000, 1, 64, false, again),
-        (0.2, 9000, 4, 64, false, tiles),
-        (0.6, 9000, 1, 16, false, tiles),
-        (0.6, 30, 1, 16, false, gathered),
-        (0.6, 9000, 1, 4, false, gathered),
-        (0.6, 9000, 1, 4, true, tiles),
-        (0.9, 30, 1, 16, false, abandoned),
-        (0.9, 9000, 1, 2, false, abandoned),
-        (0.9, 9000, 1, 16, false, tiles),
-        (0.9, 30, 1, 16, true, tiles),
+    let (tiles, again) = (Some(Method::Tiles), Some(Method::Settle));
+    let (gathered, abandoned) = ((None, 1), (None, 0));
+    for (share, size, boundary_arcs, rounds, ranks, keeps_spread, expected) in [
+        (0.03, 100_000, 9000, 1, 16, false, gathered),
+        (0.03, 900_000, 9000, 1, 16, false, (again, 16)),
+        (0.03, 900_000, 9000, 1, 4, false, gathered),
+        (0.03, 900_000, 30, 1, 16, false, gathered),
+        (0.01, 900_000, 9000, 2, 16, false, (tiles, 16)),
+        (0.2, 900_000, 9000, 1, 64, false, (again, 64)),
+        (0.2, 100_000, 9000, 2, 64, false, (again, 20)),
+        (0.2, 100_000, 9000, 4, 64, false, (tiles, 20)),
+        (0.2, 30_000, 9000, 4, 64, false, gathered),
+        (0.2, 9000, 9000, 1, 64, false, gathered),
+        (0.6, 900_000, 9000, 1, 16, false, (tiles, 16)),
+        (0.6, 900_000, 30, 1, 16, false, gathered),
+        (0.6, 900_000, 9000, 1, 4, false, gathered),
+        (0.6, 900_000, 9000, 1, 4, true, (tiles, 4)),
+        (0.6, 900, 9000, 1, 4, true, (tiles, 2)),
+        (0.9, 900_000, 30, 1, 16, false, abandoned),
+        (0.9, 900_000, 9000, 1, 2, false, abandoned),
+        (0.9, 900_000, 9000, 1, 16, false, (tiles, 16)),
+        (0.9, 900_000, 30, 1, 16, true, (tiles, 16)),
     ] {
         let left = Remainder {
             rounds,
             share_before: 1.0,
             share,
+            size,
             boundary_arcs,
+            regions: ranks,
             pieces: ranks,
             keeps_spread,
             may_change_course: !keeps_spread,
             is_budget_spent: false,
         };
-        assert_eq!(
-            after_settling(left, &Ranks::default(), ranks),
-            expected,
-            "{left:?}"
-        );
+        let found = match after_settling(left, &Ranks::default(), ranks) {
+            Sequel::Divide(seating, method, team) => {
+                assert_eq!(seating == Seating::AroundBorders, method == Method::Settle);
+                (Some(method), team)
+            }
+            Sequel::Gather => gathered,
+            Sequel::Abandon => abandoned,
+        };
+        assert_eq!(found, expected, "{left:?}");
     }
 }
 

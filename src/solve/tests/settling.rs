@@ -106,3 +106,24 @@ fn blocks_keep_whole_the_columns_along_which_flow_runs() {
     assert_eq!(statistics.boundary_arcs % straight_cut, 0);
     assert!(statistics.boundary_arcs <= 8 * straight_cut);
 }
+
+#[test]
+fn ranks_without_a_region_learn_how_the_others_ended() {
+    let mut endings = BTreeSet::new();
+    for seed in 0..24 {
+        let network = image(seed, &[14, 12], [2, 12][seed as usize % 2]);
+        let mut options = options(Algorithm::Auto, seed);
+        let tuning = &mut options.tuning.ranks;
+        (
+            tuning.fewest_arcs_in_a_region,
+            tuning.fewest_arcs_in_a_kernels_region,
+        ) = (100, 60);
+        tuning.stakes.share = 1.3f64.powi(seed as i32);
+        let statistics = check(&network, &options, 11, false);
+        let has_idle_ranks =
+            (statistics.details.get("regions")).is_some_and(|it| it.as_u64() < Some(11));
+        let is_given_up = statistics.reason.unwrap().contains("spent");
+        endings.extend(has_idle_ranks.then_some(is_given_up));
+    }
+    assert_eq!(endings.len(), 2, "{endings:?}");
+}

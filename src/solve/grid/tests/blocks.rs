@@ -1,4 +1,5 @@
 use super::*;
+use crate::apps::grid::joined;
 
 #[test]
 fn blocks_decide_nearly_all_of_a_photograph() {
@@ -33,16 +34,65 @@ fn the_block_where_flow_moves_is_the_smaller() {
     );
 }
 
-#[test]
-fn a_kernel_of_floats_that_cannot_fit_rank_0_is_refused() {
-    let (lattice, options) = (photograph(30), small());
-    let blocks = Sample::of(&lattice, &lattice.whole()).blocks(&lattice.shape, 2);
+/// The marks of each of 4 blocks, where rank 0 has so many bytes, and the cells that rounding left open.
+fn kept_spread(lattice: &Lattice, root_bytes: u64, side: CutSide) -> Result<(Vec<bool>, u64)> {
+    let options = small();
+    let blocks = Sample::of(lattice, &lattice.whole()).blocks(&lattice.shape, 4);
     let job = |comm: &Comm| {
         let mut run = Run::start(comm, &options);
-        let mut solver = GridSolver::in_blocks(&run, blocks.clone()).within(false, 100);
-        solver.cut(&mut run, &lattice, CutSide::Source)
+        run.keeps_spread = true;
+        let mut solver = GridSolver::in_blocks(&run, blocks.clone()).within(false, root_bytes);
+        let own = solver.cut(&mut run, lattice, side)?;
+        let open = run.statistics.details["open_after_rounding"].as_u64();
+        Ok((joined(comm, &lattice.whole(), &blocks, &own), open.unwrap()))
     };
-    let error = comm::first_cause(comm::run_threads(2, job).unwrap()).unwrap_err();
+    comm::first_cause(comm::run_threads(4, job)?)
+}
+
+/// A square whose first and last cells are seeds, with the `weight` of each arc from its tail's number.
+fn seeded(side: usize, mut weight: impl FnMut(usize) -> f64) -> Lattice<'static> {
+    let (mut lattice, cells) = (photograph(side), side * side);
+    let whole = lattice.whole();
+    let dense = |values: Vec<f64>| Weights::dense(Cells::F64(values.into()), &whole);
+    let seed = |at: usize| (0..cells).map(move |it| if it == at { f64::INFINITY } else { 0.0 });
+    (lattice.source, lattice.sink) = (dense(seed(0).collect()), dense(seed(cells - 1).collect()));
+    for neighbours in &mut lattice.neighbours {
+        neighbours.1 = dense((0..cells).map(&mut weight).collect());
+    }
+    lattice
+}
+
+#[test]
+fn ranks_find_the_exact_cut_of_a_kernel_of_floats_that_cannot_fit_rank_0() {
+    let rng = &mut rng(1);
+    let lattices = [
+        photograph(30),
+        seeded(16, |_| rng.random()),
+        seeded(16, |_| (-rng.random_range(0.0..12.0f64).powi(2)).exp()),
+        seeded(16, |_| {
+            [rng.random(), rng.random(), 1e250][rng.random_range(0..3)]
+        }),
+    ];
+    for lattice in &lattices {
+        for side in [CutSide::Source, CutSide::Sink] {
+            let (marks, open) = kept_spread(lattice, 1000, side).unwrap();
+            assert_eq!(marks, expected(lattice, side).unwrap().0);
+            assert!(open < 10, "{open}");
+        }
+    }
+}
+
+#[test]
+fn ties_among_floats_are_left_to_rank_0_and_refused_if_they_cannot_fit() {
+    // The cuts around the two seeds differ by less than any unit, or not at all.
+    for first in [0.1, 0.1f64.next_up(), 0.1f64.next_down()] {
+        let lattice = seeded(12, |cell| if cell == 0 { first } else { 0.1 });
+        for side in [CutSide::Source, CutSide::Sink] {
+            let (marks, open) = kept_spread(&lattice, u64::MAX, side).unwrap();
+            assert_eq!((marks, open), (expected(&lattice, side).unwrap().0, 142));
+        }
+    }
+    let error = kept_spread(&seeded(12, |_| 0.1), 1000, CutSide::Source).unwrap_err();
     assert!(
         error.to_string().contains("round the weights to integers"),
         "{error}"
