@@ -27,7 +27,7 @@ pub(crate) struct Slice<'a, C: Amount> {
     pub coordinates: Option<&'a [[f64; 2]]>,
     /// Where each rank's slice starts among all arcs, and where the last one ends.
     pub starts: Vec<u64>,
-    /// Whether all arcs were moved to rank 0 at some time.
+    /// Whether all arcs, or their ends, were on rank 0 at some time.
     pub has_been_joined: bool,
 }
 
@@ -168,9 +168,32 @@ impl<C: Amount> Slice<'_, C> {
 
     /// Moves all arcs to rank 0. Collective.
     pub fn join(&mut self, comm: &Comm) {
-        let (arcs, ranks) = (self.arc_count(), 0..=comm.size() as u64);
-        self.divide_anew(comm, ranks.map(|rank| arcs * rank.min(1)).collect());
+        self.divide_anew(comm, self.starts_on_root());
         self.has_been_joined = true;
+    }
+
+    /// The tails and heads of all arcs on rank 0, for a search, with no capacities. The arcs stay where
+    /// they are, and so need not be dealt again. Collective.
+    pub fn ends_on_root(&mut self, comm: &Comm) -> Slice<'_, C> {
+        assert!(self.unread.is_none());
+        self.has_been_joined = true;
+        let starts = self.starts_on_root();
+        let [tails, heads] = [&self.tails, &self.heads]
+            .map(|ends| comm.divide_anew(Cow::Borrowed(&ends[..]), &self.starts, &starts));
+        Slice {
+            tails,
+            heads,
+            capacities: Cow::default(),
+            unread: None,
+            start: None,
+            starts,
+            ..*self
+        }
+    }
+
+    fn starts_on_root(&self) -> Vec<u64> {
+        let ranks = 0..self.starts.len() as u64;
+        ranks.map(|rank| self.arc_count() * rank.min(1)).collect()
     }
 
     /// Shares out the arcs, if rank 0 holds all. Collective.

@@ -37,7 +37,7 @@ impl Surveyor {
         }
     }
 
-    /// The plan for `ranks` ranks. A measurement may move the arcs to rank 0.
+    /// The plan for `ranks` ranks.
     pub fn plan<C: Amount>(
         &mut self,
         run: &Run,
@@ -187,9 +187,10 @@ impl Surveyor {
         run: &Run,
         slice: &mut Slice<C>,
     ) -> Result<Levels> {
-        if !run.keeps_spread {
-            slice.join(run.comm);
+        match self.by_search.take() {
+            Some(known) => Ok(known),
+            None if run.keeps_spread => Levels::by_search(run.comm, slice, &run.budget),
+            None => Levels::by_search(run.comm, &slice.ends_on_root(run.comm), &run.budget),
         }
-        (self.by_search.take()).map_or_else(|| Levels::by_search(run.comm, slice, &run.budget), Ok)
     }
 }
