@@ -412,6 +412,12 @@ impl Planner<'_> {
             // A level seldom has fewer nodes than a node has neighbours.
             return Ok(Err("the network is too dense to be long".into()));
         } else if !survey.keeps_spread
+            && !tuning
+                .stakes
+                .repay_a_search([survey.nodes, survey.arcs], regions)
+        {
+            return Ok(Err("the network is too dense to repay a search".into()));
+        } else if !survey.keeps_spread
             && let Some(arcs) = survey.short_distance()?
         {
             return Ok(Err(format!(

@@ -59,6 +59,12 @@ impl Stakes {
     pub fn on_one_core(&self, [nodes, arcs]: [u64; 2]) -> u64 {
         nodes * self.solved_node + arcs * self.solved_arc
     }
+
+    /// Whether one rank searches all arcs, and so many `regions` place them, sooner than one core is done.
+    pub fn repay_a_search(&self, size @ [_, arcs]: [u64; 2], regions: usize) -> bool {
+        let placing = arcs * self.prices.placed_arc / regions as u64;
+        arcs * self.prices.searched_arc + placing < self.on_one_core(size)
+    }
 }
 
 impl Default for Stakes {

@@ -67,6 +67,10 @@ fn each_survey_gets_its_plan() {
     let long_and_shuffled: Change = |survey, it, _| {
         (survey.levels_by_search, it.terminal_share, it.longest_arc) = (Some(999), 0.0, 999_000);
     };
+    let dense_and_shuffled: Change = |survey, it, _| {
+        (survey.levels_by_search, it.terminal_share, it.longest_arc) = (Some(999), 0.0, 99_000);
+        survey.nodes = 100_000;
+    };
     let broad_and_shuffled: Change = |survey, it, _| {
         (survey.levels_by_search, survey.breadth, it.terminal_share) = (Some(300), 60, 0.0);
     };
@@ -102,6 +106,13 @@ fn each_survey_gets_its_plan() {
         (seeded_volume, 16, None, "of this lattice"),
         (snapshot, 2, None, "too few"),
         (tiny, 16, None, "too small"),
+        (dense_and_shuffled, 2, None, "to repay a search"),
+        (
+            dense_and_shuffled,
+            16,
+            Some((TwoStage, searched, 16)),
+            "999 levels",
+        ),
         (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
         (block_model, 16, None, "of this lattice"),
         (
