@@ -47,8 +47,6 @@ fn every_distributed_solver_is_exact_under_mpirun() {
             "--algorithm settle --load distributed",
         ),
         (3, "lognormal --nodes 200", "--algorithm tiles"),
-        // The two halves of this volume are lanes.
-        (2, "segmentation --side 36", "--algorithm tiles"),
         (
             2,
             "grid --rows 20 --columns 20",
@@ -68,6 +66,18 @@ fn every_distributed_solver_is_exact_under_mpirun() {
             &mpirun(ranks, words(&network, &options)),
         );
     }
+}
+
+#[test]
+fn the_halves_of_a_volume_are_lanes_under_mpirun() {
+    let scratch = Scratch::new();
+    let network = scratch.generate("segmentation --side 36");
+    let outcome = mpirun(2, words(&network, "--algorithm tiles --cut"));
+    check_cut(&network, &outcome);
+    let outcome = mpirun(2, words(&network, "--algorithm tiles --json"));
+    let answer: serde_json::Value = serde_json::from_str(outcome.ok()).unwrap();
+    assert_eq!(answer["lanes"], 2);
+    assert_eq!(answer["diagonals"], 3);
 }
 
 #[test]

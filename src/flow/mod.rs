@@ -3,6 +3,7 @@
 pub(crate) mod closed;
 pub(crate) mod diagonals;
 pub(crate) mod kept;
+pub(crate) mod lane;
 mod meter;
 pub(crate) mod pairs;
 pub(crate) mod planar;

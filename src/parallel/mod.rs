@@ -4,11 +4,14 @@
 //! cut and the flows then follow in the same way for all, as an [`Outcome`]. Only [`peel`] works on
 //! the slices as they lie.
 
+mod check;
 mod drain;
 pub(crate) mod edmonds_karp;
+pub(crate) mod lanes;
 mod pauses;
 pub(crate) mod peel;
 pub(crate) mod pulse;
+mod search;
 pub(crate) mod settle;
 pub(crate) mod two_stage;
 

@@ -103,7 +103,7 @@ fn report<C: Amount>(run: &Run, solver: &mut Own<C>, meaning: Meaning<C>) {
 }
 
 /// The supply less all excess, and the lesser of supply and demand. Collective.
-fn plain_bounds<C: Amount>(
+pub(super) fn plain_bounds<C: Amount>(
     run: &Run,
     supply: C::Excess,
     excess: &[C::Excess],

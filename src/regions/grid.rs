@@ -62,9 +62,16 @@ impl Grid {
             side: Divisor::new(cut.period.div_ceil(stride).div_ceil(cut.boxes).max(1)),
             boxes: cut.boxes,
         });
+        let mut axes = Vec::from_iter(axes);
+        // An axis that is not cut only makes the runs of the one before it longer.
+        if let [.., slower, Axis { boxes: 1, .. }] = &mut axes[..] {
+            slower.side = Divisor::new(slower.side.value * slower.stride.value);
+            slower.stride = Divisor::new(1);
+            axes.pop();
+        }
         Self {
             ids,
-            axes: axes.collect(),
+            axes,
             starts: Vec::new(),
         }
     }

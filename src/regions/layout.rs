@@ -1,5 +1,6 @@
 //! Which node goes where.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::grid::Grid;
@@ -9,6 +10,7 @@ use super::node_set::NodeSet;
 use super::slice::Ends;
 use crate::comm::Comm;
 use crate::model::tuning::Ranks;
+use crate::support::cpu::with_wide_vectors;
 use crate::support::memory;
 
 /// The regions, as ranges of positions, and the way from ids to positions.
@@ -75,10 +77,16 @@ impl Layout {
                 }
                 _ => positions.extend_from_slice(nodes),
             }
-            for (position, &node) in positions.iter_mut().zip(nodes) {
-                let other = if node == sink { SINK } else { *position };
-                *position = if node == source { SOURCE } else { other };
-            }
+            with_wide_vectors(
+                #[inline(always)]
+                || {
+                    let places = positions.iter_mut().zip(nodes);
+                    places.for_each(move |(position, &node)| {
+                        let other = select_unpredictable(node == sink, SINK, *position);
+                        *position = select_unpredictable(node == source, SOURCE, other);
+                    });
+                },
+            );
             positions
         });
         let most = tuning.items_in_a_message;

@@ -15,6 +15,7 @@ mod grid;
 mod groups;
 mod kernel;
 mod layout;
+mod linked;
 mod look_up;
 mod map;
 mod node_set;

@@ -62,7 +62,7 @@ pub(crate) fn scatter<C: Amount>(
     let receiver = receive(comm, slice, layout, false, tuning)?;
     // Both ends of a boundary must list its arcs in the same order.
     let mut crossings = receiver.crossings;
-    crossings.sort_unstable();
+    crossings.sort_by_key(|&(tail, head, it)| (tail.min(head), tail.max(head), tail, it));
     let arcs = Arcs {
         tails: crossings.iter().map(|arc| arc.0).collect(),
         heads: crossings.iter().map(|arc| arc.1).collect(),
@@ -136,28 +136,66 @@ fn receive<C: Amount>(
         slice.deal(comm);
     }
     let mut pieces = Pieces::of(slice);
-    let (mut parcels, mut inbox) = (vec![Vec::new(); comm.size()], Vec::new());
+    let mut post = Post {
+        parcels: vec![Vec::new(); comm.size()],
+        last: (0..0, 0),
+        owners: &owners,
+        ranges: &layout.ranges,
+        rank: comm.rank(),
+    };
+    let mut inbox = Vec::new();
     for round in pieces.rounds(comm, layout, tuning) {
         interrupt::check();
-        parcels.iter_mut().for_each(Vec::clear);
+        post.parcels.iter_mut().for_each(Vec::clear);
         let fits = round.into_iter().try_for_each(|piece| {
             let (ends, capacities) = pieces.read(piece)?;
             let ends = layout.renumber(comm, ends, &tuning.ranks);
             let arcs = ends.iter().zip(capacities.iter().copied()).map(Placed::of);
-            receiver.take(arcs, |arc, ends| {
-                let [one, other] = ends.map(|it| owners.of(it).filter(|&it| it != comm.rank()));
-                for rank in [one, other.filter(|_| other != one)].into_iter().flatten() {
-                    parcels[rank].push(arc);
-                }
-            })
+            receiver.take(
+                arcs,
+                #[inline(always)]
+                |arc, ends| post.add(arc, ends),
+            )
         });
-        exchange(comm, &parcels, &mut inbox);
+        exchange(comm, &post.parcels, &mut inbox);
         let fits = fits.and_then(|()| receiver.take(inbox.iter().copied(), |_, _| {}));
         if comm.any(fits.is_none()) {
             return None;
         }
     }
     Some(receiver)
+}
+
+/// The arcs that wait for other ranks.
+struct Post<'a, C> {
+    parcels: Vec<Vec<Placed<C>>>,
+    /// The region of another rank that an arc last went to, and that rank. The next mostly goes there too.
+    last: (Range<u32>, usize),
+    owners: &'a Owners,
+    ranges: &'a [Range<u32>],
+    rank: usize,
+}
+
+impl<C: Amount> Post<'_, C> {
+    /// Adds `arc` for the owners of these positions, of which the first is not the higher.
+    #[inline(always)]
+    fn add(&mut self, arc: Placed<C>, [low, high]: [u32; 2]) {
+        let (tail, head, capacity) = arc.parts();
+        match (self.last.0.start <= low) & (high < self.last.0.end) {
+            true => self.parcels[self.last.1].push(arc),
+            false => self.look_up(tail, head, capacity, low, high),
+        }
+    }
+
+    /// It takes plain numbers, since a record would pass through memory for every arc.
+    #[inline(never)]
+    fn look_up(&mut self, tail: u32, head: u32, capacity: C, low: u32, high: u32) {
+        let [one, other] = [low, high].map(|it| self.owners.of(it).filter(|&it| it != self.rank));
+        for rank in [one, other.filter(|_| other != one)].into_iter().flatten() {
+            self.parcels[rank].push(Placed::of(((tail, head), capacity)));
+            self.last = (self.ranges[rank].clone(), rank);
+        }
+    }
 }
 
 /// Sends each rank its parcel, and fills `inbox` with those for this one. Collective.

@@ -10,11 +10,11 @@ mod team;
 use super::alone;
 use super::course;
 use super::found::Found;
-use super::plan::{Choice, Method, Plan};
+use super::plan::{Choice, Method, Plan, Teamwork};
 use super::surveyor::Surveyor;
 use crate::model::amount::Amount;
 use crate::model::statistics::Phase;
-use crate::parallel::{Ending, edmonds_karp, pulse, settle, two_stage};
+use crate::parallel::{Ending, edmonds_karp, lanes, pulse, settle, two_stage};
 use crate::regions::{self, Layout, Route, Slice, divide};
 use crate::run::Run;
 use crate::run::budget::{Budget, Evidence};
@@ -57,10 +57,20 @@ fn on_ranks<C: Amount>(run: &mut Run, slice: &mut Slice<C>, ranks: usize) -> Res
         Plan::Together(team) => {
             let layout = surveyor.layout(run, slice, team)?;
             let mut driver = Driver::new(run, team.method, reason, team.regions);
-            let attempt = match driver.worth_placing(slice, layout, team.method) {
+            let mut attempt = match driver.worth_placing(slice, layout, team.method) {
                 Ok(layout) => driver.in_regions(slice, layout, team.method)?,
                 Err(why) => Err(why),
             };
+            // Lanes are given up even where one core may not take over.
+            if let (Err(why), false) = (&attempt, driver.run.may_change_course()) {
+                driver.explain(&format!("{why}, and push-relabel took over"));
+                let method = Method::Tiles;
+                let team = Teamwork { method, ..team };
+                let layout = Surveyor::new(driver.run, slice).layout(driver.run, slice, team)?;
+                if let Some(layout) = layout {
+                    attempt = driver.in_regions(slice, layout, method)?;
+                }
+            }
             driver.conclude(slice, attempt)
         }
     }
@@ -102,8 +112,8 @@ impl<'a, 'b> Driver<'a, 'b> {
         let (comm, options) = (self.run.comm, self.run.options);
         let tuning = &options.tuning.ranks;
         self.run.enter(Phase::Distribute);
-        let is_for_a_cut =
-            method == Method::Settle && !settle::needs_flows(self.run, slice.start.is_some());
+        let is_for_a_cut = matches!(method, Method::Settle | Method::Lanes)
+            && !settle::needs_flows(self.run, slice.start.is_some());
         let scattered =
             is_for_a_cut.then(|| regions::scatter(comm, slice, &layout, &options.tuning));
         let (route, region, inside, direct) = match scattered.flatten() {
@@ -137,7 +147,7 @@ impl<'a, 'b> Driver<'a, 'b> {
         }
         let is_listed = options.flows || options.cut.is_some() && !self.run.is_in_a_kernel;
         let has_stage2 = method == Method::TwoStage && !self.run.keeps_spread;
-        if !(is_listed || has_stage2 || self.run.may_change_course()) {
+        if !(is_listed || has_stage2 || method == Method::Lanes || self.run.may_change_course()) {
             slice.release();
         }
 
@@ -150,7 +160,9 @@ impl<'a, 'b> Driver<'a, 'b> {
             Method::Tiles => self.in_a_team(&region, |it| {
                 pulse::solve(it.run, &region, start, tuning.tile_pace)
             })?,
-            Method::Lanes => pulse::solve(run, &region, start, tuning.lane_pace())?,
+            Method::Lanes => {
+                self.in_a_team(&region, |it| Ok(lanes::solve(it.run, &region, inside)))?
+            }
             Method::EdmondsKarp => Ending::Solved(edmonds_karp::solve(run, &region, start)?),
         };
         drop(region);

@@ -1,8 +1,8 @@
-//! The part of the [plan](super::plan) that looks for *lanes*: regions that lie along the flow, so that
-//! each has its own sources and sinks, and little flow must cross between them.
+//! The part of the [plan](super::plan) that looks for *lanes*: blocks with so few arcs between them that
+//! pseudoflow across their borders takes little more work than on one core.
 
 use super::plan::{Division, Method, Teamwork};
-use super::survey::{Known, Survey};
+use super::survey::{Boundary, Known, Survey};
 use crate::Options;
 use crate::model::tuning::Ranks;
 
@@ -15,48 +15,62 @@ pub(super) fn for_tiles(
     options: &Options,
     ranks: usize,
 ) -> Known<Option<Teamwork>> {
-    let tuning = &options.tuning.ranks;
-    let lanes = match options.partition.is_none() && ranks > 1 {
-        true => blocks(survey, tuning, ranks)?,
+    let lanes = match options.partition.is_none() && serve(survey, options) {
+        true => blocks(survey, &options.tuning.ranks, ranks)?,
         false => None,
     };
     Ok(lanes.map(|it| it.0))
 }
 
-/// For `auto`, in a network with many terminal arcs.
+/// For `auto`, in a network that is not long.
 pub(super) fn for_auto(survey: &Survey, options: &Options, regions: usize) -> Proposal {
-    let (tuning, sampled) = (&options.tuning.ranks, survey.sampled()?);
-    let terminal_arcs = sampled.terminal_share * survey.arcs as f64;
-    let suits_settling = regions >= tuning.fewest_regions_to_settle
-        && terminal_arcs > tuning.lanes.most_terminal_arcs * survey.nodes as f64;
-    // Lanes work on lists of arcs, and are only known to be faster for the value and the cut.
-    let may_beat_one_core = survey.arcs >= tuning.lanes.fewest_arcs
-        && !(sampled.is_a_lattice || options.flows || survey.has_start || survey.may_halt);
-    match may_beat_one_core && !suits_settling {
+    let tuning = &options.tuning.ranks;
+    match serve(survey, options) && survey.arcs >= tuning.lanes.fewest_arcs {
         true => blocks(survey, tuning, regions),
         false => Ok(None),
     }
 }
 
-fn blocks(survey: &Survey, tuning: &Ranks, regions: usize) -> Proposal {
-    let arcs = (1.0 - survey.sampled()?.terminal_share) * survey.arcs as f64;
-    if regions >= tuning.fewest_ranks_for_tiles
-        || arcs < tuning.lanes.least_degree * survey.nodes as f64
-    {
+/// Lanes give the value and the cut, and run from no flow to the end.
+fn serve(survey: &Survey, options: &Options) -> bool {
+    !(options.flows || survey.has_start || survey.may_halt)
+}
+
+/// As many lanes as the borders allow, of up to so many `regions`.
+fn blocks(survey: &Survey, tuning: &Ranks, mut regions: usize) -> Proposal {
+    let (sampled, rules) = (survey.sampled()?, &tuning.lanes);
+    let arcs = (1.0 - sampled.terminal_share) * survey.arcs as f64;
+    // On lists, tiles and settling are faster with many ranks, and one core is where the flow is narrow.
+    let suits_a_list =
+        regions < tuning.fewest_ranks_for_tiles && arcs >= rules.least_degree * survey.nodes as f64;
+    if regions < 2 || !(sampled.is_a_lattice || suits_a_list) {
         return Ok(None);
+    }
+    let are_too_many = |it: Boundary| {
+        it.crossing_share
+            > match sampled.is_a_lattice && it.border_weight <= tuning.most_border_weight {
+                true => rules.most_light_crossing_share,
+                false => rules.most_crossing_share,
+            }
+    };
+    // Where no rank may hold the whole network, each needs its share.
+    while are_too_many(survey.blocks(regions)?) {
+        if regions == 2 || survey.keeps_spread {
+            return Ok(None);
+        }
+        regions = regions.div_ceil(2);
     }
     let blocks = survey.blocks(regions)?;
     let border = blocks.crossing_share * arcs / (regions - 1) as f64;
-    let are_lanes = border >= tuning.lanes.least_breadth * arcs.sqrt()
-        && blocks.crossing_share <= tuning.lanes.most_crossing_share
-        && blocks.paired_share >= tuning.lanes.least_paired_share;
+    let are_lanes = sampled.is_a_lattice
+        || border >= rules.least_breadth * arcs.sqrt()
+            && blocks.paired_share >= rules.least_paired_share;
     let teamwork = Teamwork {
         method: Method::Lanes,
         division: Division::Blocks,
         regions,
     };
     let percent = 100.0 * blocks.crossing_share;
-    let reason =
-        format!("only {percent:.1}% of the arcs join {regions} lanes, which lie along the flow");
+    let reason = format!("only {percent:.1}% of the arcs join {regions} lanes");
     Ok(are_lanes.then_some((teamwork, reason)))
 }

@@ -268,12 +268,20 @@ impl Planner<'_> {
         };
         let is_rich = self.has_terminal_arcs(sampled, tuning.rich_terminal_arcs);
         if is_rich && by_ids(tuning.fewest_levels)? < tuning.fewest_levels {
-            return match lanes::for_auto(survey, self.options, regions)? {
-                Some(lanes) => Ok(Ok(lanes)),
-                None => self.local_work(regions, sampled),
+            let lanes = match self.settles_nearly_all(regions, sampled)? {
+                true => None,
+                false => lanes::for_auto(survey, self.options, regions)?,
             };
+            return lanes.map_or_else(|| self.local_work(regions, sampled), |it| Ok(Ok(it)));
         }
         let verdict = self.head_start(regions, by_ids(2)?, sampled)?;
+        if verdict.is_err()
+            && sampled.is_a_lattice
+            && !self.suits_the_planar_solver(0)?
+            && let Some(lanes) = lanes::for_auto(survey, self.options, regions)?
+        {
+            return Ok(Ok(lanes));
+        }
         if let Err(reason) = &verdict
             && regions >= tuning.fewest_ranks_for_wide_flow
             && self.has_local_ids(regions)?
@@ -301,15 +309,23 @@ impl Planner<'_> {
         self.survey.arcs / self.survey.nodes > self.survey.nodes / tiles
     }
 
+    /// Whether settling will leave so small a kernel that it beats lanes, whose ranks wait for one another.
+    fn settles_nearly_all(&self, regions: usize, sampled: Sampled) -> Known<bool> {
+        let tuning = self.tuning;
+        if regions < tuning.fewest_regions_to_settle {
+            return Ok(false);
+        } else if !sampled.is_a_lattice {
+            return Ok(self.has_terminal_arcs(sampled, tuning.lanes.most_terminal_arcs));
+        }
+        let blocks = self.survey.blocks(regions)?;
+        Ok(blocks.border_weight <= tuning.most_border_weight
+            && blocks.paired_share >= tuning.least_paired_share)
+    }
+
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
     fn local_work(&self, regions: usize, sampled: Sampled) -> Known<Verdict> {
         let tuning = self.tuning;
-        // Without flows, each region keeps its solver, and the second drain costs little.
-        let drains_twice = self.options.flows || self.survey.has_start || self.survey.may_halt;
-        // A lattice is also spared placing its arcs as a list.
-        let is_large_lattice =
-            sampled.is_a_lattice && self.survey.arcs >= tuning.fewest_arcs_to_settle_in_halves;
-        if (drains_twice || !is_large_lattice) && regions < tuning.fewest_regions_to_settle {
+        if regions < tuning.fewest_regions_to_settle {
             return Ok(Err(format!(
                 "{regions} regions are too few to gain by settling"
             )));

@@ -16,7 +16,8 @@ pub(super) struct Survey {
     /// Whether the solve may have to stop early.
     pub may_halt: bool,
     pub sampled: Option<Sampled>,
-    pub blocks: Option<Boundary>,
+    /// For each number of blocks that has been tried.
+    pub blocks: Vec<Boundary>,
     pub levels_by_ids: Option<usize>,
     pub levels_by_search: Option<usize>,
     /// The [breadth](crate::regions::divide::Levels::breadth) of those levels.
@@ -70,8 +71,8 @@ impl Survey {
     }
 
     pub fn blocks(&self, count: usize) -> Known<Boundary> {
-        let known = self.blocks.filter(|it| it.blocks == count);
-        known.ok_or(Measure::Blocks(count))
+        let known = self.blocks.iter().find(|it| it.blocks == count);
+        known.copied().ok_or(Measure::Blocks(count))
     }
 
     /// The levels of consecutive ids between source and sink.

@@ -13,7 +13,8 @@ use crate::run::Run;
 pub(super) struct Surveyor {
     survey: Survey,
     sample: Option<Sample>,
-    blocks: Option<Blocks>,
+    /// The last that were tried, after their number.
+    blocks: Option<(usize, Blocks)>,
     by_ids: Option<Levels>,
     by_search: Option<Levels>,
 }
@@ -61,7 +62,8 @@ impl Surveyor {
     ) -> Result<Option<Layout>> {
         let (comm, regions) = (run.comm, team.regions);
         let pieces = regions * team.method.pieces(&run.options.tuning.ranks);
-        let needs_no_list = (team.method, team.division) == (Method::Settle, Division::Blocks);
+        let needs_no_list = team.division == Division::Blocks
+            && matches!(team.method, Method::Settle | Method::Lanes);
         if !needs_no_list {
             slice.fetch(comm)?;
         }
@@ -126,13 +128,13 @@ impl Surveyor {
             }
             Measure::Blocks(count) => {
                 let blocks = self.take_blocks(run, slice, count);
-                self.survey.blocks = Some(Boundary {
+                self.survey.blocks.push(Boundary {
                     blocks: count,
                     crossing_share: blocks.crossing_share,
                     border_weight: blocks.border_weight,
                     paired_share: blocks.paired_share,
                 });
-                self.blocks = Some(blocks);
+                self.blocks = Some((count, blocks));
             }
             Measure::LevelsByIds => {
                 let levels = self.take_levels_by_ids(run, slice);
@@ -168,10 +170,7 @@ impl Surveyor {
     }
 
     fn take_blocks<C: Amount>(&mut self, run: &Run, slice: &Slice<C>, count: usize) -> Blocks {
-        let known = self
-            .blocks
-            .take()
-            .filter(|_| self.survey.blocks(count).is_ok());
+        let known = self.blocks.take().filter(|it| it.0 == count).map(|it| it.1);
         let (ids, tuning) = (slice.inner_ids(), &run.options.tuning.ranks.lattices);
         known.unwrap_or_else(|| Blocks::choose(self.sample(run, slice), ids, count, tuning))
     }

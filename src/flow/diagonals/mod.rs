@@ -9,6 +9,7 @@
 //! changes only the first. Where all pairs of a diagonal have one total, as the infinite arcs of a
 //! mine do, only the first is stored. Mirroring the graph moves none of them.
 
+mod lane;
 mod listed;
 mod mask;
 mod proof;

@@ -5,6 +5,7 @@
 //! for each node that it finds, and one for each arc of the cut.
 
 use super::{Diagonals, Lane};
+use crate::flow::lane::Reached;
 use crate::model::amount::Amount;
 use crate::support::{interrupt, memory};
 
@@ -13,6 +14,24 @@ const BITS: usize = u64::BITS as usize;
 impl<C: Amount> Diagonals<C> {
     /// As [`Residual::reach`](crate::flow::residual::Residual::reach).
     pub(super) fn reach(&self, is_forward: bool, floor: C::Excess) -> Vec<bool> {
+        Box::new(Reach::new(self, is_forward, floor)).into_marks()
+    }
+}
+
+pub(super) struct Reach<'a, C: Amount> {
+    graph: &'a Diagonals<C>,
+    /// Turned round for a search backwards.
+    lanes: Vec<Lane<C>>,
+    floor: C,
+    /// The places past the last node count as reached, so that no arc leads there.
+    reached: Vec<u64>,
+    /// The nodes that are reached, and whose arcs have not been looked at.
+    fresh: Vec<u64>,
+}
+
+impl<'a, C: Amount> Reach<'a, C> {
+    /// As far as the roots of [`Diagonals::reach`] lead.
+    pub fn new(graph: &'a Diagonals<C>, is_forward: bool, floor: C::Excess) -> Self {
         let is_root = |it: C::Excess| (if is_forward { it } else { -it }) > floor;
         let word = |nodes: &[C::Excess]| {
             let bits = nodes
@@ -21,10 +40,8 @@ impl<C: Amount> Diagonals<C> {
                 .map(|(&it, bit)| u64::from(is_root(it)) << bit);
             bits.fold(0, |word, bit| word | bit)
         };
-        // The nodes that are reached, and whose arcs have not been looked at.
-        let mut fresh = memory::collect(self.excess.chunks(BITS).map(word));
-        // The places past the last node count as reached, so that no arc leads there.
-        let (mut reached, nodes) = (fresh.clone(), self.node_count());
+        let fresh = memory::collect(graph.excess.chunks(BITS).map(word));
+        let (mut reached, nodes) = (fresh.clone(), graph.node_count());
         if let Some(last) = reached.last_mut().filter(|_| !nodes.is_multiple_of(BITS)) {
             *last |= u64::MAX << (nodes % BITS);
         }
@@ -32,10 +49,27 @@ impl<C: Amount> Diagonals<C> {
             is_stored: lane.is_stored == is_forward,
             ..lane
         };
-        let (lanes, floor) = (
-            Vec::from_iter(self.lanes.iter().map(turned)),
-            C::MAX.at_most(floor),
-        );
+        let mut reach = Self {
+            graph,
+            lanes: graph.lanes.iter().map(turned).collect(),
+            floor: C::MAX.at_most(floor),
+            reached,
+            fresh,
+        };
+        reach.spread(&[]);
+        reach
+    }
+}
+
+impl<C: Amount> Reached for Reach<'_, C> {
+    fn spread(&mut self, roots: &[u32]) {
+        let (reached, fresh) = (&mut self.reached[..], &mut self.fresh[..]);
+        for &root in roots {
+            let (index, bit) = (root as usize / BITS, 1 << (root as usize % BITS));
+            fresh[index] |= bit & !reached[index];
+            reached[index] |= bit;
+        }
+        let (lanes, floor) = (&self.lanes[..], self.floor);
         let mut waiting = Vec::new();
         for sweep in 0..fresh.len() {
             interrupt::check();
@@ -56,7 +90,7 @@ impl<C: Amount> Diagonals<C> {
                     while untried != 0 {
                         let bit = untried.trailing_zeros();
                         untried &= untried - 1;
-                        let room = self.rooms_along(lane, (index * BITS) as u32 + bit).0;
+                        let room = self.graph.rooms_along(lane, (index * BITS) as u32 + bit).0;
                         found |= u64::from(room > floor) << bit;
                     }
                     let heads = u128::from(found) << shift;
@@ -73,8 +107,15 @@ impl<C: Amount> Diagonals<C> {
                 }
             }
         }
-        let mut marks = memory::zeroed::<bool>(nodes);
-        for (marks, word) in marks.chunks_mut(BITS).zip(reached) {
+    }
+
+    fn has(&self, node: u32) -> bool {
+        self.reached[node as usize / BITS] >> (node as usize % BITS) & 1 != 0
+    }
+
+    fn into_marks(self: Box<Self>) -> Vec<bool> {
+        let mut marks = memory::zeroed::<bool>(self.graph.node_count());
+        for (marks, &word) in marks.chunks_mut(BITS).zip(&self.reached) {
             match word {
                 0 => {}
                 u64::MAX => marks.fill(true),

@@ -235,7 +235,7 @@ fn two_ranks_settle_a_volume_in_little_more_than_the_steps_of_one() {
             cut: Some(CutSide::Source),
             ..Options::default()
         };
-        options.tuning.ranks.fewest_arcs_to_settle_in_halves = 0;
+        options.tuning.ranks.fewest_regions_to_settle = 2;
         crate::solve(&network, &options).unwrap()
     });
     assert_eq!((one.value, &one.cut), (two.value, &two.cut));

@@ -3,6 +3,7 @@
 //! A node's parent is a direction, and its children and its arcs with room are sets of directions. So
 //! a search reads one small record for a node, and no residual until it has found a merger arc.
 
+mod inner;
 pub(super) mod side;
 
 use std::hint::select_unpredictable;
@@ -194,6 +195,34 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
         self.cells[node].parent = M::direction(0);
     }
 
+    /// Turns over the path from `node` to its root, and gives `node` this `parent`.
+    #[inline(always)]
+    fn turn_over(&mut self, mut node: u32, mut parent: M::Direction) {
+        loop {
+            let old = self.way_up(node);
+            self.cells[node].parent = parent;
+            let Some(old) = old else {
+                return;
+            };
+            self.cells[node].children.insert_if(true, old);
+            (node, parent) = (self.head(node, old), M::direction((old ^ 1) + 1));
+            self.cells[node].children.remove_if(true, old ^ 1);
+        }
+    }
+
+    /// Cuts the tree arcs that do not fit the labels, and lets each search for a merger arc begin again.
+    fn cut_unfit_arcs(&mut self) {
+        for node in 0..self.node_count() {
+            self.cells[node].current = M::direction(0);
+            if let Some(up) = self.way_up(node) {
+                let parent = self.head(node, up);
+                if self.label(node).wrapping_sub(self.label(parent)) > 1 {
+                    self.detach(node, parent, up);
+                }
+            }
+        }
+    }
+
     /// Labels each node with its distance to a deficit. Returns the number of nodes at each.
     pub fn measure(&mut self, meter: &mut Meter) -> Vec<u32> {
         let (nodes, mut end) = (self.cells.len(), 0);
@@ -354,19 +383,9 @@ impl<C: Amount, M: Mask> Trees<C> for DiagonalTrees<'_, C, M> {
     }
 
     #[inline(always)]
-    fn merge(&mut self, mut node: u32, merger: Merger<C>) {
-        let mut up = merger.arc;
-        self.cells[merger.head].children.insert_if(true, up ^ 1);
-        loop {
-            let old = self.way_up(node);
-            self.cells[node].parent = M::direction(up + 1);
-            let Some(old) = old else {
-                return;
-            };
-            self.cells[node].children.insert_if(true, old);
-            (node, up) = (self.head(node, old), old ^ 1);
-            self.cells[node].children.remove_if(true, up);
-        }
+    fn merge(&mut self, node: u32, merger: Merger<C>) {
+        (self.cells[merger.head].children).insert_if(true, merger.arc ^ 1);
+        self.turn_over(node, M::direction(merger.arc + 1));
     }
 
     #[inline(always)]
@@ -390,15 +409,7 @@ impl<C: Amount, M: Mask> Trees<C> for DiagonalTrees<'_, C, M> {
 
     fn relabel_globally(&mut self, meter: &mut Meter) -> Vec<u32> {
         let widths = self.measure(meter);
-        for node in 0..self.node_count() {
-            self.cells[node].current = M::direction(0);
-            if let Some(up) = self.way_up(node) {
-                let parent = self.head(node, up);
-                if self.label(node).wrapping_sub(self.label(parent)) > 1 {
-                    self.detach(node, parent, up);
-                }
-            }
-        }
+        self.cut_unfit_arcs();
         widths
     }
 }

@@ -333,6 +333,12 @@ impl<C: Amount, T: Trees<C>> Engine<'_, C, T> {
                 self.push_to_root(merger.head, room);
                 continue;
             }
+            if self.trees.finds_exit(root, node, label, &mut self.meter) {
+                self.run.mergers += 1;
+                let excess = std::mem::take(self.trees.excess(root));
+                self.push_to_root(root, excess);
+                break true;
+            }
             let mut child = self.trees.first_child(node);
             loop {
                 while child != NONE && self.trees.label(child) != label {

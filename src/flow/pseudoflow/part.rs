@@ -1,8 +1,13 @@
 //! A run on a part of a graph, which learns of gaps and distances from outside.
 
 use super::{DEAD, Pseudoflow, Trees};
+use crate::flow::meter::Meter;
 use crate::flow::residual::NONE;
 use crate::model::amount::Amount;
+use crate::model::tuning::OneCore;
+
+/// A sweep over the labels pays if it finds one node in this many above a gap.
+const NODES_FOR_A_DEAD_ONE: u32 = 256;
 
 impl Default for Pseudoflow {
     /// A run that has no labels yet.
@@ -17,7 +22,9 @@ impl Pseudoflow {
         let mut widths = Vec::new();
         let labels = (0..trees.node_count()).map(|node| trees.label(node));
         for label in labels.filter(|&label| label < DEAD) {
-            widths.resize(widths.len().max(label as usize + 1), 0);
+            if widths.len() <= label as usize {
+                widths.resize(label as usize + 1, 0);
+            }
             widths[label as usize] += 1;
         }
         let mut run = Self::default();
@@ -35,10 +42,40 @@ impl Pseudoflow {
         self.rising.is_some() || self.levels.0.iter().any(|level| level.first != NONE)
     }
 
-    /// Forgets the nodes above the unused label `gap`. No root may be rising.
-    pub fn forget_above(&mut self, gap: u32) {
-        self.levels.0.truncate(gap as usize + 1);
-        self.highest = self.highest.min(gap);
+    /// Kills the strong trees above `gap`, a label that no part has. If many weak ones are there, it kills
+    /// those too, since they would fill the next gaps.
+    pub fn kill_above<C: Amount>(
+        &mut self,
+        trees: impl Trees<C>,
+        gap: u32,
+        tuning: &OneCore,
+        meter: &mut Meter,
+    ) {
+        self.on(trees, tuning, meter, |engine| {
+            let (run, trees) = (&mut engine.run, &mut engine.trees);
+            if let Some((root, _)) = run.rising.take_if(|it| trees.label(it.0) > gap) {
+                run.enqueue(trees, root);
+            }
+            for label in gap + 1..engine.run.levels.len() {
+                let mut root = std::mem::replace(&mut engine.run.levels[label].first, NONE);
+                while root != NONE {
+                    engine.kill(root);
+                    root = *engine.trees.queued_after(root);
+                }
+            }
+            let (levels, trees) = (&mut engine.run.levels.0, &mut engine.trees);
+            let above = levels.get_mut(gap as usize + 1..).unwrap_or_default();
+            if above.iter().map(|it| it.count).sum::<u32>()
+                > trees.node_count() / NODES_FOR_A_DEAD_ONE
+            {
+                above.iter_mut().for_each(|it| it.count = 0);
+                for node in 0..trees.node_count() {
+                    if (gap..DEAD).contains(&trees.label(node)) {
+                        trees.set_label(node, DEAD);
+                    }
+                }
+            }
+        });
     }
 
     /// The relabels and the mergers since the last call.

@@ -50,6 +50,14 @@ pub(in crate::flow) trait Trees<C: Amount> {
     /// Whether every arc of `node` that has room leads to a label of `least` or more.
     fn leads_only_to(&self, node: u32, least: u32, meter: &mut Meter) -> bool;
 
+    /// Looks for a merger arc from `node` to another part. If `node` is the `root`, it pushes over all such
+    /// arcs, and returns whether no excess is left. Otherwise it returns whether there is one, and then
+    /// makes `node` the root. The old root keeps its excess.
+    #[inline(always)]
+    fn finds_exit(&mut self, _root: u32, _node: u32, _label: u32, _: &mut Meter) -> bool {
+        false
+    }
+
     /// Makes the labels exact, and cuts the tree arcs that no longer fit them. Returns the number of
     /// nodes with each label. The queues are lost.
     fn relabel_globally(&mut self, meter: &mut Meter) -> Vec<u32>;

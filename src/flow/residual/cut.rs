@@ -24,10 +24,15 @@ impl<C: Amount> Residual<C> {
 
     /// The nodes that an excess above `floor` reaches by arcs with more room than `floor` or,
     /// unless the search `is_forward`, the nodes that reach such a deficit.
+    pub fn reach(&self, is_forward: bool, floor: C::Excess) -> Vec<bool> {
+        self.flood(is_forward, floor).is_reached
+    }
+
+    /// The search of [`reach`](Self::reach).
     ///
     /// A sweep takes the reached nodes in their order, which is that of their arcs in memory. Only
     /// those that are reached after it has passed them wait in a queue.
-    pub fn reach(&self, is_forward: bool, floor: C::Excess) -> Vec<bool> {
+    pub fn flood(&self, is_forward: bool, floor: C::Excess) -> Flood<'_, C> {
         let mut flood = Flood::new(self, self.node_count(), is_forward);
         flood.floor = C::MAX.at_most(floor);
         for (mark, &excess) in flood.is_reached.iter_mut().zip(&self.excess) {
@@ -39,7 +44,7 @@ impl<C: Amount> Residual<C> {
                 flood.expand(1, sweep);
             }
         }
-        flood.is_reached
+        flood
     }
 }
 

@@ -31,16 +31,36 @@ const LATTICE: Choice = (Engine::Pseudoflow, "the network is like a lattice");
 /// The labels that pseudoflow should start from, on a graph that is known to be a lattice.
 pub(in crate::flow) fn for_lattice<C: Amount>(graph: &impl Pairs<C>, tuning: &OneCore) -> Choice {
     let nodes = sample(graph.excesses().len() as u32);
-    let pairs = nodes.clone().flat_map(|node| graph.pairs_of(node));
+    let pairs = nodes.flat_map(|node| graph.pairs_of(node));
     let [narrow, median] = tenth_and_median(pairs.map(|it| it.room + it.back).collect());
-    let is_deficit = |&node: &u32| graph.excesses()[node as usize] < Number::ZERO;
     if median / tuning.uneven_ratio > narrow {
         UNEVEN
-    } else if nodes.clone().filter(is_deficit).count() * tuning.nodes_per_deficit > nodes.len() {
+    } else if parts_start_flat(graph, [false, true], tuning, |own| own) {
         LOCAL
     } else {
         LATTICE
     }
+}
+
+/// Whether most excess is so near a deficit that distances are not worth measuring, in a graph of which
+/// this is one part. `sum` adds over all parts.
+///
+/// That needs many deficits. In a lattice whose arcs are one-way, as a mine's are, even those can be far
+/// from the excess, or out of its reach.
+pub(crate) fn parts_start_flat<C: Amount>(
+    graph: &impl Pairs<C>,
+    [is_mirrored, is_a_lattice]: [bool; 2],
+    tuning: &OneCore,
+    sum: impl Fn(u128) -> u128,
+) -> bool {
+    let nodes = sample(graph.excesses().len() as u32);
+    let excesses = nodes.clone().map(|node| graph.excesses()[node as usize]);
+    let deficits = excesses.filter(|&it| (if is_mirrored { -it } else { it }) < Number::ZERO);
+    let pairs = Vec::from_iter(nodes.clone().flat_map(|node| graph.pairs_of(node)));
+    let two_way = pairs.iter().filter(|it| it.room.min(it.back) != C::ZERO);
+    let counts = [deficits.count(), nodes.len(), two_way.count(), pairs.len()];
+    let [deficits, nodes, two_way, pairs] = counts.map(|it| sum(it as u128) as usize);
+    deficits * tuning.nodes_per_deficit > nodes && !(is_a_lattice && 2 * two_way < pairs)
 }
 
 /// The engine that is likely to be the fastest.

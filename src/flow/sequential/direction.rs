@@ -7,7 +7,6 @@
 use super::solver::Solver;
 use crate::flow::kept::Kept;
 use crate::flow::pairs::{Pairs, Part};
-use crate::flow::residual::Residual;
 use crate::model::amount::{Amount, Number};
 use crate::model::tuning::{Engine, OneCore};
 use crate::support::sampling;
@@ -73,18 +72,19 @@ pub(in crate::flow) fn mirroring_pays<C: Amount>(
 /// [`mirroring_pays`] for a graph of which this is one part. `sum` adds over all parts. Each tries
 /// one window, and together they are enough that any difference decides.
 pub(crate) fn mirroring_pays_in_parts<C: Amount>(
-    graph: &Residual<C>,
+    graph: &impl Pairs<C>,
     tuning: &OneCore,
     sum: impl Fn(u128) -> u128,
 ) -> bool {
-    let nodes = graph.node_count();
-    let totals = totals::<C>(graph.excess.iter().copied());
+    let nodes = graph.excesses().len();
+    let totals = totals::<C>(graph.excesses().iter().copied());
     let [excess, deficit] = totals.map(|it| sum(it.amount));
     let [fed, drained] = totals.map(|it| sum(it.nodes as u128));
     if excess.abs_diff(deficit) <= excess.min(deficit) / tuning.trial.level_ratio
         && fed.min(drained) * tuning.nodes_per_deficit as u128 > sum(nodes as u128)
     {
-        let centre = graph.excess_nodes().nth(totals[0].nodes / 2);
+        let is_fed = |&node: &u32| graph.excesses()[node as usize] > Number::ZERO;
+        let centre = (0..nodes as u32).filter(is_fed).nth(totals[0].nodes / 2);
         let steps = try_windows(graph, centre.into_iter(), tuning);
         let [forward, mirrored] = steps.map(|own| sum(own.into()));
         return mirrored < forward;

@@ -7,6 +7,7 @@
 use std::ops::DerefMut;
 
 use super::distances::Distances;
+use crate::flow::lane::InnerTrees;
 use crate::flow::meter::Meter;
 use crate::flow::pseudoflow::{Merger, Trees};
 use crate::flow::residual::{Graph, NONE, Table};
@@ -106,24 +107,8 @@ impl<C: Amount, S: DerefMut<Target = [Node<C>]>> Table<S> {
     }
 }
 
-/// Where a graph ends that is only a part of a network. `()` is the rim of a whole one.
-pub(super) trait Rim {
-    const IS_EMPTY: bool = true;
-
-    /// How many of a graph's `nodes` are not ports.
-    fn own(&self, nodes: u32) -> u32 {
-        nodes
-    }
-
-    /// Hears of a node with a new label, or of a port that a merger arc leads to.
-    fn note(&mut self, _: u32) {}
-}
-
-impl Rim for () {}
-
 /// A graph with its labels and its forest, borrowed for one run.
-pub(super) struct ArcTrees<'a, C: Amount, R = ()> {
-    rim: R,
+pub(super) struct ArcTrees<'a, C: Amount> {
     graph: Graph<'a, C>,
     forest: Table<&'a mut [Node<C>]>,
     distances: &'a mut Distances,
@@ -136,57 +121,44 @@ impl<'a, C: Amount> ArcTrees<'a, C> {
         distances: &'a mut Distances,
     ) -> Self {
         Self {
-            rim: (),
             graph,
             forest: forest.borrowed(),
             distances,
         }
     }
 
-    pub fn with_rim<R: Rim>(self, rim: R) -> ArcTrees<'a, C, R> {
-        ArcTrees {
-            rim,
-            graph: self.graph,
-            forest: self.forest,
-            distances: self.distances,
+    /// Turns over the path from `node` to its root, and hangs it from `parent` by `link`.
+    #[inline(always)]
+    fn turn_over(
+        &mut self,
+        mut node: u32,
+        mut parent: u32,
+        mut link: (u32, C),
+        mut is_turned: bool,
+    ) {
+        loop {
+            let old = self.forest[node];
+            if old.parent == NONE {
+                return self.forest.attach(node, parent, link, is_turned);
+            }
+            self.forest.detach(node);
+            self.forest.attach(node, parent, link, is_turned);
+            (link, is_turned) = (self.way_down(old), true);
+            (parent, node) = (node, old.parent);
         }
     }
-}
 
-impl<C: Amount, R: Rim> ArcTrees<'_, C, R> {
-    /// Makes a root of the child of `port`, if it has one, and returns what was pushed to the port, which
-    /// is its excess from now on.
-    pub fn unload(&mut self, port: u32) -> C::Excess {
-        let child = self.forest[port].first_child;
-        if child != NONE {
-            let Node { arc, room, .. } = self.forest[child];
-            self.graph.set_residual(arc, room);
-            self.forest.detach(child);
-        }
-        let link = self.graph.arcs()[self.graph.first()[port]];
-        self.graph.excess[port] += link.total.widen();
-        self.graph.excess[port]
-    }
-
-    /// Writes the residual of every tree arc to the graph.
-    pub fn settle(&mut self) {
-        self.forest.settle(&mut self.graph);
+    /// The arc from the parent of `child` to it, and its room.
+    #[inline(always)]
+    fn way_down(&self, child: Node<C>) -> (u32, C) {
+        let arc = self.graph.arcs()[child.arc];
+        (arc.reverse(), arc.total - child.room)
     }
 
     /// Lets the search for a merger arc of `node` begin again.
-    pub fn rewind(&mut self, node: u32) {
+    #[inline(always)]
+    fn rewind(&mut self, node: u32) {
         self.forest[node].current = self.graph.first()[node];
-    }
-
-    /// Cuts the tree arcs that do not fit the labels. The forest must be settled.
-    pub fn fit_to_labels(&mut self) {
-        for node in self.graph.nodes() {
-            self.rewind(node);
-            let (parent, labels) = (self.forest[node].parent, &self.distances.labels);
-            if parent != NONE && labels[node].wrapping_sub(labels[parent]) > 1 {
-                self.forest.detach(node);
-            }
-        }
     }
 
     /// Asks for the arcs of `node` beside its record, so that the two misses overlap.
@@ -197,12 +169,29 @@ impl<C: Amount, R: Rim> ArcTrees<'_, C, R> {
     }
 }
 
-impl<C: Amount, R: Rim> Trees<C> for ArcTrees<'_, C, R> {
-    const IS_WHOLE: bool = R::IS_EMPTY;
+impl<C: Amount> InnerTrees<C> for ArcTrees<'_, C> {
+    #[inline(always)]
+    fn make_root(&mut self, node: u32) {
+        let old = self.forest[node];
+        self.forest.detach(node);
+        self.turn_over(old.parent, node, self.way_down(old), true);
+    }
 
+    fn fit_to_labels(&mut self) {
+        for node in self.graph.nodes() {
+            self.rewind(node);
+            let (parent, labels) = (self.forest[node].parent, &self.distances.labels);
+            if parent != NONE && labels[node].wrapping_sub(labels[parent]) > 1 {
+                self.forest.detach(node);
+            }
+        }
+    }
+}
+
+impl<C: Amount> Trees<C> for ArcTrees<'_, C> {
     #[inline(always)]
     fn node_count(&self) -> u32 {
-        self.rim.own(self.graph.nodes().end)
+        self.graph.nodes().end
     }
 
     #[inline(always)]
@@ -213,7 +202,6 @@ impl<C: Amount, R: Rim> Trees<C> for ArcTrees<'_, C, R> {
     #[inline(always)]
     fn set_label(&mut self, node: u32, label: u32) {
         self.distances.labels[node] = label;
-        self.rim.note(node);
     }
 
     #[inline(always)]
@@ -293,11 +281,6 @@ impl<C: Amount, R: Rim> Trees<C> for ArcTrees<'_, C, R> {
         let (head, room) = (arcs[arc].head(), arcs[arc].residual);
         self.prefetch(head);
         self.graph.excess.prefetch(head);
-        if !R::IS_EMPTY && head >= self.node_count() {
-            // Until it is unloaded, a port is a deficit that its link cannot overfill.
-            self.graph.excess[head] = -arcs[arc].total.widen();
-            self.rim.note(head);
-        }
         Some(Merger { arc, head, room })
     }
 
@@ -307,20 +290,8 @@ impl<C: Amount, R: Rim> Trees<C> for ArcTrees<'_, C, R> {
     }
 
     #[inline(always)]
-    fn merge(&mut self, mut node: u32, merger: Merger<C>) {
-        let mut parent = merger.head;
-        let (mut link, mut is_turned) = ((merger.arc, merger.room), false);
-        loop {
-            let old = self.forest[node];
-            if old.parent == NONE {
-                return self.forest.attach(node, parent, link, is_turned);
-            }
-            self.forest.detach(node);
-            self.forest.attach(node, parent, link, is_turned);
-            let arc = self.graph.arcs()[old.arc];
-            (link, is_turned) = ((arc.reverse(), arc.total - old.room), true);
-            (parent, node) = (node, old.parent);
-        }
+    fn merge(&mut self, node: u32, merger: Merger<C>) {
+        self.turn_over(node, merger.head, (merger.arc, merger.room), false);
     }
 
     #[inline(always)]
@@ -350,7 +321,7 @@ impl<C: Amount, R: Rim> Trees<C> for ArcTrees<'_, C, R> {
     }
 
     fn relabel_globally(&mut self, meter: &mut Meter) -> Vec<u32> {
-        self.settle();
+        self.forest.settle(&mut self.graph);
         self.distances.measure(&self.graph);
         self.distances.charge(&self.graph, meter);
         self.fit_to_labels();

@@ -9,7 +9,7 @@ mod dinic;
 pub(super) mod direction;
 mod distances;
 mod forest;
-mod part;
+mod lane;
 mod peel;
 mod push_relabel;
 mod solver;
@@ -17,8 +17,9 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use choice::parts_start_flat;
 pub(crate) use direction::mirroring_pays_in_parts;
-pub(crate) use part::PartForest;
+pub(crate) use lane::lower_tails;
 pub(crate) use solver::Solver;
 pub(crate) use sweep::Sweeper;
 

@@ -12,18 +12,19 @@ pub(crate) struct Pace {
     pub relabels_allowed: u8,
     /// The busiest rank's pushes between two global relabels, for each node of an average rank.
     pub relabel_every: f64,
-    /// Whether pulses of pseudoflow come first.
-    pub has_forests: bool,
 }
 
-/// Regions that lie along the flow, each with its own share of the sources and the sinks.
+/// Blocks with so few arcs between them that pseudoflow can cross their borders.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lanes {
     /// In a smaller network, too much of a lane lies near its border.
     pub fewest_arcs: u64,
     /// Up to this share of boundary arcs, all lanes do less than twice the work of one core.
     pub most_crossing_share: f64,
-    /// The part of the flow that must be able to end in its own lane.
+    /// The same for a lattice whose borders are light, so that little flow crosses them.
+    pub most_light_crossing_share: f64,
+    /// The next four hold for a network that is no lattice. This part of its flow must be able to end in
+    /// its own lane.
     pub least_paired_share: f64,
     /// A border has at least this many times the root of the number of arcs. Flat and thin networks have
     /// less, and one core has quicker engines for many of them.
@@ -32,9 +33,13 @@ pub(crate) struct Lanes {
     pub least_degree: f64,
     /// With more terminal arcs for each node, settling decides nearly all nodes, and is faster.
     pub most_terminal_arcs: f64,
-    /// Long beside a message, and short beside the time that a tree takes to rise.
-    pub steps_in_a_pulse: u64,
-    /// Pseudoflow is quadratic on some networks. After so many passes over a lane, push-relabel takes over.
+    /// A pulse is short beside the time that a tree takes to rise, which grows with its lane.
+    pub pulses_in_a_pass: u64,
+    /// But it is long beside a message, and gains nothing from being longer than the second of these.
+    pub steps_in_a_pulse: [u64; 2],
+    /// Excess above a gap climbs in vain until the next global check.
+    pub pulses_in_a_check: u64,
+    /// Pseudoflow is quadratic on some networks. After so many passes over the network, they are given up.
     pub most_passes: u64,
 }
 
@@ -48,6 +53,14 @@ pub(crate) struct Building {
     /// The ranks build if the busiest one's routing and building cost less. The rest goes on passes over
     /// all nodes, on linking the rows, and on receiving them. Two ranks only draw level with one.
     pub most_cost: f64,
+}
+
+impl Lanes {
+    /// The steps of a pulse, in lanes over which a `pass` takes so many.
+    pub fn pulse(&self, pass: u64) -> u64 {
+        let [least, most] = self.steps_in_a_pulse;
+        (pass / self.pulses_in_a_pass).clamp(least, most)
+    }
 }
 
 /// How a sample is read as a lattice.
@@ -67,6 +80,9 @@ pub(crate) struct Lattices {
     pub fewest_runs: u32,
     /// A period is no axis if one cut across it meets more than this share of the capacity.
     pub dearest_cut: f64,
+    /// A cut across the next faster axis counts this many times as dear. It divides every run of ids, so
+    /// more arcs must travel to their regions.
+    pub handicap: f64,
     /// An axis has at least this many points, unless it is the slowest.
     pub shortest_axis: u32,
 }
@@ -122,8 +138,6 @@ pub(crate) struct Ranks {
     pub lattices: Lattices,
     /// Settling places the arcs and drains each region twice, which fewer regions do not win back.
     pub fewest_regions_to_settle: usize,
-    /// With so many arcs in a lattice, two regions do win it back if no flows are wanted.
-    pub fewest_arcs_to_settle_in_halves: u64,
     /// Settling assumes that boundary arcs are full. If they can carry this many times as much as
     /// the terminal arcs, it proves little, and leaves a harder network than it found.
     pub most_border_weight: f64,
@@ -216,10 +230,10 @@ impl Default for Ranks {
                 rare_distances: 64,
                 fewest_runs: 4,
                 dearest_cut: 0.06,
+                handicap: 1.15,
                 shortest_axis: 8,
             },
             fewest_regions_to_settle: 4,
-            fewest_arcs_to_settle_in_halves: 1 << 22,
             most_border_weight: 4.0,
             least_paired_share: 0.5,
             most_crossing_share: 0.1,
@@ -242,23 +256,24 @@ impl Default for Ranks {
                 pushes_in_a_pulse: u64::MAX,
                 relabels_allowed: 5,
                 relabel_every: 1.0,
-                has_forests: false,
             },
             tile_pace: Pace {
                 pushes_in_a_pulse: 1000,
                 relabels_allowed: 20,
                 relabel_every: 1.0,
-                has_forests: false,
             },
             lanes: Lanes {
-                fewest_arcs: 1 << 22,
+                fewest_arcs: 1 << 21,
                 most_crossing_share: 0.0125,
+                most_light_crossing_share: 0.05,
                 least_paired_share: 0.7,
                 least_breadth: 3.0,
                 least_degree: 3.5,
                 most_terminal_arcs: 0.75,
-                steps_in_a_pulse: 4000,
-                most_passes: 400,
+                pulses_in_a_pass: 1024,
+                steps_in_a_pulse: [2000, 16_000],
+                pulses_in_a_check: 4,
+                most_passes: 100,
             },
             first_band_levels: 6,
             pieces_in_a_round: 64,
@@ -268,13 +283,6 @@ impl Default for Ranks {
 }
 
 impl Ranks {
-    pub fn lane_pace(&self) -> Pace {
-        Pace {
-            has_forests: true,
-            ..self.tile_pace
-        }
-    }
-
     /// The steps that a second drain may take after `first` steps on all ranks.
     pub fn second_drain(&self, first: u64) -> u64 {
         first.saturating_mul(self.second_drain_percent) / 100

@@ -7,9 +7,10 @@ use std::collections::VecDeque;
 
 use super::effort::Effort;
 use super::news::News;
-use super::relabel::{DEAD, Search};
+use super::relabel::{self, DEAD};
 use crate::comm::Comm;
 use crate::model::amount::{Amount, Number};
+use crate::parallel::search::Search;
 use crate::regions::RegionGraph;
 use crate::run::budget::Budget;
 use crate::support::memory;
@@ -102,10 +103,12 @@ impl<'a, C: Amount> Preflow<'a, C> {
     /// first. Returns the ticks that it took, or `None` if the budget ran out. Collective.
     pub fn relabel_globally(&mut self, comm: &Comm, budget: &Budget) -> Option<u64> {
         let spent = budget.spent();
-        if !self
-            .search
-            .label(comm, self.graph, &mut self.labels, budget)
-        {
+        if !relabel::label(
+            &mut self.search,
+            comm,
+            (self.graph, &mut self.labels),
+            budget,
+        ) {
             return None;
         }
         self.population.clear();

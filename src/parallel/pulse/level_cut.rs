@@ -4,8 +4,9 @@
 //! a cut. Its capacity is the supply, less its nodes' excess, plus the residuals that leave it. One
 //! distributed search and one pass price all these cuts.
 
-use super::relabel::{DEAD, Search};
+use super::relabel::{self, DEAD};
 use crate::model::amount::{Amount, Number};
+use crate::parallel::search::Search;
 use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
 use crate::run::budget::Budget;
@@ -38,7 +39,8 @@ pub(crate) fn cheapest_level_cut<C: Amount>(
     let mut labels = memory::zeroed::<u32>(residual.node_count());
     let tuning = &run.options.tuning.ranks;
     let unlimited = Budget::new(comm, [0; 2], tuning.stakes, false);
-    Search::new(tuning.first_band_levels).label(comm, graph, &mut labels, &unlimited);
+    let mut search = Search::new(tuning.first_band_levels);
+    relabel::label(&mut search, comm, (graph, &mut labels), &unlimited);
     let own_label = |port| (port, labels[graph.inward(port).head() as usize]);
     for (port, label) in graph.tell(comm, Vec::from_iter(graph.ports().map(own_label))) {
         labels[port as usize] = label;

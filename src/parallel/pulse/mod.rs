@@ -10,23 +10,19 @@
 //! inside each region; excess that cannot reach the sink rests until the value is known, and returns
 //! to the source only if flows are wanted; the start may hold deficits on inner nodes; and a global
 //! relabel that was dear, as in a dense network, puts off the next.
-//!
-//! Lanes use the same messages and checks, but run pseudoflow between them: see [`forests`].
 
-mod check;
 mod discharge;
 mod effort;
-mod forests;
 mod level_cut;
 mod news;
 mod relabel;
 #[cfg(test)]
 mod tests;
 
-use check::Check;
 use discharge::Preflow;
 pub(super) use level_cut::{LevelCut, cheapest_level_cut};
 
+use super::check::Check;
 use super::pauses::{Meaning, Meetings};
 use super::{Ending, Outcome, drain};
 use crate::comm::Comm;
@@ -68,7 +64,7 @@ pub(crate) fn solve<C: Amount>(
         changes: &[],
         is_mirrored: false,
     };
-    let is_drained = pace.has_forests || drain::in_isolation(run, &mut graph, meaning);
+    let is_drained = drain::in_isolation(run, &mut graph, meaning);
     if run.watch.halt.is_some() {
         return Ok(Ending::Solved(Outcome::halted(run, region, graph, None)));
     } else if !is_drained {
@@ -79,26 +75,18 @@ pub(crate) fn solve<C: Amount>(
         graph.residual.mirror();
     }
     let (mut meetings, budget) = (Meetings::default(), std::mem::take(&mut run.budget));
-    let (tuning, is_watched) = (&run.options.tuning, run.is_watched());
     let mut stops = |graph: &RegionGraph<C>, pushes| {
         let traffic = run.comm.messages_and_bytes();
         let stops = meetings.after(run, region, (graph, is_mirrored), pushes);
         budget.excuse(run.comm, traffic);
         stops
     };
-    let watcher = is_watched.then_some(&mut stops as Stops<C>);
-    let is_drained = pace.has_forests
-        && pulses.grow_forests(&mut graph, (&budget, tuning), watcher)
-        || pulses.drain(&mut graph, &budget, &mut stops);
-    run.work.steps += pulses.steps;
+    let is_drained = pulses.drain(&mut graph, &budget, &mut stops);
     run.budget = budget;
     if is_mirrored {
         graph.residual.mirror();
     }
     run.statistics.rounds += pulses.count;
-    if pace.has_forests {
-        run.detail("lanes", region.map.ranges.len());
-    }
     run.detail("pulses", pulses.count);
     run.detail("global_relabels", pulses.global_relabels);
     run.detail("gaps", pulses.gaps);
@@ -172,8 +160,6 @@ struct Pulses<'a> {
     count: u64,
     global_relabels: u64,
     gaps: u64,
-    /// Those of this rank's forest.
-    steps: u64,
 }
 
 impl<'a> Pulses<'a> {
@@ -195,7 +181,6 @@ impl<'a> Pulses<'a> {
             count: 0,
             global_relabels: 0,
             gaps: 0,
-            steps: 0,
         }
     }
 

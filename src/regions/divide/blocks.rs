@@ -73,7 +73,7 @@ impl Blocks {
         );
 
         let periods = nested_periods(suggested, &strides, lattice.len() as u32, tuning);
-        let mut cuts = share_out(&periods, &strides, boxes as u32);
+        let mut cuts = share_out(&periods, &strides, boxes as u32, tuning);
         cuts.extend(grain(&cuts, &strides[..common.len()], tuning));
         let grid = Grid::new(lattice.clone(), &cuts);
         let crosses = |it: &&Edge| grid.box_of(it.low) != grid.box_of(it.high);
@@ -251,7 +251,7 @@ fn nested_periods(
 }
 
 /// Gives each prime factor of `boxes`, the greatest first, to the period where it cuts least.
-fn share_out(periods: &[u32], strides: &[Stride], mut boxes: u32) -> Vec<Cut> {
+fn share_out(periods: &[u32], strides: &[Stride], mut boxes: u32, tuning: &Lattices) -> Vec<Cut> {
     let mut cuts = Vec::from_iter(periods.iter().map(|&period| Cut { period, boxes: 1 }));
     let mut factors = Vec::new();
     while let Some(factor) = (2..=boxes).find(|&it| boxes.is_multiple_of(it)) {
@@ -259,14 +259,15 @@ fn share_out(periods: &[u32], strides: &[Stride], mut boxes: u32) -> Vec<Cut> {
         boxes /= factor;
     }
     for factor in factors.into_iter().rev() {
-        let more = |cut: &Cut| {
+        let more = |axis: usize| {
+            let cut = cuts[axis];
             let cost = |boxes| cost(strides, cut.period, boxes, periods[0]);
-            cost(cut.boxes * factor) - cost(cut.boxes)
+            (cost(cut.boxes * factor) - cost(cut.boxes)) * tuning.handicap.powi(axis as i32)
         };
         // A cut that already meets every arc costs no more when it is refined, and gains nothing.
         let points = |axis: usize| periods[axis] / periods.get(axis + 1).unwrap_or(&1);
         let open = (0..cuts.len()).filter(|&axis| cuts[axis].boxes * factor <= points(axis));
-        let best = open.min_by(|&a, &b| more(&cuts[a]).total_cmp(&more(&cuts[b])));
+        let best = open.min_by(|&a, &b| more(a).total_cmp(&more(b)));
         cuts[best.unwrap_or(0)].boxes *= factor;
     }
     cuts.retain(|cut| cut.boxes > 1 || cut.period == periods[0]);

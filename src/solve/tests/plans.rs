@@ -34,7 +34,16 @@ fn survey(ranks: usize, change: impl Fn(&mut Survey, &mut Sampled, &mut Boundary
         ..Survey::default()
     };
     change(&mut survey, &mut sampled, &mut blocks);
-    (survey.sampled, survey.blocks) = (Some(sampled), Some(blocks));
+    // Half as many blocks have about half the arcs between them.
+    let halved = |it: &Boundary| {
+        (it.blocks > 2).then(|| Boundary {
+            blocks: it.blocks.div_ceil(2),
+            crossing_share: it.crossing_share / 2.0,
+            ..*it
+        })
+    };
+    survey.blocks = std::iter::successors(Some(blocks), halved).collect();
+    survey.sampled = Some(sampled);
     survey
 }
 
@@ -50,6 +59,10 @@ fn each_survey_gets_its_plan() {
     let snapshot: Change = |survey, it, _| (survey.arcs, it.is_a_lattice) = (1_000_000, true);
     let block_model: Change =
         |_, sampled, it| (sampled.is_a_lattice, it.border_weight) = (true, 1e9);
+    let thin_model: Change = |_, sampled, it| {
+        (sampled.is_a_lattice, it.border_weight, it.crossing_share) = (true, 1e9, 0.04)
+    };
+    let dabbed_volume: Change = |_, it, _| (it.is_a_lattice, it.terminal_share) = (true, 0.0);
     let bisection: Change = |_, it, _| it.terminal_share = 0.1;
     let flat: Change = |_, _, blocks| blocks.crossing_share = 0.001;
     let sparse: Change = |it, _, _| it.nodes = 1_500_000;
@@ -102,8 +115,11 @@ fn each_survey_gets_its_plan() {
         (roads, 2, None, "too few"),
         (flat, 2, None, "too few"),
         (sparse, 2, None, "too few"),
-        (volume, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
-        (seeded_volume, 16, None, "of this lattice"),
+        (volume, 2, Some((Lanes, Blocks, 2)), "only 1.0%"),
+        (volume, 4, Some((Settle, Blocks, 4)), "only 1.0%"),
+        (seeded_volume, 16, Some((Lanes, Blocks, 16)), "16 lanes"),
+        (dabbed_volume, 4, Some((Lanes, Blocks, 4)), "4 lanes"),
+        (thin_model, 2, None, "too few"),
         (snapshot, 2, None, "too few"),
         (tiny, 16, None, "too small"),
         (dense_and_shuffled, 2, None, "to repay a search"),
@@ -114,13 +130,8 @@ fn each_survey_gets_its_plan() {
             "999 levels",
         ),
         (mine, 16, Some((Tiles, Blocks, 16)), "much flow must cross"),
-        (block_model, 16, None, "of this lattice"),
-        (
-            block_model,
-            64,
-            Some((Tiles, Blocks, 64)),
-            "much flow must cross",
-        ),
+        (block_model, 16, Some((Lanes, Blocks, 16)), "16 lanes"),
+        (thin_model, 16, Some((Lanes, Blocks, 4)), "4 lanes"),
         (mine, 4, None, "much flow must cross"),
         (roads, 16, Some((Settle, Blocks, 16)), "terminal arcs"),
         (roads, 4, None, "much flow must cross"),
