@@ -1,8 +1,8 @@
 //! Exact minimum cuts of grids, from their arrays and with no list of arcs.
 //!
 //! Each rank solves one [block](mod@block) on diagonals, in whole units. That decides nearly every
-//! cell. What rounding or the other blocks leave open is a small [kernel](mod@kernel), which is solved
-//! with its exact weights. One core is the case of a single block.
+//! cell. What rounding or the other blocks leave open is a small [kernel](mod@kernel), whose cut is
+//! exact too. One core is the case of a single block.
 
 mod balance;
 mod block;

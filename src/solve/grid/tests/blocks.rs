@@ -21,20 +21,30 @@ fn blocks_decide_nearly_all_of_a_photograph() {
 }
 
 #[test]
-fn the_block_where_flow_moves_is_the_smaller() {
-    let (mut lattice, options) = (photograph(60), small());
-    let (whole, quiet) = (lattice.whole(), Vec::from_iter(600..3600));
-    (lattice.source).assign(&whole, &quiet, &Cells::F64(vec![-0.1].into()));
-    lattice.neighbours[0].1 = Weights::constant(Cells::U8(vec![2].into()), 2);
-    let job = |comm: &Comm| GridSolver::choosing(&Run::start(comm, &options), &lattice).blocks;
-    let blocks = &comm::run_threads(2, job).unwrap()[0];
-    assert!(
-        3 * blocks[0].cell_count() < 2 * blocks[1].cell_count(),
-        "{blocks:?}"
-    );
+fn balanced_blocks_follow_the_work_when_the_grid_is_reversed_turned_or_larger() {
+    // Supply and demand mix in the first fifth along one axis. Borders across the other are dear.
+    let border = |side: usize, axis: usize, is_reversed: bool| {
+        let (mut lattice, options) = (photograph(side), small());
+        let whole = lattice.whole();
+        let is_quiet = |cell: &usize| [cell / side, cell % side][axis] >= side / 5;
+        let quiet = Vec::from_iter((0..side * side).filter(is_quiet));
+        (lattice.source).assign(&whole, &quiet, &Cells::F64(vec![-0.1].into()));
+        lattice.neighbours[axis].1 = Weights::constant(Cells::U8(vec![2].into()), 2);
+        if is_reversed {
+            std::mem::swap(&mut lattice.source, &mut lattice.sink);
+        }
+        let job = |comm: &Comm| GridSolver::choosing(&Run::start(comm, &options), &lattice).blocks;
+        comm::run_threads(2, job).unwrap()[0][0].0[axis].end as f64 / side as f64
+    };
+    let first = border(60, 0, false);
+    assert!(first < 0.35, "{first}");
+    for (side, axis, is_reversed) in [(60, 0, true), (60, 1, false), (190, 0, false)] {
+        let other = border(side, axis, is_reversed);
+        assert!((other - first).abs() < 0.08, "{first} {other}");
+    }
 }
 
-/// The marks of each of 4 blocks, where rank 0 has so many bytes, and the cells that rounding left open.
+/// The mask from 4 blocks, where rank 0 has so many bytes, and the cells that rounding left open.
 fn kept_spread(lattice: &Lattice, root_bytes: u64, side: CutSide) -> Result<(Vec<bool>, u64)> {
     let options = small();
     let blocks = Sample::of(lattice, &lattice.whole()).blocks(&lattice.shape, 4);
