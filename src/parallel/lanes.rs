@@ -11,7 +11,7 @@ use super::check::Check;
 use super::search::{Search, Searched};
 use super::{Ending, Outcome, pauses};
 use crate::comm::{Comm, Neighbours};
-use crate::flow::lane::{DEAD, Lane, Update};
+use crate::flow::lane::{Lane, Update};
 use crate::flow::pairs::Pairs;
 use crate::flow::residual::Residual;
 use crate::flow::{kept, sequential};
@@ -134,12 +134,12 @@ impl<C: Amount> Team<C> {
         if self.start.is_flat {
             let rich = self.lane.label_flat();
             self.exchange(comm, |lane, updates| lane.read(updates));
-            self.lane.empty(&rich);
-            self.lane.begin(DEAD);
+            self.lane.begin_flat(&rich);
         } else {
             self.relabel(run, &mut search);
         }
         let (mut period, mut next_look) = (pass, pass);
+        let mut next_report = comm.now() + tuning.pauses.seconds_between_reports;
         while !run.budget.is_spent() {
             let check = self.pulse_and_check(run);
             if check.active == 0 {
@@ -152,7 +152,7 @@ impl<C: Amount> Team<C> {
                 self.counts.gaps += 1;
             }
             if self.counts.spent >= next_look {
-                self.report(run);
+                self.report(run, &mut next_report);
                 let [relabels, mergers] = self.lane.take_counts().map(|it| comm.sum(it));
                 if relabels > mergers.saturating_mul(tuning.one_core.climbing_relabels_per_merger) {
                     self.relabel(run, &mut search);
@@ -204,13 +204,15 @@ impl<C: Amount> Team<C> {
         pauses::plain_bounds::<C>(run, self.supply, excesses, self.start.is_mirrored)
     }
 
-    fn report(&self, run: &Run) {
-        if run.is_watched() {
-            let traffic = run.comm.messages_and_bytes();
+    /// Reports the bounds, if anyone listens and it is time for the `next` report.
+    fn report(&self, run: &Run, next: &mut f64) {
+        let (comm, traffic) = (run.comm, run.comm.messages_and_bytes());
+        if run.is_watched() && comm.any(comm.now() >= *next) {
             let [lower, upper] = self.bounds(run);
             run.bounds(lower, upper);
-            run.budget.excuse(run.comm, traffic);
+            *next = comm.now() + run.options.tuning.pauses.seconds_between_reports;
         }
+        run.budget.excuse(comm, traffic);
     }
 
     /// For each node, whether it is on the source side of the minimum cut nearest `side`.
@@ -242,7 +244,7 @@ impl<C: Amount> Searched for Team<C> {
     fn begin(&mut self) -> [Vec<u32>; 2] {
         let fed = (self.lane.excesses().iter().zip(0..)).filter(|it| *it.0 > Number::ZERO);
         let fed = fed.map(|it| it.1).collect();
-        [self.lane.label_deficits(DEAD), fed]
+        [self.lane.label_deficits(), fed]
     }
 
     fn label(&mut self, node: u32) -> u32 {

@@ -14,6 +14,7 @@ use crate::regions::{Region, RegionGraph};
 use crate::run::Run;
 use crate::run::pace::Pace;
 use crate::run::watch::Halt;
+use crate::support::cpu::with_wide_vectors;
 use crate::support::memory;
 
 /// What a rank's graph says of the value while it is being drained.
@@ -109,11 +110,20 @@ pub(super) fn plain_bounds<C: Amount>(
     excess: &[C::Excess],
     is_mirrored: bool,
 ) -> [u128; 2] {
-    let total = |is_turned: bool| {
-        let turned = excess.iter().map(|&it| if is_turned { -it } else { it });
-        turned.map(|it| it.max(Number::ZERO)).sum::<C::Excess>()
-    };
-    let own = [supply, total(is_mirrored), total(!is_mirrored)].map(Number::to_u128);
+    let [mut above, mut below] = with_wide_vectors(
+        #[inline(always)]
+        || {
+            let add = |[above, all]: [C::Excess; 2], &it: &C::Excess| {
+                [above + it.max(Number::ZERO), all + it]
+            };
+            let [above, all] = excess.iter().fold([Number::ZERO; 2], add);
+            [above, above - all]
+        },
+    );
+    if is_mirrored {
+        (above, below) = (below, above);
+    }
+    let own = [supply, above, below].map(Number::to_u128);
     let add = |a: [u128; 3], b: [u128; 3]| std::array::from_fn(|at| a[at] + b[at]);
     let [supply, excess, deficit] = run.comm.all_reduce(own, add);
     [excess, excess.saturating_sub(deficit)].map(|spare| supply.saturating_sub(spare))

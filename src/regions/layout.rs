@@ -13,6 +13,9 @@ use crate::model::tuning::Ranks;
 use crate::support::cpu::with_wide_vectors;
 use crate::support::memory;
 
+/// The positions of so many nodes fit the second-level cache.
+const NODES_IN_A_PIECE: usize = 1 << 14;
+
 /// The regions, as ranges of positions, and the way from ids to positions.
 pub(crate) struct Layout {
     pub(super) ranges: Vec<Range<u32>>,
@@ -126,19 +129,30 @@ impl Layout {
             .fold(nodes, u32::max);
         let first = self.ranges.get(comm.rank()).map_or(0, |range| range.start);
         let by_position = NodeSet::join(comm, end, first, own_marks);
-        let by_id = |first: u32, positions: &[u32]| {
-            let marks = Vec::from_iter(positions.iter().map(|&it| by_position.contains(it)));
-            NodeSet::join(comm, nodes, first, &marks)
+        let marks = |positions: &[u32]| {
+            Vec::from_iter(positions.iter().map(|&it| by_position.contains(it)))
         };
         match &self.positions {
             Positions::Ids => by_position,
-            Positions::Computed { .. } => {
+            Positions::Computed { extras, .. } => {
                 let ids = parts(nodes, comm.size()).swap_remove(comm.rank());
-                let own = Vec::from_iter(ids.clone());
-                let [positions] = self.positions_of(comm, [&own], [SOURCE, SINK], tuning);
-                by_id(ids.start, &positions)
+                // Nodes outside the lattice are looked up together, and the others in the cache.
+                let length = if extras.is_some() {
+                    usize::MAX
+                } else {
+                    NODES_IN_A_PIECE
+                };
+                let mut own = Vec::with_capacity(ids.len());
+                for first in (ids.start..=ids.end).step_by(length) {
+                    let piece = Vec::from_iter((first..ids.end).take(length));
+                    let [positions] = self.positions_of(comm, [&piece], [SOURCE, SINK], tuning);
+                    own.extend(marks(&positions));
+                }
+                NodeSet::join(comm, nodes, ids.start, &own)
             }
-            Positions::Listed(it) => by_id(it.ids[comm.rank()].start, &it.own),
+            Positions::Listed(it) => {
+                NodeSet::join(comm, nodes, it.ids[comm.rank()].start, &marks(&it.own))
+            }
         }
     }
 }

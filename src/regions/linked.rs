@@ -13,17 +13,15 @@ impl<C: Amount> Region<'_, C> {
         let ends = Vec::from_iter(borders.map(|(border, index)| self.paired(border, index)));
 
         // The links are sorted by node, and each end must learn where that puts the other.
-        let mut next = vec![0u32; self.node_count() + 1];
-        (ends.iter().flatten()).for_each(|end| next[end.node as usize + 1] += 1);
-        (1..next.len()).for_each(|node| next[node] += next[node - 1]);
-        let mut place = |end: &Link<C>| {
-            next[end.node as usize] += 1;
-            next[end.node as usize] - 1
-        };
-        let places = Vec::from_iter(
-            ends.iter()
-                .map(|it| Vec::from_iter(it.iter().map(&mut place))),
-        );
+        let keys = (ends.iter().zip(0u32..)).flat_map(|(ends, border)| {
+            (ends.iter().zip(0u32..)).map(move |it| (it.0.node, border, it.1))
+        });
+        let mut keys = Vec::from_iter(keys);
+        keys.sort_by_key(|it| it.0);
+        let mut places = Vec::from_iter(ends.iter().map(|it| vec![0u32; it.len()]));
+        for ((_, border, end), place) in keys.into_iter().zip(0..) {
+            places[border as usize][end as usize] = place;
+        }
         let mates = neighbours.exchange(comm, &places);
         let mut all = bytemuck::zeroed_vec(places.iter().map(Vec::len).sum());
         for ((ends, places), mates) in ends.into_iter().zip(places).zip(mates) {

@@ -24,11 +24,15 @@ pub(super) fn for_tiles(
 
 /// For `auto`, in a network that is not long.
 pub(super) fn for_auto(survey: &Survey, options: &Options, regions: usize) -> Proposal {
-    let tuning = &options.tuning.ranks;
-    match serve(survey, options) && survey.arcs >= tuning.lanes.fewest_arcs {
-        true => blocks(survey, tuning, regions),
+    match may_pay(survey, options) {
+        true => blocks(survey, &options.tuning.ranks, regions),
         false => Ok(None),
     }
+}
+
+/// Whether the network is large enough for lanes, and they give all that is asked.
+pub(super) fn may_pay(survey: &Survey, options: &Options) -> bool {
+    serve(survey, options) && survey.arcs >= options.tuning.ranks.lanes.fewest_arcs
 }
 
 /// Lanes give the value and the cut, and run from no flow to the end.

@@ -268,11 +268,15 @@ impl Planner<'_> {
         };
         let is_rich = self.has_terminal_arcs(sampled, tuning.rich_terminal_arcs);
         if is_rich && by_ids(tuning.fewest_levels)? < tuning.fewest_levels {
-            let lanes = match self.settles_nearly_all(regions, sampled)? {
-                true => None,
-                false => lanes::for_auto(survey, self.options, regions)?,
-            };
-            return lanes.map_or_else(|| self.local_work(regions, sampled), |it| Ok(Ok(it)));
+            let settles_well = self.settles_nearly_all(regions, sampled)?;
+            if !settles_well && let Some(lanes) = lanes::for_auto(survey, self.options, regions)? {
+                return Ok(Ok(lanes));
+            } else if !settles_well && regions < tuning.fewest_regions_to_settle {
+                return Ok(Err(format!(
+                    "{regions} regions are too few to gain by settling"
+                )));
+            }
+            return self.local_work(regions, sampled);
         }
         let verdict = self.head_start(regions, by_ids(2)?, sampled)?;
         if verdict.is_err()
@@ -312,10 +316,15 @@ impl Planner<'_> {
     /// Whether settling will leave so small a kernel that it beats lanes, whose ranks wait for one another.
     fn settles_nearly_all(&self, regions: usize, sampled: Sampled) -> Known<bool> {
         let tuning = self.tuning;
-        if regions < tuning.fewest_regions_to_settle {
+        let is_full = self.has_terminal_arcs(sampled, tuning.lanes.most_terminal_arcs);
+        let has_enough_regions = regions >= tuning.fewest_regions_to_settle;
+        if !sampled.is_a_lattice {
+            return Ok(is_full && has_enough_regions);
+        }
+        // In the halves of a lattice either does well. Lanes leave no kernel, but are slower where the flow
+        // has far to go from its terminal arcs.
+        if !has_enough_regions && (is_full || !lanes::may_pay(self.survey, self.options)) {
             return Ok(false);
-        } else if !sampled.is_a_lattice {
-            return Ok(self.has_terminal_arcs(sampled, tuning.lanes.most_terminal_arcs));
         }
         let blocks = self.survey.blocks(regions)?;
         Ok(blocks.border_weight <= tuning.most_border_weight
@@ -325,11 +334,6 @@ impl Planner<'_> {
     /// Where most flow ends near where it starts, compact regions do most of the work alone.
     fn local_work(&self, regions: usize, sampled: Sampled) -> Known<Verdict> {
         let tuning = self.tuning;
-        if regions < tuning.fewest_regions_to_settle {
-            return Ok(Err(format!(
-                "{regions} regions are too few to gain by settling"
-            )));
-        }
         let (blocks, can_tile) = (
             self.survey.blocks(regions)?,
             regions >= tuning.fewest_ranks_for_tiles,

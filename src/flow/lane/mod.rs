@@ -47,13 +47,13 @@ pub(crate) trait Lane<C: Amount> {
     fn label(&mut self, node: u32) -> u32;
     fn steps(&self) -> u64;
 
-    /// Labels the deficits with 0, and all other nodes with `label`. Returns the deficits.
-    fn label_deficits(&mut self, label: u32) -> Vec<u32>;
+    /// Labels the deficits with 0, and all other nodes as dead. Returns the deficits.
+    fn label_deficits(&mut self) -> Vec<u32>;
     /// Labels the deficits with 0, and other nodes with 1. But [rich](Inside::rich_nodes) ones are on the
     /// source side. They are dead, and returned.
     fn label_flat(&mut self) -> Vec<u32>;
-    /// Fills the arcs from these `rich` nodes to those that are alive, once all flat labels are known.
-    fn empty(&mut self, rich: &[u32]);
+    /// Begins the first run, once all flat labels are known. These `rich` nodes fill their arcs to the living.
+    fn begin_flat(&mut self, rich: &[u32]);
     /// [`Inside::lower_tails`], which returns only the second number.
     fn lower_tails(&mut self, level: &[u32], label: u32, next: &mut Vec<u32>) -> u32;
     /// Takes in the labels of a search, and lists the own nodes whose labels they lower, after the label.
@@ -112,6 +112,27 @@ impl<C: Amount, I: Inside<C>> Ground<C, I> {
             links: &mut self.links,
         }
     }
+
+    /// Labels the deficits with 0 and shows them to `see`. All other nodes get `label`.
+    fn label_deficits(&mut self, label: u32, mut see: impl FnMut(u32)) {
+        self.inside.settle();
+        let mut trees = self.trees();
+        for node in 0..trees.node_count() {
+            let is_deficit = *trees.excess(node) < Number::ZERO;
+            (trees.inner).set_label(node, if is_deficit { 0 } else { label });
+            if is_deficit {
+                see(node);
+            }
+        }
+        for place in 0..trees.links.all().len() {
+            let link = &mut trees.links.all_mut()[place];
+            link.far_label = label;
+            let node = link.node;
+            if trees.label(node) == 0 {
+                trees.links.note(node);
+            }
+        }
+    }
 }
 
 struct AnyLane<C: Amount, I> {
@@ -137,30 +158,21 @@ impl<C: Amount, I: Inside<C>> Lane<C> for AnyLane<C, I> {
         self.meter.steps()
     }
 
-    fn label_deficits(&mut self, label: u32) -> Vec<u32> {
-        self.ground.inside.settle();
-        let (mut trees, mut deficits) = (self.ground.trees(), Vec::new());
-        for node in 0..trees.node_count() {
-            let is_deficit = *trees.excess(node) < Number::ZERO;
-            (trees.inner).set_label(node, if is_deficit { 0 } else { label });
-            if is_deficit {
-                deficits.push(node);
-                trees.links.note(node);
-            }
-        }
-        (trees.links.all_mut().iter_mut()).for_each(|link| link.far_label = label);
+    fn label_deficits(&mut self) -> Vec<u32> {
+        let mut deficits = Vec::new();
+        self.ground.label_deficits(DEAD, |node| deficits.push(node));
         deficits
     }
 
     fn label_flat(&mut self) -> Vec<u32> {
-        self.label_deficits(1);
+        self.ground.label_deficits(1, |_| {});
         let rich = self.ground.inside.rich_nodes(&self.ground.links);
         let mut trees = self.ground.trees();
         rich.iter().for_each(|&node| trees.set_label(node, DEAD));
         rich
     }
 
-    fn empty(&mut self, rich: &[u32]) {
+    fn begin_flat(&mut self, rich: &[u32]) {
         let mut trees = self.ground.trees();
         for (&node, label) in rich.iter().flat_map(|it| [(it, 1), (it, 2)]) {
             assert!(node < trees.node_count());
@@ -172,6 +184,7 @@ impl<C: Amount, I: Inside<C>> Lane<C> for AnyLane<C, I> {
             }
             trees.links.push(node, label, trees.inner.excess(node));
         }
+        self.run = Pseudoflow::as_labelled(&mut trees);
     }
 
     fn lower_tails(&mut self, level: &[u32], label: u32, next: &mut Vec<u32>) -> u32 {

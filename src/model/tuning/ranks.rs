@@ -23,7 +23,7 @@ pub(crate) struct Lanes {
     pub most_crossing_share: f64,
     /// The same for a lattice whose borders are light, so that little flow crosses them.
     pub most_light_crossing_share: f64,
-    /// The next four hold for a network that is no lattice. This part of its flow must be able to end in
+    /// The next three hold for a network that is no lattice. This part of its flow must be able to end in
     /// its own lane.
     pub least_paired_share: f64,
     /// A border has at least this many times the root of the number of arcs. Flat and thin networks have
@@ -31,7 +31,7 @@ pub(crate) struct Lanes {
     pub least_breadth: f64,
     /// With fewer inner arcs for each node, as on roads, the flow is narrow, and keeps one lane busy at a time.
     pub least_degree: f64,
-    /// With more terminal arcs for each node, settling decides nearly all nodes, and is faster.
+    /// With more terminal arcs for each node, nearly all flow ends beside its start.
     pub most_terminal_arcs: f64,
     /// A pulse is short beside the time that a tree takes to rise, which grows with its lane.
     pub pulses_in_a_pass: u64,
