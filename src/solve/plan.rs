@@ -12,7 +12,7 @@ pub(super) enum Method {
     Settle,
     Pulses,
     Tiles,
-    /// One tile for each rank, along the flow.
+    /// One block for each rank, with pseudoflow across the borders.
     Lanes,
     EdmondsKarp,
 }

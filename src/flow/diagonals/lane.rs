@@ -24,7 +24,7 @@ impl<C: Amount> Diagonals<C> {
         if is_mirrored {
             self.mirror();
         }
-        match self.lanes.len() {
+        match self.tracks.len() {
             0..=8 => lane::lane(self.planted::<u8>(), links, is_mirrored, tuning),
             9..=32 => lane::lane(self.planted::<u32>(), links, is_mirrored, tuning),
             _ => lane::lane(self.planted::<[u64; 4]>(), links, is_mirrored, tuning),

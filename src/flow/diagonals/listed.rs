@@ -167,13 +167,13 @@ impl<C: Amount> Scatter<C> {
         let mut scrambles = (1u32..).map(|it| it.wrapping_mul(SCRAMBLE) | 1);
         let scramble = scrambles.find(|&scramble| {
             homes.fill(Home::zeroed());
-            (graph.lanes.iter().step_by(2)).all(|lane| {
+            (graph.tracks.iter().step_by(2)).all(|track| {
                 let home = Home {
-                    offset: lane.step,
-                    slot: lane.slot as u32,
-                    total: lane.top - lane.bias,
+                    offset: track.step,
+                    slot: track.slot as u32,
+                    total: track.top - track.bias,
                 };
-                std::mem::replace(&mut homes[place(lane.step, scramble)], home).offset == 0
+                std::mem::replace(&mut homes[place(track.step, scramble)], home).offset == 0
             })
         });
         Self {
@@ -275,7 +275,7 @@ impl<C: Amount> Diagonals<C> {
     /// The flow on each of `arcs`, which were scattered into this graph. That of any other arc, such as
     /// a terminal's, means nothing.
     pub fn flows(&self, arcs: impl ExactSizeIterator<Item = (u32, u32, C)>) -> Vec<C> {
-        let offsets = Offsets::of(self.lanes.iter().step_by(2).map(|lane| lane.step));
+        let offsets = Offsets::of(self.tracks.iter().step_by(2).map(|track| track.step));
         memory::collect(arcs.map(|(tail, head, capacity)| {
             let Some(diagonal) = offsets.get(tail.abs_diff(head)).filter(|_| tail != head) else {
                 return C::ZERO;

@@ -41,7 +41,7 @@ pub(crate) struct Diagonal<C> {
 
 /// Where the numbers of one direction are.
 #[derive(Clone, Copy, Debug, Default)]
-struct Lane<C> {
+struct Track<C> {
     /// What to add to a node for the head, modulo 2^32.
     step: u32,
     /// What to add to a node's first slot for the pair's, modulo the address space.
@@ -57,7 +57,7 @@ struct Lane<C> {
 
 #[derive(Clone)]
 pub(crate) struct Diagonals<C: Amount> {
-    lanes: Vec<Lane<C>>,
+    tracks: Vec<Track<C>>,
     /// A step into each of the first few runs of nodes where a node has neighbours, but for its own run.
     rows: Vec<u32>,
     /// The slots of one node.
@@ -75,28 +75,28 @@ impl<C: Amount> Diagonals<C> {
         assert!(nodes < 1 << 31 && diagonals.len() <= MOST_DIAGONALS);
         let width = |it: &Diagonal<C>| if it.total.is_some() { 1 } else { 2 };
         let stride: usize = diagonals.iter().map(width).sum();
-        let (mut lanes, mut slot) = (Vec::new(), 0);
+        let (mut tracks, mut slot) = (Vec::new(), 0);
         for diagonal in diagonals {
             assert!((1..1 << 31).contains(&diagonal.offset));
             let bias = C::saturating_from(diagonal.total.is_some().into());
-            let up = Lane {
+            let up = Track {
                 step: diagonal.offset,
                 slot,
                 is_stored: false,
                 bias,
                 top: diagonal.total.unwrap_or(C::ZERO) + bias,
             };
-            let down = Lane {
+            let down = Track {
                 step: up.step.wrapping_neg(),
                 slot: slot.wrapping_sub(up.step as usize * stride),
                 is_stored: true,
                 ..up
             };
-            lanes.extend([up, down]);
+            tracks.extend([up, down]);
             slot += width(diagonal);
         }
         Self {
-            lanes,
+            tracks,
             rows: rows(diagonals),
             stride,
             slots: memory::zeroed(nodes * stride + 1),
@@ -110,7 +110,7 @@ impl<C: Amount> Diagonals<C> {
     }
 
     pub fn diagonal_count(&self) -> usize {
-        self.lanes.len() / 2
+        self.tracks.len() / 2
     }
 
     pub fn excess_mut(&mut self) -> &mut [C::Excess] {
@@ -127,19 +127,19 @@ impl<C: Amount> Diagonals<C> {
         first: u32,
         capacities: impl ExactSizeIterator<Item = (C, C)>,
     ) {
-        let (lane, first) = (self.lanes[2 * diagonal], first as usize);
-        assert!(first + capacities.len() + lane.step as usize <= self.excess.len());
-        let pairs = self.slots[first * self.stride + lane.slot..].chunks_mut(self.stride);
-        if lane.bias == C::ZERO {
+        let (track, first) = (self.tracks[2 * diagonal], first as usize);
+        assert!(first + capacities.len() + track.step as usize <= self.excess.len());
+        let pairs = self.slots[first * self.stride + track.slot..].chunks_mut(self.stride);
+        if track.bias == C::ZERO {
             for ((up, down), pair) in capacities.zip(pairs) {
                 pair[0] += down;
                 pair[1] += up + down;
             }
         } else {
             for ((up, down), pair) in capacities.zip(pairs) {
-                debug_assert!([lane.bias, lane.top].contains(&(up + down + lane.bias)));
+                debug_assert!([track.bias, track.top].contains(&(up + down + track.bias)));
                 if up + down != C::ZERO {
-                    pair[0] = down + lane.bias;
+                    pair[0] = down + track.bias;
                 }
             }
         }
@@ -148,7 +148,7 @@ impl<C: Amount> Diagonals<C> {
     /// The room upwards and downwards of the pair of `diagonal` whose lower node is `node`.
     #[inline(always)]
     pub fn rooms(&self, diagonal: usize, node: u32) -> (C, C) {
-        let (room, back) = self.rooms_along(&self.lanes[2 * diagonal], node);
+        let (room, back) = self.rooms_along(&self.tracks[2 * diagonal], node);
         if self.is_mirrored {
             (back, room)
         } else {
@@ -156,17 +156,17 @@ impl<C: Amount> Diagonals<C> {
         }
     }
 
-    /// The room from `node` along `lane`, and that of the way back. The head must be a node.
+    /// The room from `node` along `track`, and that of the way back. The head must be a node.
     #[inline(always)]
-    fn rooms_along(&self, lane: &Lane<C>, node: u32) -> (C, C) {
-        let slot = (node as usize * self.stride).wrapping_add(lane.slot);
+    fn rooms_along(&self, track: &Track<C>, node: u32) -> (C, C) {
+        let slot = (node as usize * self.stride).wrapping_add(track.slot);
         let stored = self.slots[slot];
-        let rooms = match lane.bias == C::ZERO {
+        let rooms = match track.bias == C::ZERO {
             true => (stored, self.slots[slot + 1] - stored),
             false if stored == C::ZERO => (C::ZERO, C::ZERO),
-            false => (stored - lane.bias, lane.top - stored),
+            false => (stored - track.bias, track.top - stored),
         };
-        if lane.is_stored {
+        if track.is_stored {
             rooms
         } else {
             (rooms.1, rooms.0)
@@ -175,20 +175,20 @@ impl<C: Amount> Diagonals<C> {
 
     /// Sets the room from `higher` down to `lower`, which are a pair.
     fn set_room_down(&mut self, lower: u32, higher: u32, room: C) {
-        let lane = self.lanes.iter().find(|it| it.step == higher - lower);
-        let lane = *lane.expect("the pair came from this graph");
-        let (up, down) = self.rooms_along(&lane, lower);
+        let track = self.tracks.iter().find(|it| it.step == higher - lower);
+        let track = *track.expect("the pair came from this graph");
+        let (up, down) = self.rooms_along(&track, lower);
         let stored = if self.is_mirrored {
             up + down - room
         } else {
             room
         };
-        self.slots[lower as usize * self.stride + lane.slot] = stored + lane.bias;
+        self.slots[lower as usize * self.stride + track.slot] = stored + track.bias;
     }
 
     /// Turns every arc round and swaps excess with deficit.
     fn mirror(&mut self) {
-        self.lanes.iter_mut().for_each(|it| it.is_stored ^= true);
+        self.tracks.iter_mut().for_each(|it| it.is_stored ^= true);
         self.excess.iter_mut().for_each(|it| *it = -*it);
         self.is_mirrored ^= true;
     }
@@ -214,15 +214,15 @@ impl<C: Amount> Pairs<C> for Diagonals<C> {
     }
 
     fn arc_count(&self) -> usize {
-        self.excess.len() * self.lanes.len()
+        self.excess.len() * self.tracks.len()
     }
 
     #[inline(always)]
     fn pairs_of(&self, node: u32) -> impl Iterator<Item = Pair<C>> {
-        self.lanes.iter().filter_map(move |lane| {
-            let head = node.wrapping_add(lane.step);
+        self.tracks.iter().filter_map(move |track| {
+            let head = node.wrapping_add(track.step);
             self.excess.get(head as usize)?;
-            let (room, back) = self.rooms_along(lane, node);
+            let (room, back) = self.rooms_along(track, node);
             (room + back != C::ZERO).then_some(Pair { head, room, back })
         })
     }

@@ -4,7 +4,7 @@
 //! above that floor, and one of the source side likewise. The search goes depth first and down the
 //! labels, and ends at the first node that is known to be sure.
 
-use super::{Diagonals, Lane};
+use super::{Diagonals, Track};
 use crate::model::amount::{Amount, Number};
 use crate::support::{interrupt, memory};
 
@@ -81,8 +81,8 @@ impl<'a, C: Amount, D: Fn(u32) -> u32> Review<'a, C, D> {
                 break;
             }
             if reviewer.hear(node, is_source, is_sure) {
-                for lane in &self.graph.lanes {
-                    self.list(node.wrapping_add(lane.step), &mut listed);
+                for track in &self.graph.tracks {
+                    self.list(node.wrapping_add(track.step), &mut listed);
                 }
             }
             done += 1;
@@ -112,8 +112,8 @@ impl<'a, C: Amount, D: Fn(u32) -> u32> Review<'a, C, D> {
         }
         let (graph, is_source, first) = (self.graph, self.cut[start as usize], self.met.len());
         let (is_forward, floor) = (is_source == graph.is_mirrored, C::MAX.at_most(self.floor));
-        let is_wide = |lane: &Lane<C>, node: u32| {
-            let (room, back) = graph.rooms_along(lane, node);
+        let is_wide = |track: &Track<C>, node: u32| {
+            let (room, back) = graph.rooms_along(track, node);
             (if is_forward { room } else { back }) > floor
         };
         let mut next = Some(start);
@@ -134,15 +134,15 @@ impl<'a, C: Amount, D: Fn(u32) -> u32> Review<'a, C, D> {
             };
             let with_state = |state: u8| {
                 let heads = graph
-                    .lanes
+                    .tracks
                     .iter()
                     .map(|it| (it, node.wrapping_add(it.step)));
                 let (marks, cut) = (&*self.marks, self.cut);
-                heads.filter(move |&(lane, head)| {
+                heads.filter(move |&(track, head)| {
                     let mark = marks.get(head as usize);
                     mark.is_some_and(|it| it & STATE == state)
                         && cut[head as usize] == is_source
-                        && is_wide(lane, node)
+                        && is_wide(track, node)
                 })
             };
             if with_state(SURE).next().is_some() {

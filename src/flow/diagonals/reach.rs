@@ -4,7 +4,7 @@
 //! neighbour that is not reached, and only for those is a residual read. So the search reads about one
 //! for each node that it finds, and one for each arc of the cut.
 
-use super::{Diagonals, Lane};
+use super::{Diagonals, Track};
 use crate::flow::lane::Reached;
 use crate::model::amount::Amount;
 use crate::support::{interrupt, memory};
@@ -21,7 +21,7 @@ impl<C: Amount> Diagonals<C> {
 pub(super) struct Reach<'a, C: Amount> {
     graph: &'a Diagonals<C>,
     /// Turned round for a search backwards.
-    lanes: Vec<Lane<C>>,
+    tracks: Vec<Track<C>>,
     floor: C,
     /// The places past the last node count as reached, so that no arc leads there.
     reached: Vec<u64>,
@@ -45,13 +45,13 @@ impl<'a, C: Amount> Reach<'a, C> {
         if let Some(last) = reached.last_mut().filter(|_| !nodes.is_multiple_of(BITS)) {
             *last |= u64::MAX << (nodes % BITS);
         }
-        let turned = |&lane: &Lane<C>| Lane {
-            is_stored: lane.is_stored == is_forward,
-            ..lane
+        let turned = |&track: &Track<C>| Track {
+            is_stored: track.is_stored == is_forward,
+            ..track
         };
         let mut reach = Self {
             graph,
-            lanes: graph.lanes.iter().map(turned).collect(),
+            tracks: graph.tracks.iter().map(turned).collect(),
             floor: C::MAX.at_most(floor),
             reached,
             fresh,
@@ -69,15 +69,15 @@ impl<C: Amount> Reached for Reach<'_, C> {
             fresh[index] |= bit & !reached[index];
             reached[index] |= bit;
         }
-        let (lanes, floor) = (&self.lanes[..], self.floor);
+        let (tracks, floor) = (&self.tracks[..], self.floor);
         let mut waiting = Vec::new();
         for sweep in 0..fresh.len() {
             interrupt::check();
             waiting.push(sweep);
             while let Some(index) = waiting.pop() {
                 let tails = std::mem::take(&mut fresh[index]);
-                for lane in lanes.iter().filter(|_| tails != 0) {
-                    let first = (index * BITS) as isize + lane.step as i32 as isize;
+                for track in tracks.iter().filter(|_| tails != 0) {
+                    let first = (index * BITS) as isize + track.step as i32 as isize;
                     let (low, shift) = (
                         first.div_euclid(BITS as isize) as usize,
                         first.rem_euclid(BITS as isize),
@@ -90,7 +90,7 @@ impl<C: Amount> Reached for Reach<'_, C> {
                     while untried != 0 {
                         let bit = untried.trailing_zeros();
                         untried &= untried - 1;
-                        let room = self.graph.rooms_along(lane, (index * BITS) as u32 + bit).0;
+                        let room = self.graph.rooms_along(track, (index * BITS) as u32 + bit).0;
                         found |= u64::from(room > floor) << bit;
                     }
                     let heads = u128::from(found) << shift;

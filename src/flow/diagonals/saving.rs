@@ -1,6 +1,6 @@
 //! The price of a cut on diagonals. Only the residuals of the arcs that cross it are read.
 
-use super::{Diagonals, Lane};
+use super::{Diagonals, Track};
 use crate::model::amount::{Amount, Number};
 
 /// So many nodes are compared with their neighbours at once, in vectors.
@@ -14,12 +14,12 @@ impl<C: Amount> Diagonals<C> {
             .map(|(&it, &is_in)| if is_in { it } else { Number::ZERO })
             .sum();
         let mut saving = if self.is_mirrored { -excess } else { excess };
-        for &lane in &self.lanes {
-            let lane = Lane {
-                is_stored: lane.is_stored != self.is_mirrored,
-                ..lane
+        for &track in &self.tracks {
+            let track = Track {
+                is_stored: track.is_stored != self.is_mirrored,
+                ..track
             };
-            let step = lane.step as i32;
+            let step = track.step as i32;
             let [first, first_head] = [-step, step].map(|it| side.len().min(it.max(0) as usize));
             let batches = side[first..]
                 .chunks(BATCH)
@@ -28,7 +28,7 @@ impl<C: Amount> Diagonals<C> {
                 let crosses = tails.iter().zip(heads).map(|(&tail, &head)| tail & !head);
                 if crosses.clone().fold(false, |any, it| any | it) {
                     for (node, _) in (first..).zip(crosses).filter(|it| it.1) {
-                        saving -= self.rooms_along(&lane, node).0.widen();
+                        saving -= self.rooms_along(&track, node).0.widen();
                     }
                 }
             }

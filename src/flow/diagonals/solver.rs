@@ -69,7 +69,7 @@ pub(crate) fn solver<C: Amount>(graph: Diagonals<C>, tuning: &OneCore) -> Box<dy
 }
 
 fn forest<C: Amount>(graph: &Diagonals<C>) -> Box<dyn AnyForest<C>> {
-    match graph.lanes.len() as u32 {
+    match graph.tracks.len() as u32 {
         0..=8 => Box::new(Forest::<u8>::new(graph.node_count())),
         9..=32 => Box::new(Forest::<u32>::new(graph.node_count())),
         33..=64 => Box::new(Forest::<u64>::new(graph.node_count())),
@@ -203,7 +203,7 @@ impl<C: Amount> Solver<C> {
         let [fed, drained] = [true, false].map(|is_forward| graph.reach(is_forward, floor));
         let is_open = |&node: &u32| fed[node as usize] && drained[node as usize];
         let nodes = Vec::from_iter((0..graph.node_count() as u32).filter(is_open));
-        if nodes.len() * graph.lanes.len() > self.tuning.most_arcs_to_list {
+        if nodes.len() * graph.tracks.len() > self.tuning.most_arcs_to_list {
             return self.watchdog.renew(Engine::Pseudoflow);
         }
         let list = Part::of(graph, &nodes, None, graph.is_mirrored).into_residual();

@@ -95,7 +95,7 @@ fn the_rooms_are_those_of_a_flow_that_explains_the_excess() {
         solver.drain(TO_THE_END);
         let mut balance = start.excess.clone();
         for diagonal in 0..4 {
-            let offset = start.lanes[2 * diagonal].step;
+            let offset = start.tracks[2 * diagonal].step;
             for node in 0..start.node_count() as u32 - offset {
                 let (before, after) = (
                     start.rooms(diagonal, node),

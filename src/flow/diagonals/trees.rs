@@ -11,7 +11,7 @@ use std::hint::select_unpredictable;
 use bytemuck::Zeroable;
 
 use super::mask::Mask;
-use super::{Diagonals, Lane};
+use super::{Diagonals, Track};
 use crate::flow::meter::Meter;
 use crate::flow::pseudoflow::{DEAD, Merger, Trees};
 use crate::flow::residual::{NONE, Table};
@@ -61,12 +61,12 @@ impl<M: Mask> Forest<M> {
     /// Makes each node a tree of its own, with the label 0.
     pub fn reset<C: Amount>(&mut self, graph: &Diagonals<C>) {
         let nodes = graph.node_count();
-        assert!(nodes == self.cells.len() && graph.lanes.len() <= M::BITS as usize);
+        assert!(nodes == self.cells.len() && graph.tracks.len() <= M::BITS as usize);
         for first in (0..nodes).step_by(NODES_IN_A_BATCH) {
             let end = nodes.min(first + NODES_IN_A_BATCH);
             self.cells[first..end].fill(Cell::zeroed());
-            for (lane, direction) in graph.lanes.iter().zip(0..) {
-                let step = lane.step as i32 as isize;
+            for (track, direction) in graph.tracks.iter().zip(0..) {
+                let step = track.step as i32 as isize;
                 let least = first.max(0usize.saturating_add_signed(-step));
                 let Some(cells) = self
                     .cells
@@ -75,17 +75,17 @@ impl<M: Mask> Forest<M> {
                 else {
                     continue;
                 };
-                let slots = &graph.slots[(least * graph.stride).wrapping_add(lane.slot)..];
+                let slots = &graph.slots[(least * graph.stride).wrapping_add(track.slot)..];
                 // A missing pair of a diagonal with a total holds 0, which is below the bias.
-                match (lane.is_stored, lane.bias == C::ZERO) {
+                match (track.is_stored, track.bias == C::ZERO) {
                     (true, _) => open(cells, slots, graph.stride, direction, |[it, _]| {
-                        it > lane.bias
+                        it > track.bias
                     }),
                     (false, true) => open(cells, slots, graph.stride, direction, |[it, total]| {
                         it < total
                     }),
                     (false, false) => open(cells, slots, graph.stride, direction, |[it, _]| {
-                        (it != C::ZERO) & (it < lane.top)
+                        (it != C::ZERO) & (it < track.top)
                     }),
                 }
             }
@@ -109,7 +109,7 @@ fn open<C: Amount, M: Mask>(
 
 /// A graph with its forest, borrowed for one run.
 pub(super) struct DiagonalTrees<'a, C: Amount, M: Mask> {
-    lanes: Table<&'a [Lane<C>]>,
+    tracks: Table<&'a [Track<C>]>,
     rows: &'a [u32],
     stride: usize,
     slots: &'a mut [C],
@@ -127,10 +127,10 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
     /// They may only be asked about nodes of the graph.
     pub unsafe fn new(graph: &'a mut Diagonals<C>, forest: &'a mut Forest<M>) -> Self {
         // SAFETY: a direction is followed only if it is or was open, or is the way back of one that
-        // was. So it has a lane, and leads to a node.
+        // was. So it has a track, and leads to a node.
         unsafe {
             Self {
-                lanes: Table::new(&graph.lanes),
+                tracks: Table::new(&graph.tracks),
                 rows: &graph.rows,
                 stride: graph.stride,
                 slots: &mut graph.slots,
@@ -143,7 +143,7 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
 
     #[inline(always)]
     fn head(&self, node: u32, direction: u32) -> u32 {
-        node.wrapping_add(self.lanes[direction].step)
+        node.wrapping_add(self.tracks[direction].step)
     }
 
     #[inline(always)]
@@ -156,13 +156,13 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
     /// The slot of a pair that exists, and the room in `direction`.
     #[inline(always)]
     fn room(&self, node: u32, direction: u32) -> (usize, C) {
-        let lane = &self.lanes[direction];
-        let slot = (node as usize * self.stride).wrapping_add(lane.slot);
+        let track = &self.tracks[direction];
+        let slot = (node as usize * self.stride).wrapping_add(track.slot);
         debug_assert!(slot + 1 < self.slots.len());
         // SAFETY: both ends of the pair are nodes, and the last slot is a spare.
         let [stored, next] = [0, 1].map(|it| unsafe { *self.slots.get_unchecked(slot + it) });
-        let top = select_unpredictable(lane.bias == C::ZERO, next, lane.top);
-        let room = select_unpredictable(lane.is_stored, stored - lane.bias, top - stored);
+        let top = select_unpredictable(track.bias == C::ZERO, next, track.top);
+        let room = select_unpredictable(track.is_stored, stored - track.bias, top - stored);
         (slot, room)
     }
 
@@ -173,7 +173,7 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
         // SAFETY: the slot came from `room`.
         let stored = unsafe { self.slots.get_unchecked_mut(slot) };
         let (gain, loss) = select_unpredictable(
-            self.lanes[direction].is_stored,
+            self.tracks[direction].is_stored,
             (C::ZERO, amount),
             (amount, C::ZERO),
         );
@@ -249,7 +249,7 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
                         end += u32::from(is_new);
                     }
                 };
-                let tails = self.lanes.0.iter().map(|it| node.wrapping_add(it.step));
+                let tails = self.tracks.0.iter().map(|it| node.wrapping_add(it.step));
                 if !Self::HAS_MANY_DIRECTIONS {
                     (tails.zip(0..)).for_each(|(tail, way)| visit(self.cells.0, tail, way));
                     continue;
@@ -263,7 +263,7 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
                 while let Some(direction) = unreached.pop() {
                     visit(
                         self.cells.0,
-                        node.wrapping_add(self.lanes[direction].step),
+                        node.wrapping_add(self.tracks[direction].step),
                         direction,
                     );
                 }
@@ -272,7 +272,7 @@ impl<'a, C: Amount, M: Mask> DiagonalTrees<'a, C, M> {
         }
         meter.charge_search(
             end,
-            u64::from(end) * u64::from(self.lanes.len()) + u64::from(nodes),
+            u64::from(end) * u64::from(self.tracks.len()) + u64::from(nodes),
         );
         widths
     }
@@ -349,7 +349,7 @@ impl<C: Amount, M: Mask> Trees<C> for DiagonalTrees<'_, C, M> {
     #[inline(always)]
     fn find_merger(&mut self, node: u32, label: u32, meter: &mut Meter) -> Option<Merger<C>> {
         let (cell, below) = (self.cells[node], label.wrapping_sub(1));
-        let (current, directions) = (cell.current.into(), self.lanes.len());
+        let (current, directions) = (cell.current.into(), self.tracks.len());
         let mut open = cell.open.onwards(current);
         // With many directions, the scan is long enough to cover these.
         if Self::HAS_MANY_DIRECTIONS {
@@ -402,7 +402,7 @@ impl<C: Amount, M: Mask> Trees<C> for DiagonalTrees<'_, C, M> {
 
     #[inline(always)]
     fn leads_only_to(&self, node: u32, least: u32, meter: &mut Meter) -> bool {
-        meter.charge(0, self.lanes.len());
+        meter.charge(0, self.tracks.len());
         let mut open = self.cells[node].open;
         std::iter::from_fn(|| open.pop()).all(|it| self.label(self.head(node, it)) >= least)
     }

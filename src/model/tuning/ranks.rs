@@ -189,7 +189,7 @@ pub(crate) struct Ranks {
     /// The levels that a global relabel searches between two messages, until it has learnt better.
     pub first_band_levels: u32,
 
-    /// So many pieces of a lattice are scattered between two exchanges, and fit the last cache.
+    /// So many pieces of a lattice are scattered between two exchanges. With more, the buffers outgrow the cache.
     pub pieces_in_a_round: usize,
     /// Large enough that asking for each piece of a long list costs nothing, and a few megabytes.
     pub items_in_a_message: usize,
@@ -276,7 +276,7 @@ impl Default for Ranks {
                 most_passes: 100,
             },
             first_band_levels: 6,
-            pieces_in_a_round: 64,
+            pieces_in_a_round: 16,
             items_in_a_message: 1 << 17,
         }
     }

@@ -325,6 +325,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_faster_axis_is_cut_only_if_that_is_clearly_cheaper() {
+        let tuning = crate::model::tuning::Ranks::default().lattices;
+        let cut_periods = |weight| {
+            let strides =
+                [(1, weight), (100, 1.0)].map(|(distance, weight)| Stride { distance, weight });
+            let cuts = share_out(&[10_000, 100], &strides, 2, &tuning);
+            Vec::from_iter(cuts.iter().filter(|it| it.boxes > 1).map(|it| it.period))
+        };
+        assert_eq!([0.95, 0.8].map(cut_periods), [[10_000], [100]]);
+    }
+
+    #[test]
     fn one_sampled_seed_does_not_pair_a_network() {
         let grid = Grid::new(
             0..100,

@@ -53,6 +53,49 @@ fn lanes_of_a_lattice_are_exact_on_diagonals() {
     assert!(starts.iter().all(|&count| count > 20), "{starts:?}");
 }
 
+#[test]
+fn whole_batches_of_arcs_reach_their_lanes_wherever_the_terminals_lie() {
+    for seed in 0..24 {
+        let sides: &[u32] = [&[40, 30][..], &[12, 9, 10]][seed as usize % 2];
+        let image = image(seed, sides, 25);
+        // The terminals come last in an image. Here they move into the middle of a lane.
+        let nodes = image.node_count() as u32;
+        let turned = |node: u32| (node + [0, 2, 300][seed as usize % 3]) % nodes;
+        let mut arcs = Vec::from_iter((0..image.arc_count()).map(|arc| {
+            let [tail, head] = [&image.tails, &image.heads].map(|it| turned(it[arc]));
+            (tail, head, image.capacities.get(arc))
+        }));
+        arcs.sort_by_key(|&(tail, head, _)| tail.abs_diff(head).min(200));
+        let terminals = [nodes - 2, nodes - 1].map(|it| [turned(it)]);
+        let network = Network::from_arcs(nodes as usize, &arcs, &terminals[0], &terminals[1]);
+        let mut options = in_lanes(seed);
+        options.tuning.one_core.lattices.arcs_in_a_piece = 333;
+        let details = check(&network, &options, [2, 3, 4, 8][seed as usize / 6], false).details;
+        assert!(seed % 3 == 2 || details.contains_key("diagonals"), "{seed}");
+    }
+}
+
+#[test]
+fn lanes_start_from_distances_where_the_arcs_are_one_way() {
+    let image = image(1, &[14, 11], 25);
+    let searches = |is_kept: fn(u32, u32) -> bool| {
+        let arcs = (0..image.arc_count()).map(|arc| {
+            (
+                image.tails[arc],
+                image.heads[arc],
+                image.capacities.get(arc),
+            )
+        });
+        let arcs = Vec::from_iter(arcs.filter(|it| it.0 == 154 || is_kept(it.0, it.1)));
+        let network = Network::from_arcs(156, &arcs, &[154], &[155]);
+        let mut options = in_lanes(2);
+        options.tuning.one_core.climbing_relabels_per_merger = 9999;
+        check(&network, &options, 2, false).details["global_relabels"].as_u64()
+    };
+    assert_eq!(searches(|_, _| true), Some(0));
+    assert_eq!(searches(|tail, head| tail < head), Some(1));
+}
+
 /// The middle arc of this path is narrow, and the excess behind it cannot see that by itself.
 fn pinched_path() -> Network {
     let width = |node| if node == 20 { 1 } else { 9 };

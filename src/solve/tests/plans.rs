@@ -54,6 +54,7 @@ fn each_survey_gets_its_plan() {
     type Change = fn(&mut Survey, &mut Sampled, &mut Boundary);
     let photograph: Change = |_, _, _| {};
     let volume: Change = |_, it, _| it.is_a_lattice = true;
+    let layers: Change = |_, it, _| (it.is_a_lattice, it.terminal_share) = (true, 0.01);
     let seeded_volume: Change =
         |_, it, blocks| (it.is_a_lattice, blocks.paired_share) = (true, 0.1);
     let snapshot: Change = |survey, it, _| (survey.arcs, it.is_a_lattice) = (1_000_000, true);
@@ -117,6 +118,7 @@ fn each_survey_gets_its_plan() {
         (sparse, 2, None, "too few"),
         (volume, 2, Some((Lanes, Blocks, 2)), "only 1.0%"),
         (volume, 4, Some((Settle, Blocks, 4)), "only 1.0%"),
+        (layers, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
         (seeded_volume, 16, Some((Lanes, Blocks, 16)), "16 lanes"),
         (dabbed_volume, 4, Some((Lanes, Blocks, 4)), "4 lanes"),
         (thin_model, 2, None, "too few"),

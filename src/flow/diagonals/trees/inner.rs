@@ -26,8 +26,8 @@ impl<C: Amount, M: Mask> DiagonalTrees<'_, C, M> {
                 self.prefetch_cells_around(ahead);
             }
             let mut higher = M::zeroed();
-            for (lane, direction) in self.lanes.0.iter().zip(0..) {
-                let cell = self.cells.0.get(node.wrapping_add(lane.step) as usize);
+            for (track, direction) in self.tracks.0.iter().zip(0..) {
+                let cell = self.cells.0.get(node.wrapping_add(track.step) as usize);
                 higher.insert_if(cell.is_some_and(|it| it.label > label), direction);
             }
             while let Some(direction) = higher.pop() {
@@ -39,6 +39,6 @@ impl<C: Amount, M: Mask> DiagonalTrees<'_, C, M> {
                 }
             }
         }
-        [level.len() * self.lanes.0.len(), corrections]
+        [level.len() * self.tracks.0.len(), corrections]
     }
 }

@@ -88,7 +88,7 @@ impl<C: Amount, M: Mask> OneSide<C> for Forest<M> {
                     gone.push(head);
                 }
             }
-            meter.charge(1, trees.lanes.len());
+            meter.charge(1, trees.tracks.len());
             done += 1;
         }
         gone.iter().for_each(|&it| trees.drop_node(it, run));
@@ -97,9 +97,9 @@ impl<C: Amount, M: Mask> OneSide<C> for Forest<M> {
 
     fn take_in(&mut self, (graph, run, cut, meter): Drained<C>, joined: &[u32], changed: &[u32]) {
         for &node in joined {
-            for (lane, direction) in graph.lanes.iter().zip(0..) {
-                let is_node = (node.wrapping_add(lane.step) as usize) < cut.len();
-                let has_room = is_node && graph.rooms_along(lane, node).0 != C::ZERO;
+            for (track, direction) in graph.tracks.iter().zip(0..) {
+                let is_node = (node.wrapping_add(track.step) as usize) < cut.len();
+                let has_room = is_node && graph.rooms_along(track, node).0 != C::ZERO;
                 (self.cells[node as usize].open).insert_if(has_room, direction);
             }
         }
@@ -114,7 +114,7 @@ impl<C: Amount, M: Mask> OneSide<C> for Forest<M> {
         let mut done = 0;
         while let Some(&node) = queue.get(done) {
             let above = trees.label(node) + 1;
-            for direction in 0..trees.lanes.len() {
+            for direction in 0..trees.tracks.len() {
                 let tail = trees.head(node, direction);
                 let Some(cell) = trees.cells.0.get_mut(tail as usize) else {
                     continue;
@@ -127,7 +127,7 @@ impl<C: Amount, M: Mask> OneSide<C> for Forest<M> {
                     }
                 }
             }
-            meter.charge(1, trees.lanes.len());
+            meter.charge(1, trees.tracks.len());
             done += 1;
         }
     }
