@@ -279,9 +279,10 @@ impl Planner<'_> {
             return self.local_work(regions, sampled);
         }
         let verdict = self.head_start(regions, by_ids(2)?, sampled)?;
+        // In a flat lattice with few terminal arcs, the work gathers in one lane at a time.
         if verdict.is_err()
             && sampled.is_a_lattice
-            && !self.suits_the_planar_solver(0)?
+            && survey.blocks(regions)?.axes > 2
             && let Some(lanes) = lanes::for_auto(survey, self.options, regions)?
         {
             return Ok(Ok(lanes));
@@ -431,6 +432,11 @@ impl Planner<'_> {
         } else if survey.nodes < 2 * survey.arcs / survey.nodes * fewest {
             // A level seldom has fewer nodes than a node has neighbours.
             return Ok(Err("the network is too dense to be long".into()));
+        } else if sampled.is_a_lattice
+            && survey.blocks(regions)?.elongation < 2.0 * tuning.slab_thickness
+        {
+            // Its sides show what a search would, which takes as long as one core's solve.
+            return Ok(Err(WIDE.into()));
         } else if !survey.keeps_spread
             && !tuning
                 .stakes

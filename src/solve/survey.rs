@@ -52,6 +52,9 @@ pub(super) struct Boundary {
     pub border_weight: f64,
     /// The share of the scarcer kind of terminal arc that has one of the other kind in its block.
     pub paired_share: f64,
+    /// If the ids form a lattice, its axes, and its longest side over its next longest.
+    pub axes: usize,
+    pub elongation: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -133,6 +133,8 @@ impl Surveyor {
                     crossing_share: blocks.crossing_share,
                     border_weight: blocks.border_weight,
                     paired_share: blocks.paired_share,
+                    axes: blocks.axes,
+                    elongation: blocks.elongation,
                 });
                 self.blocks = Some((count, blocks));
             }

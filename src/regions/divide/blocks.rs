@@ -34,6 +34,9 @@ pub(crate) struct Blocks {
     pub border_weight: f64,
     /// The share of the scarcer kind of terminal arc that has one of the other kind in its box.
     pub paired_share: f64,
+    /// The lattice's axes, and its longest side over its next longest.
+    pub axes: usize,
+    pub elongation: f64,
 }
 
 /// A distance between the ends of arcs, and their capacity together.
@@ -87,6 +90,8 @@ impl Blocks {
             crossing_share: (crossing + outside.min(crossing)) as f64 / edges.len().max(1) as f64,
             border_weight: border_capacity / terminal_capacity.max(1.0),
             paired_share: paired_share(sample, &grid),
+            axes: periods.len(),
+            elongation: elongation(&periods),
             is_by_ranges: cuts.len() == 1,
             has_extras: lattice != ids,
             grid,
@@ -138,6 +143,19 @@ impl Blocks {
             positions: Positions::Computed { grid, extras },
         }
     }
+}
+
+/// The longest side of a lattice with these `periods`, over its next longest.
+fn elongation(periods: &[u32]) -> f64 {
+    let strides = periods.iter().skip(1).chain(&[1]);
+    let mut sides = Vec::from_iter(
+        periods
+            .iter()
+            .zip(strides)
+            .map(|(period, stride)| period / stride),
+    );
+    sides.sort_unstable_by_key(|side| !side);
+    f64::from(sides[0]) / sides.get(1).map_or(1.0, |&it| it.into())
 }
 
 /// The median capacity, which a few infinite arcs do not move.
@@ -334,6 +352,12 @@ mod tests {
             Vec::from_iter(cuts.iter().filter(|it| it.boxes > 1).map(|it| it.period))
         };
         assert_eq!([0.95, 0.8].map(cut_periods), [[10_000], [100]]);
+    }
+
+    #[test]
+    fn a_lattice_is_as_elongated_along_any_axis() {
+        let boxes: [&[u32]; 4] = [&[6000, 200, 10], &[6000, 600, 30], &[900, 10], &[50]];
+        assert_eq!(boxes.map(elongation), [1.5, 1.5, 9.0, 50.0]);
     }
 
     #[test]

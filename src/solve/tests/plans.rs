@@ -22,6 +22,8 @@ fn survey(ranks: usize, change: impl Fn(&mut Survey, &mut Sampled, &mut Boundary
         crossing_share: 0.01,
         border_weight: 0.1,
         paired_share: 0.8,
+        axes: 3,
+        elongation: 1.0,
     };
     let mut survey = Survey {
         nodes: 1_000_000,
@@ -63,7 +65,15 @@ fn each_survey_gets_its_plan() {
     let thin_model: Change = |_, sampled, it| {
         (sampled.is_a_lattice, it.border_weight, it.crossing_share) = (true, 1e9, 0.04)
     };
-    let dabbed_volume: Change = |_, it, _| (it.is_a_lattice, it.terminal_share) = (true, 0.0);
+    let dabbed_volume: Change = |survey, it, _| {
+        (it.is_a_lattice, it.terminal_share, survey.levels_by_search) = (true, 0.0, None)
+    };
+    let dabbed_photograph: Change =
+        |_, it, blocks| (it.is_a_lattice, it.terminal_share, blocks.axes) = (true, 0.0, 2);
+    let beam: Change = |survey, it, blocks| {
+        (it.is_a_lattice, it.terminal_share, blocks.elongation) = (true, 0.0, 20.0);
+        survey.levels_by_search = Some(999);
+    };
     let bisection: Change = |_, it, _| it.terminal_share = 0.1;
     let flat: Change = |_, _, blocks| blocks.crossing_share = 0.001;
     let sparse: Change = |it, _, _| it.nodes = 1_500_000;
@@ -121,6 +131,8 @@ fn each_survey_gets_its_plan() {
         (layers, 2, Some((Settle, Blocks, 2)), "only 1.0%"),
         (seeded_volume, 16, Some((Lanes, Blocks, 16)), "16 lanes"),
         (dabbed_volume, 4, Some((Lanes, Blocks, 4)), "4 lanes"),
+        (dabbed_photograph, 4, None, "as wide as it is long"),
+        (beam, 4, Some((TwoStage, searched, 4)), "999 levels"),
         (thin_model, 2, None, "too few"),
         (snapshot, 2, None, "too few"),
         (tiny, 16, None, "too small"),
