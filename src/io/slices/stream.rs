@@ -76,8 +76,8 @@ fn in_columns(piece: &[Entry], write: impl FnOnce(ArcAmounts) -> Result<()>) -> 
     })
 }
 
-/// Calls `write` on rank 0 with every rank's `items` in turn. Short parts are bundled first. A rank sends a piece only when asked,
-/// and a short piece is its last. After a failure, rank 0 tells those that wait to stop.
+/// Calls `write` on rank 0 with every rank's `items` in turn. Short parts are bundled first. A rank sends a
+/// piece only when asked, and a short piece is its last. After a failure, rank 0 tells those that wait to stop.
 pub(crate) fn stream<T: Pod>(
     comm: &Comm,
     piece_items: usize,
